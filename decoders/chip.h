@@ -1,0 +1,185 @@
+/* The chip table: constant facts about each part, and what its state means. */
+#pragma once
+
+#include "decoders/frame.h"
+#include "decoders/rules.h"
+#include "decoders/state.h"
+#include "decoders/units.h"
+
+typedef enum {
+    SEG_BUS_TWO_WIRE, /* START, bytes, STOP */
+    SEG_BUS_STROBED,  /* bits while the strobe is low */
+} SegBusKind;
+
+typedef enum {
+    SEG_NINTH_NONE,   /* eight clocks a byte */
+    SEG_NINTH_ACK,    /* the chip pulls the data line low */
+    SEG_NINTH_HIGH,   /* the clock is due, but the chip never answers */
+    SEG_NINTH_EITHER, /* bare I²C, and chips whose silicon may or may not answer */
+} SegNinth;
+
+typedef struct {
+    SegBusKind kind;
+    SegNinth ninth;
+    bool lsb_first;
+    bool ack_ends_early; /* the chip may let go while the ninth clock is still high */
+    bool counts_bits;    /* frames need not be whole bytes */
+    bool free_running;   /* bits shift in whatever the strobe does, and its rise latches them */
+    bool clock_idles_low;
+    bool has_dout; /* read data comes on a pin of its own */
+} SegBus;
+
+typedef enum {
+    SEG_LIMIT_CLK_HIGH,
+    SEG_LIMIT_CLK_LOW,
+    SEG_LIMIT_CLK_PERIOD,
+    SEG_LIMIT_MEAN_PERIOD, /* rising edge to rising edge, averaged over a frame */
+    SEG_LIMIT_READ_PERIOD, /* the clock period while the chip sends */
+    SEG_LIMIT_SETUP,
+    SEG_LIMIT_HOLD,           /* from the rising clock edge */
+    SEG_LIMIT_HOLD_FROM_FALL, /* from the falling clock edge, as in I²C */
+    SEG_LIMIT_START_SETUP,
+    SEG_LIMIT_START_HOLD,
+    SEG_LIMIT_STOP_SETUP,
+    SEG_LIMIT_STOP_HOLD,
+    SEG_LIMIT_BUS_FREE,
+    SEG_LIMIT_STB_HIGH,
+    SEG_LIMIT_STB_TO_CLK, /* strobe's fall to the first clock edge */
+    SEG_LIMIT_CLK_TO_STB,
+    SEG_LIMIT_LOAD_TO_CLK, /* strobe's rise to the next rising clock edge */
+    SEG_LIMIT_READ_WAIT,
+    SEG_LIMIT_RISE, /* these two are maxima, and need analog data */
+    SEG_LIMIT_FALL,
+    SEG_LIMIT_COUNT,
+} SegLimitKind;
+
+typedef enum {
+    SEG_LIMIT_ABSENT,    /* does not apply to this chip */
+    SEG_LIMIT_STATED,    /* a source gives it */
+    SEG_LIMIT_UNSOURCED, /* measured and shown, but not judged; `ns` is what we drive with */
+} SegLimitBasis;
+
+typedef struct {
+    SegLimitBasis basis;
+    uint32_t ns;
+    const char *symbol; /* the datasheet's name for it, or NULL */
+} SegLimit;
+
+const char *seg_limit_name(SegLimitKind kind); /* "clock high" */
+SegRule seg_limit_rule(SegLimitKind kind);
+
+typedef struct {
+    uint8_t grids;
+    uint8_t segments;
+} SegMode;
+
+/* Where the digits are when no board says otherwise. */
+typedef enum {
+    SEG_DIGITS_NONE,    /* bare framing: no RAM */
+    SEG_DIGITS_BYTES,   /* a cell each; A to G and the dot in bits 0 to 7 */
+    SEG_DIGITS_EVEN,    /* likewise, in the even cell of each pair */
+    SEG_DIGITS_NIBBLES, /* two four-bit cells each, the first holding A to D */
+    SEG_DIGITS_MAX7219, /* a cell each, the last one leftmost; the dot, then A to G, from bit 7 */
+} SegDigitLayout;
+
+typedef struct SegFamily SegFamily;
+
+typedef struct {
+    const char *id;             /* "bdp650a" */
+    const char *name;           /* "BDP650A" */
+    const char *drives;         /* "LED 8×4" */
+    const char *const *aliases; /* lower case, ends with NULL; may be NULL */
+    const char *pin_names[SEG_ROLE_COUNT];
+    bool core;
+    bool lcd;
+    SegBus bus;
+    uint8_t address; /* first 7-bit I²C address, or 0 where the first byte is a command */
+    uint8_t address_count;
+    uint16_t ram_cells; /* of one chip */
+    uint8_t cell_bits;
+    uint16_t grids;
+    uint8_t segments;
+    SegDigitLayout digits;
+    uint8_t brightness_levels; /* 0: no brightness control */
+    uint8_t key_bytes;         /* length of a key read; 0: no keys */
+    uint32_t reset_ns;         /* traffic this soon after power-on may be lost */
+    const SegMode *modes;
+    uint8_t mode_count;
+    const SegLimit *limits; /* SEG_LIMIT_COUNT entries */
+    const SegFamily *family;
+    const void *variant; /* the family's own facts about this part */
+} SegChip;
+
+/* Core chips come first; the bare "i2c" and "spi" framings, which have no RAM, come last. */
+size_t seg_chip_count(void);
+const SegChip *seg_chip_at(size_t index);
+const SegChip *seg_chip_find(const char *id_or_alias, GError **error);
+bool seg_chip_has_role(const SegChip *chip, SegRole role);
+
+void seg_state_init_unknown(const SegChip *chip, SegState *state);
+void seg_state_init_power_on(const SegChip *chip, SegState *state);
+
+/* 1 lit, 0 dark, or SEG_UNKNOWN. `why`, which may be NULL, gets the reason for darkness. */
+int seg_state_lit(const SegChip *chip, const SegState *state, SegDark *why);
+void seg_state_outputs(const SegChip *chip, const SegState *state, SegOutputs *outputs);
+
+/* The RAM as segment patterns, which is what a board reads: Code B is looked up, banks chosen. */
+void seg_state_patterns(const SegChip *chip, const SegState *state, SegRam *patterns);
+
+/* The share of full brightness, from 0 to 1; 1 where it is unknown or fixed. */
+double seg_state_duty(const SegChip *chip, const SegState *state);
+
+bool seg_chip_has_setting(const SegChip *chip, SegSetting setting);
+SegLabel seg_setting_text(const SegChip *chip, const SegState *state, SegSetting setting);
+
+/* Key n is bit n % 8 of key byte n / 8; on chips that send a key code, it is the code's index. */
+SegLabel seg_chip_key_name(const SegChip *chip, uint32_t key); /* "KS3/K2"; "" if no such key */
+
+/* ---- A frame's meaning in words ---- */
+
+typedef struct {
+    uint32_t first_bit; /* counted in data bits from the frame's start, eight to a byte */
+    uint32_t bit_count;
+    char *text; /* "display on, brightness 5/8" */
+} SegField;
+
+typedef struct {
+    char *summary;  /* one line */
+    GArray *fields; /* of SegField */
+} SegMeaning;
+
+/* `address` is the display's 7-bit I²C address, or 0 for any that the chip can have. */
+SegMeaning *seg_frame_describe(const SegChip *chip, uint8_t address, const SegFrame *frame,
+                               const SegState *before);
+void seg_meaning_free(SegMeaning *meaning);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegMeaning, seg_meaning_free)
+
+/* ---- The table read backwards: frames that make a chip show something ---- */
+
+#define SEG_MESSAGE_BYTES_MAX 80
+
+/* A frame to send. The chip's answer, if any, follows the last bit. */
+typedef struct {
+    uint8_t bytes[SEG_MESSAGE_BYTES_MAX]; /* as the chip reads them */
+    uint16_t bits;                        /* a last partial byte holds its bits from bit 7 down */
+    uint8_t read_bytes;
+} SegMessage;
+
+typedef struct {
+    SegRam ram; /* segment patterns; `size` above the chip's ram_cells means a daisy chain */
+    bool on;
+    uint8_t brightness; /* from 1 to brightness_levels */
+    uint8_t address;    /* 0 for the chip's first */
+} SegWish;
+
+/* The datasheet's start-up order is: wait reset_ns, then SETUP, RAM and CONTROL. */
+typedef enum { SEG_STEP_SETUP, SEG_STEP_RAM, SEG_STEP_CONTROL, SEG_STEP_READ_KEYS } SegStep;
+
+/* Appends to a GArray of SegMessage; nothing where the chip has no such step. */
+void seg_chip_encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages);
+
+/* The keys that the bytes of a key read report, as in SegState. */
+uint64_t seg_chip_keys(const SegChip *chip, const uint8_t *bytes, size_t count);
+
+/* Whether the bytes after this first one come from the chip. */
+bool seg_chip_reads_after(const SegChip *chip, uint8_t first_byte);

@@ -1,0 +1,120 @@
+/* One display's decoder: edges in; frames, states and findings out. It does no I/O. */
+#pragma once
+
+#include "decoders/chip.h"
+
+typedef struct {
+    const SegChip *chip;
+    SegPins pins;
+    uint8_t address; /* 7-bit I²C address; 0 takes the first that the chip can have and is used */
+    SegTimebase timebase;
+    bool from_power_on;
+    bool histograms; /* fills SegLimitResult.histogram, at a cost for every edge */
+} SegDecoderConfig;
+
+typedef struct {
+    const SegFrame *frame;
+    const SegState *before;
+    const SegState *after;
+    SegEffect effect;
+} SegFrameReport;
+
+/*
+ * Any callback may be NULL. What they are passed lasts for the call only. A frame's events come
+ * before the frame itself. Timing events are the violations under the period known so far.
+ */
+typedef struct {
+    void (*frame)(void *user, const SegFrameReport *report);
+    void (*event)(void *user, const SegEvent *event);
+    void (*mark)(void *user, const SegMark *mark);
+    /* The state changed without a frame: a hole, or the supply came or went. */
+    void (*state)(void *user, SegTicks time, const SegState *state);
+    void *user;
+} SegSink;
+
+typedef struct SegDecoder SegDecoder;
+
+SegDecoder *seg_decoder_new(const SegDecoderConfig *config, const SegSink *sink);
+/* A checkpoint of a few kilobytes that carries on from here, into `sink`, which may be NULL. */
+SegDecoder *seg_decoder_copy(const SegDecoder *decoder, const SegSink *sink);
+void seg_decoder_free(SegDecoder *decoder);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegDecoder, seg_decoder_free)
+
+/* The final result is the same however the edges are split into batches. */
+void seg_decoder_push(SegDecoder *decoder, const SegBatch *batch);
+/* Closes an open frame and raises the findings that need the whole capture. */
+void seg_decoder_finish(SegDecoder *decoder);
+
+const SegDecoderConfig *
+seg_decoder_config(const SegDecoder *decoder);                /* period, address: current */
+const SegState *seg_decoder_state(const SegDecoder *decoder); /* after the last frame */
+/* The state now: with the whole bytes of a frame that is still open. */
+void seg_decoder_peek(const SegDecoder *decoder, SegState *state);
+/* The start of the open frame, if there is one: no later frame can start before it. */
+bool seg_decoder_open_frame(const SegDecoder *decoder, SegTicks *start);
+
+typedef struct {
+    uint64_t frames; /* those with a whole byte, other devices' included */
+    uint64_t own_frames;
+    uint64_t runts;
+    uint64_t acks_due;
+    uint64_t acks_missed;
+    uint64_t edges[SEG_ROLE_COUNT];
+    bool level[SEG_ROLE_COUNT]; /* the latest */
+} SegTotals;
+
+void seg_decoder_totals(const SegDecoder *decoder, SegTotals *totals);
+
+/* For what only the caller can know. `text` replaces the usual message and may be NULL. */
+void seg_decoder_raise(SegDecoder *decoder, const SegEvent *event, const char *text);
+/* An analog channel's slowest edge: SEG_LIMIT_RISE or SEG_LIMIT_FALL. Call before finishing. */
+void seg_decoder_note_slope(SegDecoder *decoder, SegLimitKind kind, SegTicks time, double ns);
+
+/* ---- Results. They can be asked for at any time, and are provisional until the finish. ---- */
+
+typedef enum {
+    SEG_VERDICT_NOT_SEEN,    /* the capture has no such interval */
+    SEG_VERDICT_NOT_CHECKED, /* the limit has no source, or the capture no sample rate */
+    SEG_VERDICT_PASS,
+    SEG_VERDICT_UNRESOLVED,
+    SEG_VERDICT_VIOLATION,
+} SegVerdict;
+
+/* Bucket b holds times from 2^(b/4) ns up to 2^((b+1)/4) ns; the end buckets hold the rest. */
+#define SEG_HISTOGRAM_BUCKETS 96
+
+typedef struct {
+    SegLimitKind kind;
+    SegLimit limit;
+    SegVerdict verdict;
+    bool measured;
+    double worst_ns;
+    SegTicks worst_start;
+    SegTicks worst_end;
+    uint64_t violations;
+    SegTicks first_violation;
+    double settling_rate; /* for an unresolved limit: the sample rate in Hz that would tell */
+    uint32_t histogram[SEG_HISTOGRAM_BUCKETS];
+} SegLimitResult;
+
+/* A GArray of SegLimitResult: every limit that applies to the chip. */
+GArray *seg_decoder_limits(const SegDecoder *decoder);
+const char *seg_verdict_name(SegVerdict verdict); /* "pass", "violation", "not-checked", ... */
+
+typedef struct {
+    SegRule rule;
+    SegSeverity severity;
+    uint64_t count;
+    SegTicks first;
+    int32_t value; /* of the first event */
+    char *message;
+    bool timed; /* the next two are set */
+    double worst_ns;
+    double limit_ns;
+} SegFinding;
+
+/* A GArray of SegFinding that owns its messages: one for each rule, gravest first, then by time. */
+GArray *seg_decoder_findings(const SegDecoder *decoder);
+
+/* One occurrence in words: "clock low 42 ns, needs 100 ns". */
+char *seg_event_message(const SegDecoderConfig *config, const SegEvent *event);

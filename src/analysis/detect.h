@@ -1,0 +1,25 @@
+/* Finds display chips and their pins from the traffic alone. */
+#pragma once
+
+#include "decoders/decoder.h"
+
+typedef struct {
+    const SegChip *chip;
+    SegPins pins;
+    uint8_t address;
+    uint32_t display;  /* from 1; candidates with the same number are rivals for the same traffic */
+    double confidence; /* from 0 to 1 */
+    bool twin;         /* the traffic fits it exactly as well as the display's first candidate */
+    char *reason;
+} SegCandidate;
+
+/* What is known already. */
+typedef struct {
+    const SegChip *chip; /* or NULL */
+    SegPins pins;
+    uint8_t address;
+} SegClues;
+
+/* A GArray of SegCandidate that owns its reasons, best first; empty when nothing fits. */
+GArray *seg_detect(const SegEdge *edges, size_t count, uint32_t channel_count,
+                   const SegTimebase *timebase, const SegClues *clues);

@@ -1,0 +1,39 @@
+/* From findings to causes: why the display is blank or wrong. */
+#pragma once
+
+#include "src/analysis/session.h"
+
+typedef enum { SEG_SURE_POSSIBLE, SEG_SURE_LIKELY, SEG_SURE_CERTAIN } SegSureness;
+
+typedef struct {
+    SegRule rule;
+    SegSureness sureness;
+    bool has_time;
+    SegTicks time; /* of the first evidence */
+    char *message;
+    char *advice;
+} SegCause;
+
+typedef struct {
+    GArray *causes;     /* of SegCause, likeliest first */
+    char *verdict;      /* what to say when there is no cause, else NULL */
+    char *capture_next; /* what this capture cannot tell and how to take a better one, or NULL */
+} SegDiagnosis;
+
+/* Gathers, in bounded memory, what the findings alone do not tell. */
+typedef struct SegEvidence SegEvidence;
+
+SegEvidence *seg_evidence_new(const SegDecoderConfig *config);
+void seg_evidence_free(SegEvidence *evidence);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegEvidence, seg_evidence_free)
+
+/* Pass on every frame and event of the decoder. Both fit SegSink, with the evidence as `user`. */
+void seg_evidence_frame(void *evidence, const SegFrameReport *report);
+void seg_evidence_event(void *evidence, const SegEvent *event);
+
+SegDiagnosis *seg_diagnose(const SegEvidence *evidence, const SegDecoder *decoder,
+                           const SegBoard *board);
+void seg_diagnosis_free(SegDiagnosis *diagnosis);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegDiagnosis, seg_diagnosis_free)
+
+const char *seg_sureness_name(SegSureness sureness); /* "certain", "likely", "possible" */

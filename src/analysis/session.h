@@ -1,0 +1,75 @@
+/* A source together with the display on it: what every command starts from. */
+#pragma once
+
+#include "src/analysis/detect.h"
+#include "src/board/board.h"
+#include "src/capture/source.h"
+
+/* What the user asked for. Whatever is NULL or zero is detected or has its default. */
+typedef struct {
+    const char *source;
+    SegSourceOptions options;
+    const char *chip;
+    const char *pins; /* "clk=D1,dio=D0" */
+    const char *board;
+    uint8_t address;
+    uint32_t display; /* which of several, from 1 */
+    bool from_power_on;
+} SegRequest;
+
+typedef struct SegSession SegSession;
+
+/* Opens the source and checks the request, but reads no edges. The request is copied. */
+SegSession *seg_session_open(const SegRequest *request, GError **error);
+void seg_session_free(SegSession *session);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegSession, seg_session_free)
+
+/*
+ * Settles chip, pins and board, reading as far as detection needs. seg_session_read() still
+ * starts at the beginning, also after a failure with SEG_ERROR_NO_CHIP.
+ */
+bool seg_session_identify(SegSession *session, GError **error);
+
+SegSource *seg_session_source(const SegSession *session);
+const SegSourceInfo *seg_session_info(const SegSession *session);
+const char *seg_session_name(const SegSession *session);
+
+/* These are NULL until seg_session_identify() has succeeded. */
+const SegDecoderConfig *seg_session_config(const SegSession *session);
+const SegBoard *seg_session_board(const SegSession *session);
+/* Of SegCandidate; empty where the user named both chip and pins. */
+const GArray *seg_session_candidates(const SegSession *session);
+
+/* "clk=D1 dio=D0", printable. */
+char *seg_pins_text(const SegPins *pins, const SegSourceInfo *info);
+/* Parses --pins. Roles that it leaves out are SEG_NO_CHANNEL. */
+bool seg_pins_parse(const char *text, const SegSourceInfo *info, SegPins *pins, GError **error);
+
+/* As seg_source_read(). */
+SegRead seg_session_read(SegSession *session, SegBatch *batch, GError **error);
+/* Starts a file again, keeping the chip and pins. */
+bool seg_session_rewind(SegSession *session, GError **error);
+
+/* Finishes a decoder, adding what the source knows: slopes, and crossed clock and data. */
+void seg_session_finish(SegSession *session, SegDecoder *decoder);
+
+/* Reads to the end, watching only the display's pins, and returns the finished decoder. */
+SegDecoder *seg_session_decode(SegSession *session, const SegSink *sink, GError **error);
+
+typedef enum {
+    SEG_TAP_ARRIVING, /* each batch as it comes from the source, during detection too */
+    SEG_TAP_READ,     /* each batch that seg_session_read() hands out, once its user is done */
+} SegTapPoint;
+
+typedef struct {
+    SegTapPoint point;
+    bool all_channels; /* keeps seg_session_decode() from narrowing the source */
+    bool (*batch)(void *user, const SegBatch *batch, GError **error); /* false fails the read */
+    bool (*end)(void *user, GError **error); /* once, from seg_session_close(); may be NULL */
+    GDestroyNotify free;                     /* may be NULL */
+    void *user;
+} SegTap;
+
+void seg_session_add_tap(SegSession *session, const SegTap *tap);
+/* Ends the taps, so that a recording is put in place. */
+bool seg_session_close(SegSession *session, GError **error);

@@ -1,0 +1,79 @@
+/* A board knows wiring: which RAM bit lights which segment of which digit. */
+#pragma once
+
+#include "decoders/chip.h"
+
+#define SEG_DIGIT_MAX 256
+#define SEG_ICON_MAX 128
+
+/* Bits of a digit's masks. A seven-segment digit uses A to G, and G is its whole middle bar. */
+typedef enum {
+    SEG_SEGMENT_A,
+    SEG_SEGMENT_B,
+    SEG_SEGMENT_C,
+    SEG_SEGMENT_D,
+    SEG_SEGMENT_E,
+    SEG_SEGMENT_F,
+    SEG_SEGMENT_G, /* the left half on a 14-segment digit */
+    SEG_SEGMENT_DOT,
+    SEG_SEGMENT_G2,
+    SEG_SEGMENT_H, /* upper left diagonal, upright, right diagonal */
+    SEG_SEGMENT_J,
+    SEG_SEGMENT_K,
+    SEG_SEGMENT_L, /* lower left diagonal, upright, right diagonal */
+    SEG_SEGMENT_M,
+    SEG_SEGMENT_N,
+    SEG_SEGMENT_COLON, /* after the digit */
+    SEG_SEGMENT_COUNT,
+} SegSegment;
+
+typedef struct {
+    uint16_t wired; /* the segments that this digit has */
+    uint16_t lit;
+    uint16_t unknown;
+} SegDigit;
+
+typedef struct {
+    const char *name; /* owned by the board */
+    int8_t lit;       /* 1, 0 or SEG_UNKNOWN */
+} SegIcon;
+
+#define SEG_MATRIX_ROWS_MAX 32
+#define SEG_MATRIX_COLUMNS_MAX 256
+
+/* The RAM as the board shows it, whether or not the display is on. Digits run left to right. */
+typedef struct {
+    uint16_t digit_count;
+    SegDigit digits[SEG_DIGIT_MAX];
+    uint16_t icon_count;
+    SegIcon icons[SEG_ICON_MAX];
+    uint16_t rows; /* 0 unless the board has a dot matrix */
+    uint16_t columns;
+    int8_t dots[SEG_MATRIX_ROWS_MAX][SEG_MATRIX_COLUMNS_MAX]; /* 1, 0 or SEG_UNKNOWN */
+} SegFace;
+
+typedef struct SegBoard SegBoard;
+
+/* A built-in board's name or a file; NULL gives the chip's plain layout. */
+SegBoard *seg_board_open(const char *name_or_path, const SegChip *chip, GError **error);
+void seg_board_free(SegBoard *board);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegBoard, seg_board_free)
+
+const char *seg_board_name(const SegBoard *board); /* NULL for the plain layout */
+/* The plain layout on LCD glass, which is wired freely: its reading is an assumption. */
+bool seg_board_is_assumed(const SegBoard *board);
+/* The names of the built-in boards that suit `chip`, or of all for NULL. */
+GStrv seg_board_list(const SegChip *chip);
+
+void seg_board_face(const SegBoard *board, const SegState *state, SegFace *face);
+
+/* The reading: a dot follows its digit; a blank is " ", unwritten "?", outside the font "*". */
+char *seg_board_text(const SegBoard *board, const SegState *state);
+
+/* The board's name for a key, or else the chip's. */
+SegLabel seg_board_key_name(const SegBoard *board, uint32_t key);
+
+/* The RAM that shows `text` from the left, with spare digits blank and every bit known. */
+bool seg_board_render(const SegBoard *board, const char *text, SegRam *ram, GError **error);
+/* Likewise for the lit segments of another board's face; what does not fit is left out. */
+void seg_board_render_face(const SegBoard *board, const SegFace *face, SegRam *ram);

@@ -1,0 +1,44 @@
+/* The bytes of a file or pipe, with gzip undone. */
+#pragma once
+
+#include <glib.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#define SEG_INPUT_PEEK_MAX 65536
+
+typedef struct SegInput SegInput;
+
+typedef enum {
+    SEG_INPUT_DATA,
+    SEG_INPUT_IDLE, /* a pipe had nothing for a tenth of a second */
+    SEG_INPUT_END,
+    SEG_INPUT_DAMAGED, /* the end, but early, as in a cut gzip file: the error says how */
+    SEG_INPUT_FAILED,
+} SegInputStatus;
+
+/* `path` may be "-". Once `*stop` is set, the input ends. */
+SegInput *seg_input_open(const char *path, const atomic_bool *stop, GError **error);
+void seg_input_free(SegInput *input);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegInput, seg_input_free)
+
+/* The first bytes, which reading will deliver again. From a pipe, what has arrived so far. */
+const uint8_t *seg_input_head(SegInput *input, size_t *length);
+
+/* Delivers at least one byte with SEG_INPUT_DATA, without waiting to fill the buffer. */
+SegInputStatus seg_input_read(SegInput *input, void *buffer, size_t size, size_t *length,
+                              GError **error);
+
+/* Back to the first byte, for readers that need two passes. Call seg_input_spool() first. */
+bool seg_input_rewind(SegInput *input, GError **error);
+
+/*
+ * A descriptor for pread(), owned by the input, or -1. A pipe or a gzip file is first copied to
+ * an unlinked temporary file, so call this before reading.
+ */
+int seg_input_spool(SegInput *input, uint64_t *size, GError **error);
+
+bool seg_input_is_stream(const SegInput *input); /* a pipe that was not spooled */
+const char *seg_input_path(const SegInput *input);
+double seg_input_progress(const SegInput *input);

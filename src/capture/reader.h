@@ -1,0 +1,54 @@
+/* What a file format or a live device implements. source.c adds what they all share. */
+#pragma once
+
+#include "src/capture/input.h"
+#include "src/capture/source.h"
+
+typedef struct SegReader SegReader;
+
+typedef struct {
+    /* As seg_source_read(), except that `period_ns` is filled in by the caller. */
+    SegRead (*read)(SegReader *reader, SegBatch *batch, GError **error);
+    void (*watch)(SegReader *reader, uint64_t channels); /* may be NULL */
+    double (*progress)(const SegReader *reader);         /* NULL: the input's progress */
+    void (*free)(SegReader *reader);                     /* calls seg_reader_clear() */
+} SegReaderOps;
+
+/*
+ * The first member of each reader's own struct. A reader whose file states no sample period sets
+ * SEG_TIMES_ESTIMATED, and the caller estimates it. One whose ticks are sample numbers sets
+ * `counts_samples`, so that --samplerate rescales its times, and SEG_TIMES_UNKNOWN if it has no
+ * rate. Inversion, deglitching and --duration are the caller's job too.
+ */
+struct SegReader {
+    const SegReaderOps *ops;
+    SegSourceInfo info;
+    bool counts_samples;
+};
+
+void seg_reader_init(SegReader *reader, const SegReaderOps *ops, const char *format);
+void seg_reader_clear(SegReader *reader);
+/* Makes the name valid UTF-8. False once there are SEG_CHANNEL_MAX. */
+bool seg_reader_add_channel(SegReader *reader, const char *name);
+void seg_reader_warn(SegReader *reader, const char *format, ...) G_GNUC_PRINTF(2, 3);
+
+typedef struct {
+    const char *id; /* for --format */
+    /* How sure it is, from 0 to 100, that a file with these first bytes is of this format. */
+    int (*sniff)(const uint8_t *head, size_t length);
+    /* The input and the options outlive the reader. */
+    SegReader *(*open)(SegInput *input, const SegSourceOptions *options, GError **error);
+} SegFormat;
+
+extern const SegFormat seg_format_sr, seg_format_dsl, seg_format_raw, seg_format_vcd,
+    seg_format_csv, seg_format_kvdat, seg_format_saleae;
+
+/* A folder of Saleae binary exports. */
+SegReader *seg_saleae_open_folder(const char *path, const SegSourceOptions *options,
+                                  GError **error);
+
+/* Live devices. `spec` is what follows "gpio:" or "sigrok:". Once `*stop` is set, they end. */
+SegReader *seg_gpio_source_open(const char *spec, const SegSourceOptions *options,
+                                const atomic_bool *stop, GError **error);
+SegReader *seg_sigrok_source_open(const char *spec, const SegSourceOptions *options,
+                                  const atomic_bool *stop, GError **error);

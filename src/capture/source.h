@@ -1,0 +1,80 @@
+/* A source of edges: a file in any format, standard input, or live pins. */
+#pragma once
+
+#include "decoders/edges.h"
+#include "decoders/units.h"
+
+/* What the user asked for. All zeros is the default. */
+typedef struct {
+    const char *format;           /* "raw", or a format's id; NULL tells by content */
+    uint32_t unitsize;            /* bytes in a raw sample */
+    double samplerate;            /* in Hz; replaces what the file says */
+    bool exact_times;             /* the timestamps are a simulator's */
+    const char *const *invert;    /* channel names or numbers; ends with NULL */
+    int64_t deglitch_ns;          /* shorter pulses are removed */
+    const char *const *threshold; /* "1.65" or "CH1=1.65", in volts; ends with NULL */
+    int64_t duration_ns;          /* the source ends this long after its start */
+    /*
+     * Channels that --pins and --pd name; ends with NULL. A file with more than SEG_CHANNEL_MAX
+     * keeps these, and a GPIO source opens these lines.
+     */
+    const char *const *wanted;
+} SegSourceOptions;
+
+/* The slowest edge seen so far on an analog channel, from 30 % to 70 % of its swing. */
+typedef struct {
+    double ns; /* 0: none measured */
+    SegTicks time;
+} SegSlope;
+
+typedef struct {
+    char *name; /* valid UTF-8, but it may hold control characters: see seg_printable() */
+    bool analog;
+    double threshold; /* volts */
+    SegSlope rise;
+    SegSlope fall;
+} SegChannel;
+
+typedef struct {
+    const char *format; /* "sr", "vcd", "csv", ... */
+    char *dialect;      /* "Saleae Logic 2", or NULL */
+    SegTimebase timebase;
+    double samplerate; /* in Hz, as stated by the file or the user; else 0 */
+    bool stream;       /* it can be read only once, and may not end by itself */
+    uint32_t channel_count;
+    SegChannel channels[SEG_CHANNEL_MAX];
+    GPtrArray *warnings; /* of char *: what the user should hear; grows while reading */
+} SegSourceInfo;
+
+typedef enum { SEG_READ_BATCH, SEG_READ_END, SEG_READ_FAILED } SegRead;
+
+typedef struct SegSource SegSource;
+
+/* `name` is a path, "-", "gpio:/dev/gpiochipN" or "sigrok:DRIVER[:key=value...]". */
+SegSource *seg_source_open(const char *name, const SegSourceOptions *options, GError **error);
+void seg_source_free(SegSource *source);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegSource, seg_source_free)
+
+const SegSourceInfo *seg_source_info(const SegSource *source);
+
+/*
+ * The batch lasts until the next call. A stream hands out what it has as soon as it has it, and
+ * an empty batch about ten times a second while nothing arrives.
+ */
+SegRead seg_source_read(SegSource *source, SegBatch *batch, GError **error);
+
+/* From here on, changes on other channels may be left out, and their levels mean nothing. */
+void seg_source_watch(SegSource *source, uint64_t channels);
+
+/* Starts again, watching every channel. A stream cannot. */
+bool seg_source_rewind(SegSource *source, GError **error);
+
+/* From 0 to 1, or negative where the length is not known. */
+double seg_source_progress(const SegSource *source);
+
+/* Makes reading come to a regular end soon. Safe in a signal handler or another thread. */
+void seg_source_stop(SegSource *source);
+
+/* A name matches first, then a number. The error lists the channels there are. */
+bool seg_source_find_channel(const SegSourceInfo *info, const char *name, uint32_t *channel,
+                             GError **error);

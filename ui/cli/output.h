@@ -1,0 +1,45 @@
+/* Printing that the commands share. */
+#pragma once
+
+#include <jansson.h>
+
+#include "src/analysis/session.h"
+
+typedef enum {
+    SEG_STYLE_PLAIN,
+    SEG_STYLE_BOLD,
+    SEG_STYLE_DIM,
+    SEG_STYLE_GOOD,
+    SEG_STYLE_WARNING,
+    SEG_STYLE_BAD,
+    SEG_STYLE_LIT,
+} SegStyle;
+
+/* To standard output. Outside a UTF-8 locale, signs such as µ and × are spelled in ASCII. */
+void seg_print(const char *format, ...) G_GNUC_PRINTF(1, 2);
+/* In colour on a terminal, unless NO_COLOR is set. */
+void seg_print_styled(SegStyle style, const char *format, ...) G_GNUC_PRINTF(2, 3);
+/* Wraps to the terminal's width. The cursor is at column `indent`, where later lines start too. */
+void seg_print_wrapped(uint32_t indent, const char *text);
+/* Pads to `width` columns, counting characters rather than bytes; negative aligns left. */
+void seg_print_cell(SegStyle style, int width, const char *text);
+/* "segscope: ..." and a newline, to standard error, made printable. */
+void seg_message(const char *format, ...) G_GNUC_PRINTF(1, 2);
+
+bool seg_output_is_utf8(void);
+uint32_t seg_output_width(void);
+SegStyle seg_severity_style(SegSeverity severity);
+
+/* A moment for people: "12.48 ms", or "sample 1248" where there is no sample rate. */
+SegLabel seg_moment(const SegTimebase *timebase, SegTicks time);
+
+/* "scale.sr: BDP650A, clk=D1 dio=D0 (detected)", with twins and other displays named. */
+void seg_print_heading(const SegSession *session);
+void seg_print_findings(const GArray *findings, const SegTimebase *timebase);
+
+void seg_print_json(json_t *value); /* as one line; takes the reference */
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(json_t, json_decref)
+json_t *seg_json_text(const char *text);                           /* null for NULL */
+json_t *seg_json_time(const SegTimebase *timebase, SegTicks time); /* null with no sample rate */
+json_t *seg_json_pins(const SegPins *pins, const SegSourceInfo *info);
+json_t *seg_json_findings(const GArray *findings, const SegTimebase *timebase);
