@@ -65,15 +65,23 @@ bool seg_board_is_assumed(const SegBoard *board);
 /* The names of the built-in boards that suit `chip`, or of all for NULL. */
 GStrv seg_board_list(const SegChip *chip);
 
+const SegChip *seg_board_chip(const SegBoard *board);
+
 void seg_board_face(const SegBoard *board, const SegState *state, SegFace *face);
 
 /* The reading: a dot follows its digit; a blank is " ", unwritten "?", outside the font "*". */
 char *seg_board_text(const SegBoard *board, const SegState *state);
+
+/* The same, for a face that is at hand. */
+char *seg_board_face_text(const SegBoard *board, const SegFace *face);
 
 /* The board's name for a key, or else the chip's. */
 SegLabel seg_board_key_name(const SegBoard *board, uint32_t key);
 
 /* The RAM that shows `text` from the left, with spare digits blank and every bit known. */
 bool seg_board_render(const SegBoard *board, const char *text, SegRam *ram, GError **error);
+/* Likewise across `units` daisy-chained chips, each of which has a copy of the board. */
+bool seg_board_render_chain(const SegBoard *board, uint32_t units, const char *text, SegRam *ram,
+                            GError **error);
 /* Likewise for the lit segments of another board's face; what does not fit is left out. */
 void seg_board_render_face(const SegBoard *board, const SegFace *face, SegRam *ram);

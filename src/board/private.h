@@ -1,0 +1,46 @@
+/* What a board is made of. Only src/board includes this. */
+#pragma once
+
+#include "src/board/font.h"
+#include "src/board/wiring.h"
+
+#define SEG_KEY_MAX 64
+
+typedef struct {
+    SegWire segment[SEG_SEGMENT_COUNT];
+} SegDigitWiring;
+
+typedef struct {
+    char *name;
+    SegWire wire;
+} SegIconWiring;
+
+/* Where each further chip of a daisy chain puts its copy of the digits and the matrix. */
+typedef enum { SEG_CHAIN_NONE, SEG_CHAIN_LEFT, SEG_CHAIN_RIGHT } SegChainSide;
+
+struct SegBoard {
+    const SegChip *chip;
+    char *name;
+    char *description;
+    bool plain;
+    SegChainSide chain;
+    GArray *digits; /* of SegDigitWiring */
+    GArray *icons;  /* of SegIconWiring */
+    GArray *glyphs; /* of SegGlyph; they win over the font */
+    GArray *dots;   /* of SegWire, row by row */
+    uint16_t columns;
+    char *key_names[SEG_KEY_MAX];
+};
+
+SegBoard *seg_board_new_plain(const SegChip *chip);
+
+/* How many copies of the board a RAM of this size feeds, and the first wire of one, from the left.
+ */
+uint32_t seg_board_copies(const SegBoard *board, uint32_t cells);
+uint32_t seg_board_copy_offset(const SegBoard *board, uint32_t copies, uint32_t place);
+
+uint16_t seg_digit_wired(const SegDigitWiring *digit);
+/* The character for a digit's lit segments, or 0. */
+gunichar seg_board_read_glyph(const SegBoard *board, uint16_t wired, uint16_t lit);
+/* A name for an icon or a key: short, printable, and usable as a key in a board file. */
+bool seg_board_name_is_fit(const char *name);

@@ -1,0 +1,157 @@
+/* From text, or another board's face, to RAM. */
+#include <string.h>
+
+#include "src/board/private.h"
+#include "src/board/text.h"
+
+#define DOT SEG_MASK(SEG_SEGMENT_DOT)
+#define COLON SEG_MASK(SEG_SEGMENT_COLON)
+
+static void
+clear_ram(const SegChip *chip, uint32_t units, SegRam *ram)
+{
+    *ram = (SegRam){.size = (uint16_t)MIN(units * chip->ram_cells, SEG_RAM_MAX)};
+    memset(ram->known, (1 << chip->cell_bits) - 1, ram->size);
+}
+
+static void
+light(SegRam *ram, SegWire wire, uint32_t offset)
+{
+    if (wire != SEG_NO_WIRE && (wire + offset) / 8 < ram->size)
+        ram->cell[(wire + offset) / 8] |= (uint8_t)(1U << seg_wire_bit(wire));
+}
+
+static void
+light_digit(SegRam *ram, const SegDigitWiring *digit, uint16_t segments, uint32_t offset)
+{
+    for (SegSegment segment = 0; segment < SEG_SEGMENT_COUNT; segment++) {
+        if ((segments & SEG_MASK(segment)) != 0)
+            light(ram, digit->segment[segment], offset);
+    }
+}
+
+static bool
+draw_glyph(const SegBoard *board, gunichar character, uint16_t wired, uint16_t *shape)
+{
+    const SegFont own = {(const SegGlyph *)(void *)board->glyphs->data, board->glyphs->len};
+    const SegFont font = seg_font_for(wired);
+
+    return seg_font_draw(own, character, wired, shape) ||
+           seg_font_draw(font, character, wired, shape) ||
+           seg_font_draw(own, seg_other_case(character), wired, shape) ||
+           seg_font_draw(font, seg_other_case(character), wired, shape);
+}
+
+/* Clock modules hang their colon on a dot's bit, so a digit without a colon lights its dot. */
+static uint16_t
+fit_marks(uint16_t marks, uint16_t wired)
+{
+    return (marks & COLON) != 0 && (wired & COLON) == 0 ? DOT : marks;
+}
+
+static bool
+draw_place(const SegBoard *board, const SegPlace *place, uint32_t index, uint16_t wired,
+           uint16_t *segments, GError **error)
+{
+    if (!draw_glyph(board, place->character, wired, segments)) {
+        char utf8[8] = {0};
+        g_unichar_to_utf8(place->character, utf8);
+        g_autofree char *shown = seg_printable(utf8);
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "digit %u cannot show \"%s\". Choose another character, or give it a shape "
+                    "under [glyphs] in a board file",
+                    index + 1, shown);
+        return false;
+    }
+
+    const uint16_t marks = fit_marks(place->marks, wired);
+    if ((marks & ~wired) != 0) {
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "this board has no %s after digit %u. Leave it out, or choose another --board",
+                    (place->marks & COLON) != 0 ? "colon" : "dot", index + 1);
+        return false;
+    }
+    *segments |= marks;
+    return true;
+}
+
+bool
+seg_board_render_chain(const SegBoard *board, uint32_t units, const char *text, SegRam *ram,
+                       GError **error)
+{
+    g_autoptr(GArray) places = seg_text_places(text, error);
+    if (places == NULL)
+        return false;
+
+    clear_ram(board->chip, units, ram);
+    const uint32_t copies = seg_board_copies(board, ram->size);
+    const uint32_t each = board->digits->len;
+    if (places->len > copies * each) {
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "the text needs %u digit%s, but this %s has %u. Shorten it, or choose another "
+                    "--board",
+                    places->len, places->len == 1 ? "" : "s",
+                    board->plain ? board->chip->name : "board", copies * each);
+        return false;
+    }
+
+    for (uint32_t i = 0; each > 0 && i < places->len; i++) {
+        const SegDigitWiring *digit = &g_array_index(board->digits, SegDigitWiring, i % each);
+        uint16_t segments = 0;
+        if (!draw_place(board, &g_array_index(places, SegPlace, i), i, seg_digit_wired(digit),
+                        &segments, error))
+            return false;
+        light_digit(ram, digit, segments, seg_board_copy_offset(board, copies, i / each));
+    }
+    return true;
+}
+
+bool
+seg_board_render(const SegBoard *board, const char *text, SegRam *ram, GError **error)
+{
+    return seg_board_render_chain(board, 1, text, ram, error);
+}
+
+/* Between 7 and 14 segments the middle bar splits or joins, and letters need their other shape. */
+static uint16_t
+convert_digit(const SegBoard *board, const SegDigit *from, uint16_t wired)
+{
+    const bool had_inner = (from->wired & SEG_MASK_INNER) != 0;
+    const bool has_inner = (wired & SEG_MASK_INNER) != 0;
+    const uint16_t marks = fit_marks(from->lit & SEG_MASK_MARKS, wired);
+    uint16_t shape = from->lit & ~SEG_MASK_MARKS;
+
+    if (had_inner == has_inner)
+        return shape | marks;
+
+    const gunichar character = seg_font_read(seg_font_for(from->wired), shape);
+    if (character != 0 && draw_glyph(board, character, wired, &shape))
+        return shape | marks;
+
+    const uint16_t bar = SEG_MASK(SEG_SEGMENT_G) | SEG_MASK(SEG_SEGMENT_G2);
+    return shape | marks | ((shape & bar) != 0 ? bar : 0);
+}
+
+void
+seg_board_render_face(const SegBoard *board, const SegFace *face, SegRam *ram)
+{
+    clear_ram(board->chip, 1, ram);
+
+    for (uint32_t i = 0; i < MIN(board->digits->len, face->digit_count); i++) {
+        const SegDigitWiring *digit = &g_array_index(board->digits, SegDigitWiring, i);
+        light_digit(ram, digit, convert_digit(board, &face->digits[i], seg_digit_wired(digit)), 0);
+    }
+    for (uint32_t i = 0; i < board->icons->len; i++) {
+        const SegIconWiring *icon = &g_array_index(board->icons, SegIconWiring, i);
+        for (uint32_t k = 0; k < face->icon_count; k++) {
+            if (face->icons[k].lit == 1 && strcmp(face->icons[k].name, icon->name) == 0)
+                light(ram, icon->wire, 0);
+        }
+    }
+    for (uint32_t i = 0; i < board->dots->len; i++) {
+        const uint32_t row = i / board->columns;
+        const uint32_t column = i % board->columns;
+        if (row < face->rows && column < face->columns && face->dots[row][column] == 1)
+            light(ram, g_array_index(board->dots, SegWire, i), 0);
+    }
+}
