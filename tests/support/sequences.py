@@ -1,0 +1,65 @@
+"""The frames that each datasheet prescribes: setup, then the whole RAM, then display on."""
+
+from .chips import reverse_bits
+
+# Whole bytes, or for HT1621 a string of bits in wire order.
+Frame = list[int] | str
+
+
+def _ht1621_command(code: int) -> str:
+    return f"100{code:08b}0"
+
+
+_SETUP: dict[str, list[Frame]] = {
+    "bct72328": [[0x02]],
+    "tm1628": [[0x03]],
+    "tm1668": [[0x03]],
+    "tm1620": [[0x02]],
+    "tm1618": [[0x03]],
+    "pt6312": [[0x07]],
+    "bl55088": [[0x7C, 0xF2, 0xE2, 0xC0, 0x7C]],
+    "bu97950": [[0x7C, 0xF2, 0xE2, 0x40]],
+    "pcf8576": [[0x70, 0xC0, 0xE0, 0xF8, 0x70]],
+    "ht16k33": [[0xE0, 0x21], [0xE0, 0xEF]],
+    "ht1621": [_ht1621_command(code) for code in (0x29, 0x18, 0x01)],
+    "max7219": [[0x0F, 0x00], [0x09, 0x00], [0x0B, 0x07], [0x0A, 0x08]],
+}
+_PAIR_CHIPS = ("bdp650a", "tm1650", "ch455", "ch453")
+_DISPLAY_ON: dict[str, Frame] = {
+    **{chip: [0x48, 0x01] for chip in (*_PAIR_CHIPS, "bl1616")},
+    "bl55088": [0x7C, 0x75],
+    "bu97950": [0x7C, 0x75],
+    "pcf8576": [0x70, 0x48],
+    "ht16k33": [0xE0, 0x81],
+    "ht1621": _ht1621_command(0x03),
+    "max7219": [0x0C, 0x01],
+}
+
+
+def setup_frames(chip: str) -> list[Frame]:
+    return list(_SETUP.get(chip, []))
+
+
+def ram_frames(chip: str, ram: list[int]) -> list[Frame]:
+    """Writes `ram` from cell 0."""
+    if chip in _PAIR_CHIPS:
+        first = 0x60 if chip == "ch453" else 0x68
+        return [[first + 2 * cell, value] for cell, value in enumerate(ram)]
+    if chip == "bl1616":
+        return [[0x60, *ram]]
+    if chip in ("bl55088", "bu97950"):
+        return [[0x7C, 0x00, *ram]]
+    if chip == "pcf8576":
+        pairs = zip(ram[::2], ram[1::2])
+        return [[0x70, 0xE0, 0x00, *(reverse_bits(low | high << 4) for low, high in pairs)]]
+    if chip == "ht16k33":
+        return [[0xE0, 0x00, *ram]]
+    if chip == "ht1621":
+        return ["101000000" + "".join(f"{cell:04b}"[::-1] for cell in ram)]
+    if chip == "max7219":
+        return [[cell + 1, value] for cell, value in enumerate(ram)]
+    return [[0x60 if chip == "bct72328" else 0x40], [0xC0, *ram]]
+
+
+def display_on_frame(chip: str) -> Frame:
+    return _DISPLAY_ON.get(chip, [0x8F])
