@@ -40,8 +40,8 @@ endif
 core = static_library('core', core_sources, dependencies: core_deps, include_directories: root,
   gnu_symbol_visibility: 'hidden', pic: true)
 core_dep = declare_dependency(link_with: core, dependencies: core_deps, include_directories: root)
+ui = static_library('ui', ui_sources, dependencies: [core_dep, ui_deps])
 if fs.exists('ui/cli/main.c')
-  ui = static_library('ui', ui_sources, dependencies: [core_dep, ui_deps])
   ui_dep = declare_dependency(link_with: ui, dependencies: [core_dep, ui_deps])
   segscope = executable('segscope', 'ui/cli/main.c', link_whole: ui, dependencies: ui_dep, install: true)
 endif
@@ -52,5 +52,9 @@ foreach folder : ['ui/sigrok', 'bench']
   endif
 endforeach
 foreach path : run_command('sh', '-c', 'ls tests/unit/test_*.c 2>/dev/null || true', check: true).stdout().split()
-  test(fs.stem(path), executable(fs.stem(path), path, dependencies: core_dep, build_by_default: false), protocol: 'tap')
+  name = fs.stem(path)
+  program = executable(name, path, dependencies: [core_dep, ui_deps], link_with: ui,
+    build_by_default: false)
+  test(name, program, protocol: 'tap', timeout: 300, workdir: meson.project_source_root(),
+    env: {'G_SLICE': 'always-malloc'}, suite: name.contains('thread') ? 'threads' : [])
 endforeach
