@@ -1,0 +1,476 @@
+/* Value change dumps: the changes that follow the header. */
+#include "src/capture/text/clock.h"
+#include "src/capture/text/digits.h"
+#include "src/capture/vcd/channels.h"
+
+#include <inttypes.h>
+
+#define CODE_CHARS 128
+/* How many tenths of a second a pipe must be idle before a timestamp is taken to be complete. */
+#define PATIENCE 5
+
+typedef struct {
+    SegReader reader;
+    SegText text;
+    SegVcdHeader header;
+    SegClock clock;
+    uint32_t bits[SEG_CHANNEL_MAX];
+    uint64_t scalars[256]; /* the channel of each one-bit signal with a one-character code */
+    uint32_t short_codes[CODE_CHARS][CODE_CHARS]; /* a signal's number plus one */
+    GString *code;
+    uint64_t defined; /* channels that have had a 0, 1 or z */
+    bool in_comment;
+    bool dump_off;
+    SegTicks resumes; /* the last timestamp since $dumpoff */
+    bool starved;     /* the text at hand is used up */
+    bool line_is_whole;
+    bool warned_of_x;
+    bool ended;
+    unsigned idle_count;
+    SegChanges changes;
+} Vcd;
+
+typedef struct {
+    const char *start;
+    size_t length;
+} Word;
+
+static Word
+word_at(const char *start)
+{
+    const char *end = start;
+
+    while (!seg_text_is_space(*end))
+        end++;
+    return (Word){start, (size_t)(end - start)};
+}
+
+static bool
+word_is(Word word, const char *keyword)
+{
+    return word.length == strlen(keyword) &&
+           g_ascii_strncasecmp(word.start, keyword, word.length) == 0;
+}
+
+static void
+damage(Vcd *vcd, const char *what)
+{
+    const bool last = vcd->text.unterminated;
+
+    seg_changes_hole(&vcd->changes, SEG_GAP_DAMAGED, seg_text_line_number(&vcd->text),
+                     last ? "the last line is cut short" : what);
+}
+
+static const SegVcdSignal *
+find_signal(Vcd *vcd, Word code)
+{
+    const uint8_t first = (uint8_t)code.start[0];
+    const uint8_t second = code.length == 2 ? (uint8_t)code.start[1] : 0;
+    uint32_t number = 0;
+
+    if (code.length <= 2 && first < CODE_CHARS && second < CODE_CHARS) {
+        number = vcd->short_codes[second][first];
+    } else {
+        g_string_append_len(g_string_truncate(vcd->code, 0), code.start, (gssize)code.length);
+        number = GPOINTER_TO_UINT(g_hash_table_lookup(vcd->header.codes, vcd->code->str));
+    }
+    return number != 0 ? &g_array_index(vcd->header.signals, SegVcdSignal, number - 1) : NULL;
+}
+
+/* A file that stops in a code may have lost the rest of it. */
+static bool
+may_be_cut(Vcd *vcd, Word code)
+{
+    GHashTableIter iterator;
+    void *known = NULL;
+
+    if (!vcd->text.unterminated)
+        return false;
+    g_hash_table_iter_init(&iterator, vcd->header.codes);
+    while (g_hash_table_iter_next(&iterator, &known, NULL)) {
+        if (strlen(known) > code.length && memcmp(known, code.start, code.length) == 0)
+            return true;
+    }
+    return false;
+}
+
+typedef enum { LEVEL_NONE, LEVEL_LOW, LEVEL_HIGH, LEVEL_UNKNOWN } Level;
+
+/* Nothing drives a z, so the pull-up of an open-drain line wins. The other letters are VHDL's. */
+static const uint8_t levels_of[256] = {
+    ['0'] = LEVEL_LOW,     ['l'] = LEVEL_LOW,     ['L'] = LEVEL_LOW,     ['1'] = LEVEL_HIGH,
+    ['h'] = LEVEL_HIGH,    ['H'] = LEVEL_HIGH,    ['z'] = LEVEL_HIGH,    ['Z'] = LEVEL_HIGH,
+    ['x'] = LEVEL_UNKNOWN, ['X'] = LEVEL_UNKNOWN, ['u'] = LEVEL_UNKNOWN, ['U'] = LEVEL_UNKNOWN,
+    ['w'] = LEVEL_UNKNOWN, ['W'] = LEVEL_UNKNOWN, ['-'] = LEVEL_UNKNOWN,
+};
+
+static void
+warn_of_x(Vcd *vcd, unsigned channel)
+{
+    if (vcd->warned_of_x || vcd->dump_off ||
+        ((vcd->defined & vcd->changes.watched) >> channel & 1) == 0)
+        return;
+
+    g_autofree char *name = seg_printable(vcd->reader.info.channels[channel].name);
+    vcd->warned_of_x = true;
+    seg_reader_warn(&vcd->reader,
+                    "line %" PRIu64 ": %s becomes undefined (x). Such a line is read as keeping "
+                    "its last level",
+                    seg_text_line_number(&vcd->text), name);
+}
+
+static void
+set_bits(Vcd *vcd, const SegVcdSignal *signal, Word value)
+{
+    /* A short value is filled out on the left: with zeros after a 1, else with its first digit. */
+    const char filler = value.start[0] == '1' ? '0' : value.start[0];
+
+    for (uint64_t left = signal->channels; left != 0; left &= left - 1) {
+        const unsigned channel = (unsigned)__builtin_ctzll(left);
+        const uint64_t mask = UINT64_C(1) << channel;
+        const uint32_t bit = vcd->bits[channel];
+        const char digit = bit < value.length ? value.start[value.length - 1 - bit] : filler;
+        const Level level = levels_of[(uint8_t)digit];
+
+        if (level == LEVEL_NONE) {
+            damage(vcd, "a value has a digit that is no level");
+            return;
+        }
+        if (level == LEVEL_UNKNOWN) {
+            warn_of_x(vcd, channel);
+            continue;
+        }
+        vcd->changes.levels = (vcd->changes.levels & ~mask) | (level == LEVEL_HIGH ? mask : 0);
+        vcd->defined |= mask;
+    }
+}
+
+static void
+read_change(Vcd *vcd, char kind, Word value, Word code)
+{
+    const SegVcdSignal *signal = code.length > 0 ? find_signal(vcd, code) : NULL;
+
+    if (signal == NULL || may_be_cut(vcd, code)) {
+        damage(vcd, "a change names no declared signal");
+        return;
+    }
+    /* Values that come before the first timestamp hold from time zero. */
+    if (vcd->changes.state == SEG_CHANGES_EMPTY)
+        seg_changes_at(&vcd->changes, 0);
+    if (kind == 'b' && value.length > 0)
+        set_bits(vcd, signal, value);
+    else if (kind != 's' && signal->channels != 0)
+        damage(vcd, "a value does not fit its signal");
+}
+
+static void
+read_timestamp(Vcd *vcd, Word word)
+{
+    const bool negative = word.start[1] == '-';
+    const char *digits = word.start + 1 + negative;
+    uint64_t units = 0;
+
+    while (digits[0] == '0' && g_ascii_isdigit(digits[1]))
+        digits++;
+    const char *end = seg_read_digits(digits, &units);
+    const ptrdiff_t count = end - digits;
+    if (*end == '.')
+        end += 1 + strspn(end + 1, "0");
+
+    if (count == 0 || end != word.start + word.length) {
+        damage(vcd, "a timestamp is no whole number");
+    } else if (count > SEG_DIGITS_MAX || units > (uint64_t)vcd->clock.most) {
+        damage(vcd, "a timestamp overflows");
+    } else if (!vcd->dump_off) {
+        const SegTicks time = seg_clock_ticks(&vcd->clock, (int64_t)units * (negative ? -1 : 1));
+        if (seg_changes_at(&vcd->changes, time))
+            return;
+        if (vcd->text.unterminated)
+            damage(vcd, NULL);
+        else
+            seg_changes_backwards(&vcd->changes, time, seg_text_line_number(&vcd->text));
+    } else {
+        vcd->resumes = seg_clock_ticks(&vcd->clock, (int64_t)units * (negative ? -1 : 1));
+    }
+}
+
+static void
+read_keyword(Vcd *vcd, Word word)
+{
+    if (word_is(word, "$comment")) {
+        vcd->in_comment = true;
+    } else if (word_is(word, "$dumpoff")) {
+        vcd->dump_off = true;
+        vcd->resumes = vcd->changes.time;
+    } else if (word_is(word, "$dumpon")) {
+        if (vcd->dump_off && vcd->resumes > vcd->changes.time) {
+            seg_changes_hole(&vcd->changes, SEG_GAP_LOST, seg_text_line_number(&vcd->text),
+                             "nothing was recorded between $dumpoff and $dumpon");
+            seg_changes_at(&vcd->changes, vcd->resumes);
+        }
+        vcd->dump_off = false;
+    } else if (!word_is(word, "$end") && !word_is(word, "$dumpvars") &&
+               !word_is(word, "$dumpall")) {
+        damage(vcd, "a keyword does not belong among the changes");
+    }
+}
+
+/* Reads the word at the text's position. False if it needs the next word, which has not come. */
+static bool
+read_word(Vcd *vcd)
+{
+    SegText *text = &vcd->text;
+    const Word word = word_at(text->at);
+    const Word rest = {word.start + 1, word.length - 1};
+    const char kind = g_ascii_tolower(word.start[0]);
+    const char *next = word.start + word.length;
+
+    if (word.length == 0) {
+        /* Zeros are what a file system leaves of lost blocks. Control-Z ends a DOS file. */
+        if (!g_ascii_isspace(kind) && kind != '\x1a' && kind != '\v')
+            damage(vcd, "binary data stands among the changes");
+        do
+            next++;
+        while (next < text->limit && *next == kind);
+    } else if (vcd->in_comment) {
+        vcd->in_comment = !word_is(word, "$end");
+    } else if (kind == '#') {
+        read_timestamp(vcd, word);
+    } else if (kind == '$') {
+        read_keyword(vcd, word);
+    } else if (levels_of[(uint8_t)kind] != LEVEL_NONE && rest.length > 0) {
+        read_change(vcd, 'b', (Word){word.start, 1}, rest);
+    } else if (kind == 'b' || kind == 'r' || kind == 's') {
+        while (next < text->limit && g_ascii_isspace(*next))
+            next++;
+        if (next == text->limit)
+            return false;
+        const Word code = word_at(next);
+        read_change(vcd, kind, rest, code);
+        next += code.length;
+    } else {
+        damage(vcd, "a word is neither a timestamp nor a change");
+    }
+    text->at = next;
+    return true;
+}
+
+static inline bool
+is_blank(char c)
+{
+    return c == '\n' || c == ' ' || c == '\r';
+}
+
+/* Reads for as long as there are only plain timestamps and plain changes of single bits. */
+static void
+read_plain_words(Vcd *vcd)
+{
+    SegChanges *changes = &vcd->changes;
+    const SegClock clock = vcd->clock;
+    const char *at = vcd->text.at;
+    const char *const limit = vcd->text.limit;
+    uint64_t defined = 0;
+
+    while (at < limit) {
+        if (*at == '#') {
+            uint64_t units = 0;
+            const char *end = seg_read_digits(at + 1, &units);
+            if (end - at > SEG_DIGITS_MAX || !is_blank(*end) || units > (uint64_t)clock.most)
+                break;
+            const SegTicks time = seg_clock_ticks(&clock, (int64_t)units);
+            if (time <= changes->time || end == at + 1 || seg_changes_due(changes))
+                break;
+            seg_changes_advance(changes, time);
+            at = end + 1;
+        } else if ((*at & ~1) == '0') {
+            const uint64_t mask = vcd->scalars[(uint8_t)at[1]];
+            if (mask == 0 || !is_blank(at[2]))
+                break;
+            changes->levels = (changes->levels & ~mask) | (-(uint64_t)(*at & 1) & mask);
+            defined |= mask;
+            at += 3;
+        } else if (is_blank(*at)) {
+            at++;
+        } else {
+            break;
+        }
+    }
+    vcd->defined |= defined;
+    vcd->text.at = at;
+}
+
+static void
+read_words(Vcd *vcd)
+{
+    SegText *text = &vcd->text;
+
+    do {
+        if (vcd->changes.state == SEG_CHANGES_FLOWING && !vcd->in_comment && !vcd->dump_off &&
+            !text->unterminated)
+            read_plain_words(vcd);
+    } while (text->at < text->limit && !seg_changes_due(&vcd->changes) && read_word(vcd));
+}
+
+/*
+ * Only the next timestamp proves that one's changes are complete, but on a live bus it may be long
+ * in coming. A writer that puts them on the timestamp's own line is done at the end of that line;
+ * any other is given half a second.
+ */
+static void
+wait_for_more(Vcd *vcd)
+{
+    const SegText *text = &vcd->text;
+
+    vcd->idle_count++;
+    if (seg_text_drained(text) && (vcd->line_is_whole || vcd->idle_count >= PATIENCE))
+        seg_changes_settle(&vcd->changes);
+}
+
+static bool
+ends_with_timestamp_line(const SegText *text)
+{
+    const char *end = text->at;
+
+    if (end == text->buffer || !seg_text_is_line_end(end[-1]))
+        return false;
+    while (end > text->buffer && seg_text_is_space(end[-1]))
+        end--;
+    const char *start = end;
+    while (start > text->buffer && !seg_text_is_line_end(start[-1]))
+        start--;
+    return *start == '#' && memchr(start, ' ', (size_t)(end - start)) != NULL;
+}
+
+static void
+finish(Vcd *vcd)
+{
+    SegText *text = &vcd->text;
+
+    vcd->ended = true;
+    if (text->damage != NULL)
+        seg_changes_cut(&vcd->changes, text->damage);
+    else if (text->at < text->limit)
+        damage(vcd, "the last line is cut short");
+    else if (vcd->in_comment)
+        damage(vcd, "the file ends inside a $comment");
+    if (vcd->changes.late)
+        seg_reader_warn(&vcd->reader, "the pipe stalled between changes of one timestamp; the "
+                                      "later ones were placed one tick after it");
+}
+
+static SegRead
+vcd_read(SegReader *reader, SegBatch *batch, GError **error)
+{
+    Vcd *vcd = (Vcd *)reader;
+
+    if (!vcd->ended && !vcd->starved) {
+        read_words(vcd);
+        vcd->starved = !seg_changes_due(&vcd->changes);
+    } else if (!vcd->ended) {
+        if (vcd->idle_count == 0)
+            vcd->line_is_whole = reader->info.stream && ends_with_timestamp_line(&vcd->text);
+        switch (seg_text_fill(&vcd->text, error)) {
+        case SEG_INPUT_DATA:
+            vcd->idle_count = 0;
+            vcd->starved = false;
+            return vcd_read(reader, batch, error);
+        case SEG_INPUT_IDLE:
+            wait_for_more(vcd);
+            break;
+        case SEG_INPUT_FAILED:
+            return SEG_READ_FAILED;
+        default:
+            finish(vcd);
+        }
+    }
+    if (vcd->ended)
+        return seg_changes_drain(&vcd->changes, batch);
+    seg_changes_take(&vcd->changes, batch);
+    return SEG_READ_BATCH;
+}
+
+static void
+vcd_watch(SegReader *reader, uint64_t channels)
+{
+    ((Vcd *)reader)->changes.watched = channels;
+}
+
+static void
+vcd_free(SegReader *reader)
+{
+    Vcd *vcd = (Vcd *)reader;
+
+    seg_text_clear(&vcd->text);
+    seg_vcd_header_clear(&vcd->header);
+    g_string_free(vcd->code, TRUE);
+    seg_reader_clear(reader);
+    g_free(vcd);
+}
+
+static void
+index_code(void *key, void *value, void *data)
+{
+    Vcd *vcd = data;
+    const uint8_t *code = key;
+    const uint32_t number = GPOINTER_TO_UINT(value);
+    const SegVcdSignal *signal = &g_array_index(vcd->header.signals, SegVcdSignal, number - 1);
+
+    if (strlen(key) <= 2 && code[0] < CODE_CHARS && code[1] < CODE_CHARS)
+        vcd->short_codes[code[1]][code[0]] = number;
+    if (strlen(key) == 1 && signal->width == 1 && signal->kind != SEG_VCD_REAL)
+        vcd->scalars[code[0]] = signal->channels;
+}
+
+static void
+describe(Vcd *vcd, const SegSourceOptions *options)
+{
+    SegSourceInfo *info = &vcd->reader.info;
+    const SegVcdHeader *header = &vcd->header;
+    const double rate = options->samplerate > 0 ? options->samplerate : header->samplerate;
+
+    vcd->reader.counts_samples = header->tick_fs == 0;
+    vcd->clock =
+        header->tick_fs != 0 ? seg_clock_new(header->tick_fs, 1, rate) : seg_clock_of_samples(rate);
+    info->timebase = vcd->clock.timebase;
+    info->samplerate = rate;
+    info->dialect = g_strdup(header->writer);
+    info->stream = seg_input_is_stream(vcd->text.input);
+}
+
+static SegReader *
+vcd_open(SegInput *input, const SegSourceOptions *options, GError **error)
+{
+    static const SegReaderOps ops = {.read = vcd_read, .watch = vcd_watch, .free = vcd_free};
+    Vcd *vcd = g_new0(Vcd, 1);
+
+    seg_reader_init(&vcd->reader, &ops, "vcd");
+    seg_text_init(&vcd->text, input, SEG_TEXT_WORDS);
+    vcd->code = g_string_new(NULL);
+    if (!seg_vcd_header_read(&vcd->header, &vcd->text, error) ||
+        !seg_vcd_choose_channels(&vcd->header, options, &vcd->reader, vcd->bits, error)) {
+        vcd_free(&vcd->reader);
+        return NULL;
+    }
+    g_hash_table_foreach(vcd->header.codes, index_code, vcd);
+    describe(vcd, options);
+    /* A line that has no level yet is taken to rest high, as these buses do. */
+    seg_changes_init(&vcd->changes, UINT64_MAX >> (64 - vcd->reader.info.channel_count));
+    return &vcd->reader;
+}
+
+static int
+vcd_sniff(const uint8_t *head, size_t length)
+{
+    g_autofree char *preview = seg_text_preview(head, length);
+
+    if (preview == NULL)
+        return 0;
+    const char *start = g_strchug(preview);
+    while (g_str_has_prefix(start, "META "))
+        start += strcspn(start, "\r\n") + strspn(start + strcspn(start, "\r\n"), "\r\n");
+    if (start[0] == '$' && g_ascii_isalpha(start[1]))
+        return 90;
+    return strcasestr(start, "$timescale") != NULL && strcasestr(start, "$end") != NULL ? 60 : 0;
+}
+
+const SegFormat seg_format_vcd = {.id = "vcd", .sniff = vcd_sniff, .open = vcd_open};
