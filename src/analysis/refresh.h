@@ -1,0 +1,59 @@
+/* Groups the frames that update a display into refreshes. Spans of time are in ticks. */
+#pragma once
+
+#include "decoders/decoder.h"
+
+typedef struct {
+    uint64_t word[SEG_RAM_MAX / 64];
+} SegCells;
+
+void seg_cells_add(SegCells *cells, const SegCells *more);
+bool seg_cells_overlap(const SegCells *a, const SegCells *b);
+bool seg_cells_within(const SegCells *part, const SegCells *whole);
+bool seg_cells_equal(const SegCells *a, const SegCells *b);
+int32_t seg_cells_first(const SegCells *cells); /* -1 for none */
+
+/* A frame that writes RAM, or changes a setting that shows. */
+typedef struct {
+    SegTicks start;
+    SegTicks end;
+    double idle;      /* since the update before */
+    double byte_time; /* how slow the bus is */
+    SegCells written;
+    SegCells altered;  /* the cells whose pattern changed */
+    SegCells lit;      /* the written cells that light anything */
+    uint32_t settings; /* bit per SegSetting that changed */
+    bool changes;      /* anything at all */
+    SegState state;    /* afterwards; set only if it `changes` */
+} SegUpdate;
+
+/* How long a state must stand to count. A slow bus stretches all three. */
+typedef struct {
+    double pause;   /* shorter gaps are part of a refresh */
+    double glimpse; /* so are shorter ones in the middle of a sweep over the whole display */
+    double rest;    /* whatever stands this long was there to be seen */
+} SegPatience;
+
+typedef struct {
+    const SegUpdate *updates;
+    uint32_t count;
+    double idle_after;
+    SegPatience patience;
+} SegRefresh;
+
+typedef void (*SegRefreshFunc)(void *user, const SegRefresh *refresh);
+
+typedef struct SegRefreshes SegRefreshes;
+
+SegRefreshes *seg_refreshes_new(const SegTimebase *timebase, SegRefreshFunc func, void *user);
+void seg_refreshes_free(SegRefreshes *refreshes);
+
+void seg_refreshes_add(SegRefreshes *refreshes, const SegUpdate *update);
+/* Nothing has been updated for this long. INFINITY ends the open refresh whatever its pace. */
+void seg_refreshes_idle(SegRefreshes *refreshes, double idle);
+/* The record ends. A refresh that was plainly cut short is never reported. */
+void seg_refreshes_end(SegRefreshes *refreshes, double idle);
+
+/* When the first change that has not been reported yet was made. */
+bool seg_refreshes_pending(const SegRefreshes *refreshes, SegTicks *time);
+SegPatience seg_refreshes_patience(const SegRefreshes *refreshes);
