@@ -17,7 +17,7 @@ typedef struct {
     SegTicks end;
     uint32_t row;
     const char *kind;  /* the annotation class: "address-write" */
-    const char *text;  /* the longest of the decoder's wordings; UTF-8, but not printable */
+    const char *text;  /* the decoder's first and fullest wording; UTF-8, but not printable */
     const char *brief; /* the shortest */
 } SegAnnotation;
 
@@ -50,11 +50,10 @@ const SegPdRow *seg_pd_host_row(const SegPdHost *host, uint32_t row);
 /* The channels that the stacks read; none once they have all stopped. */
 uint64_t seg_pd_host_channels(const SegPdHost *host);
 
-/*
- * Reads a file through and rewinds it, to choose the sample rates and to refuse what would take
- * too long. Without this, as on a stream, the rates are chosen from the first edges.
- */
-bool seg_pd_host_survey(SegPdHost *host, SegSource *source, GError **error);
+/* Reads a file twice, first to choose the sample rates, and leaves it rewound. */
+bool seg_pd_host_run_file(SegPdHost *host, SegSource *source, GError **error);
+
+/* For a stream, whose sample rates are chosen from its first edges. */
 void seg_pd_host_push(SegPdHost *host, const SegBatch *batch);
 void seg_pd_host_finish(SegPdHost *host);
 

@@ -12,7 +12,9 @@ typedef struct SegPdTrack SegPdTrack;
  */
 SegPdTrack *seg_pd_track_start(SegSession *session, const SegRequest *request,
                                const char *const *stacks);
-void seg_pd_track_free(SegPdTrack *track); /* stops the thread; accepts NULL */
+/* The stream has no more batches, so the decoders can finish. On a file this does nothing. */
+void seg_pd_track_end(SegPdTrack *track);
+void seg_pd_track_free(SegPdTrack *track); /* before the session; accepts NULL */
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegPdTrack, seg_pd_track_free)
 
 typedef struct {
