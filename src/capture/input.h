@@ -26,6 +26,13 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegInput, seg_input_free)
 /* The first bytes, which reading will deliver again. From a pipe, what has arrived so far. */
 const uint8_t *seg_input_head(SegInput *input, size_t *length);
 
+/* Waits for a pipe to add to the head. False if nothing more can come, or the head is full. */
+bool seg_input_grow_head(SegInput *input);
+
+/* Ends a pipe that has fallen silent, once `ns` have passed since its first byte. */
+void seg_input_set_deadline(SegInput *input, int64_t ns);
+bool seg_input_timed_out(const SegInput *input);
+
 /* Delivers at least one byte with SEG_INPUT_DATA, without waiting to fill the buffer. */
 SegInputStatus seg_input_read(SegInput *input, void *buffer, size_t size, size_t *length,
                               GError **error);

@@ -24,6 +24,7 @@ struct SegReader {
     const SegReaderOps *ops;
     SegSourceInfo info;
     bool counts_samples;
+    bool ordered; /* times rise by construction, so the caller need not check them */
 };
 
 void seg_reader_init(SegReader *reader, const SegReaderOps *ops, const char *format);
@@ -31,6 +32,16 @@ void seg_reader_clear(SegReader *reader);
 /* Makes the name valid UTF-8. False once there are SEG_CHANNEL_MAX. */
 bool seg_reader_add_channel(SegReader *reader, const char *name);
 void seg_reader_warn(SegReader *reader, const char *format, ...) G_GNUC_PRINTF(2, 3);
+
+/*
+ * Which of a file's `count` channels to keep: all, or where there are too many, the wanted ones
+ * and the first of the rest, with a warning. Returns how many positions it put in `kept`.
+ */
+uint32_t seg_reader_choose_channels(SegReader *reader, const char *const *names, uint32_t count,
+                                    const SegSourceOptions *options,
+                                    uint32_t kept[SEG_CHANNEL_MAX]);
+/* For a reader whose ticks are sample numbers. `hertz` is 0 where the file states no rate. */
+void seg_reader_count_samples(SegReader *reader, double hertz);
 
 typedef struct {
     const char *id; /* for --format */

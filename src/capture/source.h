@@ -63,7 +63,10 @@ const SegSourceInfo *seg_source_info(const SegSource *source);
  */
 SegRead seg_source_read(SegSource *source, SegBatch *batch, GError **error);
 
-/* From here on, changes on other channels may be left out, and their levels mean nothing. */
+/*
+ * From here on, changes on other channels may be left out, and their levels mean nothing.
+ * Only a rewind brings a channel back.
+ */
 void seg_source_watch(SegSource *source, uint64_t channels);
 
 /* Starts again, watching every channel. A stream cannot. */

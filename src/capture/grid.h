@@ -1,0 +1,35 @@
+/* Estimates a sample period from timestamps: the coarsest grid that they all fit. */
+#pragma once
+
+#include "decoders/edges.h"
+
+#define SEG_GRID_WITNESSES 256
+
+/* The periods, in ticks, that every interval so far fits to within `slack`. */
+typedef struct {
+    double low;
+    double high;
+    double slack;
+} SegGridFit;
+
+typedef struct {
+    double tick_ns;
+    double period; /* in ticks; it only ever shrinks */
+    bool settled;  /* before that, `period` is only an upper bound */
+    bool started;
+    SegTicks last;
+    uint64_t intervals;
+    uint64_t divisor; /* of all intervals */
+    bool rounded;     /* the grid is `fit`, and not `divisor` */
+    SegGridFit fit;
+    /* Distinct intervals, shortest first: the first ones, and each that refuted a grid. */
+    uint64_t witnesses[SEG_GRID_WITNESSES];
+    uint32_t witness_count;
+} SegGrid;
+
+void seg_grid_init(SegGrid *grid, double tick_ns);
+/* The result does not depend on how the edges are split. Edges it has seen before are skipped. */
+void seg_grid_feed(SegGrid *grid, const SegEdge *edges, size_t count);
+/* Settles for the edges there were, however few. */
+void seg_grid_finish(SegGrid *grid);
+double seg_grid_period_ns(const SegGrid *grid);
