@@ -1,0 +1,123 @@
+#include "src/live/condition.h"
+
+#include <string.h>
+
+#include "decoders/units.h"
+
+#define KINDS "a rule (see `segscope rules`), error, warning, note, text=READING or text~PART"
+
+struct SegCondition {
+    bool rules[SEG_RULE_COUNT];
+    bool severities[SEG_SEVERITY_ERROR + 1];
+    GPtrArray *readings;
+    GPtrArray *parts;
+};
+
+/* Blank and unwritten digits at either end are no part of what a person reads. */
+static char *
+trimmed(const char *reading)
+{
+    const char *start = reading + strspn(reading, " ?");
+    size_t length = strlen(start);
+
+    while (length > 0 && strchr(" ?", start[length - 1]))
+        length--;
+    return g_strndup(start, length);
+}
+
+/* These come from looking at a whole capture, so they have no moment to save. */
+static bool
+is_hindsight(SegRule rule)
+{
+    return rule >= SEG_RULE_BIT_ORDER || rule == SEG_RULE_UNRESOLVED || rule == SEG_RULE_NO_RATE ||
+           rule == SEG_RULE_RISE || rule == SEG_RULE_FALL || rule == SEG_RULE_PINS_SWAPPED;
+}
+
+static bool
+add_rule(SegCondition *condition, const char *id, GError **error)
+{
+    SegRule rule = SEG_RULE_COUNT;
+
+    if (!seg_rule_find(id, &rule, error))
+        return false;
+    if (is_hindsight(rule)) {
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "%s is judged on a whole capture, so it cannot be a trigger; leave out "
+                    "--trigger to record everything",
+                    id);
+        return false;
+    }
+    condition->rules[rule] = true;
+    return true;
+}
+
+static bool
+add_word(SegCondition *condition, const char *word, GError **error)
+{
+    const size_t prefix = strlen("text=");
+    SegSeverity severity = SEG_SEVERITY_NOTE;
+
+    if (g_str_has_prefix(word, "text=")) {
+        g_ptr_array_add(condition->readings, trimmed(word + prefix));
+    } else if (g_str_has_prefix(word, "text~") && word[prefix] != '\0') {
+        g_ptr_array_add(condition->parts, g_strdup(word + prefix));
+    } else if (seg_severity_find(word, &severity, NULL)) {
+        for (uint32_t graver = severity; graver <= SEG_SEVERITY_ERROR; graver++)
+            condition->severities[graver] = true;
+    } else if (g_ascii_islower(word[0]) && strchr(word, '.')) {
+        return add_rule(condition, word, error);
+    } else {
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE, "\"%s\" is no trigger; give " KINDS, word);
+        return false;
+    }
+    return true;
+}
+
+SegCondition *
+seg_condition_parse(const char *const *words, GError **error)
+{
+    g_autoptr(SegCondition) condition = g_new0(SegCondition, 1);
+
+    condition->readings = g_ptr_array_new_with_free_func(g_free);
+    condition->parts = g_ptr_array_new_with_free_func(g_free);
+    for (; *words; words++)
+        if (!add_word(condition, *words, error))
+            return NULL;
+    return g_steal_pointer(&condition);
+}
+
+void
+seg_condition_free(SegCondition *condition)
+{
+    if (!condition)
+        return;
+    g_ptr_array_unref(condition->readings);
+    g_ptr_array_unref(condition->parts);
+    g_free(condition);
+}
+
+bool
+seg_condition_matches_event(const SegCondition *condition, const SegEvent *event)
+{
+    return condition->rules[event->rule] || condition->severities[event->severity];
+}
+
+bool
+seg_condition_needs_text(const SegCondition *condition)
+{
+    return condition->readings->len + condition->parts->len > 0;
+}
+
+bool
+seg_condition_matches_text(const SegCondition *condition, const char *reading)
+{
+    g_autofree char *core = trimmed(reading);
+    /* A display that was never written is not a blank one. */
+    const bool unwritten = *core == '\0' && !strchr(reading, ' ');
+
+    for (guint n = 0; n < condition->parts->len; n++)
+        if (strstr(reading, condition->parts->pdata[n]))
+            return true;
+    return !unwritten &&
+           g_ptr_array_find_with_equal_func(condition->readings, core, g_str_equal, NULL);
+}
