@@ -22,6 +22,8 @@ struct SegBoard {
     const SegChip *chip;
     char *name;
     char *description;
+    char *notes;
+    GStrv chips;
     bool plain;
     SegChainSide chain;
     GArray *digits; /* of SegDigitWiring */

@@ -132,15 +132,34 @@ convert_digit(const SegBoard *board, const SegDigit *from, uint16_t wired)
     return shape | marks | ((shape & bar) != 0 ? bar : 0);
 }
 
-void
-seg_board_render_face(const SegBoard *board, const SegFace *face, SegRam *ram)
+static void
+render_copy(const SegBoard *board, const SegFace *face, uint32_t place, uint32_t offset,
+            SegRam *ram)
 {
-    clear_ram(board->chip, 1, ram);
+    const uint32_t first = place * board->digits->len;
 
-    for (uint32_t i = 0; i < MIN(board->digits->len, face->digit_count); i++) {
+    for (uint32_t i = 0; i < board->digits->len && first + i < face->digit_count; i++) {
         const SegDigitWiring *digit = &g_array_index(board->digits, SegDigitWiring, i);
-        light_digit(ram, digit, convert_digit(board, &face->digits[i], seg_digit_wired(digit)), 0);
+        const SegDigit *from = &face->digits[first + i];
+        light_digit(ram, digit, convert_digit(board, from, seg_digit_wired(digit)), offset);
     }
+    for (uint32_t i = 0; i < board->dots->len; i++) {
+        const uint32_t row = i / board->columns;
+        const uint32_t column = place * board->columns + i % board->columns;
+        if (row < face->rows && column < face->columns && face->dots[row][column] == 1)
+            light(ram, g_array_index(board->dots, SegWire, i), offset);
+    }
+}
+
+void
+seg_board_render_face_chain(const SegBoard *board, uint32_t units, const SegFace *face, SegRam *ram)
+{
+    clear_ram(board->chip, units, ram);
+
+    const uint32_t copies = seg_board_copies(board, ram->size);
+    for (uint32_t place = 0; place < copies; place++)
+        render_copy(board, face, place, seg_board_copy_offset(board, copies, place), ram);
+
     for (uint32_t i = 0; i < board->icons->len; i++) {
         const SegIconWiring *icon = &g_array_index(board->icons, SegIconWiring, i);
         for (uint32_t k = 0; k < face->icon_count; k++) {
@@ -148,10 +167,10 @@ seg_board_render_face(const SegBoard *board, const SegFace *face, SegRam *ram)
                 light(ram, icon->wire, 0);
         }
     }
-    for (uint32_t i = 0; i < board->dots->len; i++) {
-        const uint32_t row = i / board->columns;
-        const uint32_t column = i % board->columns;
-        if (row < face->rows && column < face->columns && face->dots[row][column] == 1)
-            light(ram, g_array_index(board->dots, SegWire, i), 0);
-    }
+}
+
+void
+seg_board_render_face(const SegBoard *board, const SegFace *face, SegRam *ram)
+{
+    seg_board_render_face_chain(board, 1, face, ram);
 }

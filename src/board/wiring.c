@@ -50,6 +50,7 @@ seg_board_new(const SegChip *chip)
     SegBoard *board = g_new0(SegBoard, 1);
 
     board->chip = chip;
+    board->chips = g_new0(char *, 1);
     board->digits = g_array_new(false, false, sizeof(SegDigitWiring));
     board->icons = g_array_new(false, false, sizeof(SegIconWiring));
     g_array_set_clear_func(board->icons, clear_icon);
@@ -64,6 +65,8 @@ seg_board_free(SegBoard *board)
     if (board == NULL)
         return;
     g_free(board->name);
+    g_free(board->notes);
+    g_strfreev(board->chips);
     g_free(board->description);
     g_array_unref(board->digits);
     g_array_unref(board->icons);

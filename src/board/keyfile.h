@@ -1,0 +1,31 @@
+/* A GKeyFile that knows its line numbers, and refuses what GKeyFile would pass over in silence. */
+#pragma once
+
+#include "decoders/units.h"
+
+typedef struct SegKeyFile SegKeyFile;
+
+typedef struct {
+    const char *group;
+    const char *key; /* NULL for the group's own line */
+} SegEntry;
+
+SegKeyFile *seg_key_file_load(const char *text, size_t length, const char *name, GError **error);
+void seg_key_file_free(SegKeyFile *file);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegKeyFile, seg_key_file_free)
+
+GStrv seg_key_file_groups(const SegKeyFile *file);
+GStrv seg_key_file_keys(const SegKeyFile *file, const char *group);
+/* 0 if there is no such entry. */
+uint32_t seg_key_file_line(const SegKeyFile *file, SegEntry entry);
+
+/* Both give NULL for a missing key. Words are separated by spaces, commas or semicolons. */
+char *seg_key_file_text(const SegKeyFile *file, SegEntry entry);
+GStrv seg_key_file_words(const SegKeyFile *file, SegEntry entry);
+
+/* Sets "NAME:LINE: ..." as the error, and returns false. */
+bool seg_key_file_fail(const SegKeyFile *file, uint32_t line, GError **error, const char *format,
+                       ...) G_GNUC_PRINTF(4, 5);
+/* Fails at the first key of the group that is not among `known`, which ends with NULL. */
+bool seg_key_file_check_keys(const SegKeyFile *file, const char *group, const char *const *known,
+                             GError **error);
