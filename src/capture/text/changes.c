@@ -3,9 +3,9 @@
 #include <inttypes.h>
 
 void
-seg_changes_init(SegChanges *changes, uint64_t levels)
+seg_changes_init(SegChanges *changes, uint32_t channel_count)
 {
-    changes->levels = changes->sent = levels;
+    changes->levels = changes->sent = UINT64_MAX >> (64 - channel_count);
     changes->watched = UINT64_MAX;
     changes->state = SEG_CHANGES_EMPTY;
     changes->time = changes->sound = 0;

@@ -48,7 +48,8 @@ typedef struct {
     uint64_t faults; /* how many records the open hole has swallowed */
 } SegChanges;
 
-void seg_changes_init(SegChanges *changes, uint64_t levels);
+/* A channel that has no level yet is taken to rest high, as the lines of these buses do. */
+void seg_changes_init(SegChanges *changes, uint32_t channel_count);
 
 bool seg_changes_at_slowly(SegChanges *changes, SegTicks time);
 

@@ -226,6 +226,12 @@ seg_text_drained(const SegText *text)
     return text->at == text->end;
 }
 
+bool
+seg_text_is_cut(const SegText *text, const char *position)
+{
+    return text->unterminated && (size_t)(text->end - position) <= text->cut_length;
+}
+
 static void
 drop_used(SegText *text)
 {
@@ -281,6 +287,7 @@ finish(SegText *text)
         return SEG_INPUT_END;
     text->unterminated = true;
     *text->end++ = '\n';
+    text->cut_length = (size_t)(text->end - text->limit);
     text->limit = text->end;
     return SEG_INPUT_DATA;
 }

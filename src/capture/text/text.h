@@ -18,6 +18,7 @@ typedef struct {
     const char *at;
     const char *limit;
     bool unterminated; /* the last word or line lacked its terminator, and was given one */
+    size_t cut_length; /* its length, with the terminator */
     char *damage;      /* why the input ended early, or NULL */
 
     SegInput *input;
@@ -49,6 +50,9 @@ SegInputStatus seg_text_fill(SegText *text, GError **error);
 
 /* Nothing has been read beyond `at`, not even a part of a word or line. */
 bool seg_text_drained(const SegText *text);
+
+/* Whether `position` is in a last word or line that lacked its terminator. */
+bool seg_text_is_cut(const SegText *text, const char *position);
 
 uint64_t seg_text_line_number(SegText *text); /* of `at`, from 1 */
 uint64_t seg_text_offset(const SegText *text);

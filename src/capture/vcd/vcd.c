@@ -1,17 +1,15 @@
 /* Value change dumps: the changes that follow the header. */
 #include "src/capture/text/clock.h"
 #include "src/capture/text/digits.h"
+#include "src/capture/text/pump.h"
 #include "src/capture/vcd/channels.h"
-
-#include <inttypes.h>
 
 #define CODE_CHARS 128
 /* How many tenths of a second a pipe must be idle before a timestamp is taken to be complete. */
 #define PATIENCE 5
 
 typedef struct {
-    SegReader reader;
-    SegText text;
+    SegPump pump;
     SegVcdHeader header;
     SegClock clock;
     uint32_t bits[SEG_CHANNEL_MAX];
@@ -21,13 +19,8 @@ typedef struct {
     uint64_t defined; /* channels that have had a 0, 1 or z */
     bool in_comment;
     bool dump_off;
-    SegTicks resumes; /* the last timestamp since $dumpoff */
-    bool starved;     /* the text at hand is used up */
-    bool line_is_whole;
-    bool warned_of_x;
-    bool ended;
-    unsigned idle_count;
-    SegChanges changes;
+    SegTicks latest;    /* the last timestamp since $dumpoff */
+    bool line_is_whole; /* the text so far ends with a line like "#10 1!" */
 } Vcd;
 
 typedef struct {
@@ -50,15 +43,6 @@ word_is(Word word, const char *keyword)
 {
     return word.length == strlen(keyword) &&
            g_ascii_strncasecmp(word.start, keyword, word.length) == 0;
-}
-
-static void
-damage(Vcd *vcd, const char *what)
-{
-    const bool last = vcd->text.unterminated;
-
-    seg_changes_hole(&vcd->changes, SEG_GAP_DAMAGED, seg_text_line_number(&vcd->text),
-                     last ? "the last line is cut short" : what);
 }
 
 static const SegVcdSignal *
@@ -84,7 +68,7 @@ may_be_cut(Vcd *vcd, Word code)
     GHashTableIter iterator;
     void *known = NULL;
 
-    if (!vcd->text.unterminated)
+    if (!seg_text_is_cut(&vcd->pump.text, code.start))
         return false;
     g_hash_table_iter_init(&iterator, vcd->header.codes);
     while (g_hash_table_iter_next(&iterator, &known, NULL)) {
@@ -105,21 +89,6 @@ static const uint8_t levels_of[256] = {
 };
 
 static void
-warn_of_x(Vcd *vcd, unsigned channel)
-{
-    if (vcd->warned_of_x || vcd->dump_off ||
-        ((vcd->defined & vcd->changes.watched) >> channel & 1) == 0)
-        return;
-
-    g_autofree char *name = seg_printable(vcd->reader.info.channels[channel].name);
-    vcd->warned_of_x = true;
-    seg_reader_warn(&vcd->reader,
-                    "line %" PRIu64 ": %s becomes undefined (x). Such a line is read as keeping "
-                    "its last level",
-                    seg_text_line_number(&vcd->text), name);
-}
-
-static void
 set_bits(Vcd *vcd, const SegVcdSignal *signal, Word value)
 {
     /* A short value is filled out on the left: with zeros after a 1, else with its first digit. */
@@ -133,14 +102,16 @@ set_bits(Vcd *vcd, const SegVcdSignal *signal, Word value)
         const Level level = levels_of[(uint8_t)digit];
 
         if (level == LEVEL_NONE) {
-            damage(vcd, "a value has a digit that is no level");
+            seg_pump_damage(&vcd->pump, "a value has a digit that is no level");
             return;
         }
         if (level == LEVEL_UNKNOWN) {
-            warn_of_x(vcd, channel);
+            if ((vcd->defined & mask) != 0 && !vcd->dump_off)
+                seg_pump_warn_undefined(&vcd->pump, channel);
             continue;
         }
-        vcd->changes.levels = (vcd->changes.levels & ~mask) | (level == LEVEL_HIGH ? mask : 0);
+        vcd->pump.changes.levels =
+            (vcd->pump.changes.levels & ~mask) | (level == LEVEL_HIGH ? mask : 0);
         vcd->defined |= mask;
     }
 }
@@ -151,16 +122,16 @@ read_change(Vcd *vcd, char kind, Word value, Word code)
     const SegVcdSignal *signal = code.length > 0 ? find_signal(vcd, code) : NULL;
 
     if (signal == NULL || may_be_cut(vcd, code)) {
-        damage(vcd, "a change names no declared signal");
+        seg_pump_damage(&vcd->pump, "a change names no declared signal");
         return;
     }
     /* Values that come before the first timestamp hold from time zero. */
-    if (vcd->changes.state == SEG_CHANGES_EMPTY)
-        seg_changes_at(&vcd->changes, 0);
+    if (vcd->pump.changes.state == SEG_CHANGES_EMPTY)
+        seg_changes_at(&vcd->pump.changes, 0);
     if (kind == 'b' && value.length > 0)
         set_bits(vcd, signal, value);
     else if (kind != 's' && signal->channels != 0)
-        damage(vcd, "a value does not fit its signal");
+        seg_pump_damage(&vcd->pump, "a value does not fit its signal");
 }
 
 static void
@@ -178,19 +149,13 @@ read_timestamp(Vcd *vcd, Word word)
         end += 1 + strspn(end + 1, "0");
 
     if (count == 0 || end != word.start + word.length) {
-        damage(vcd, "a timestamp is no whole number");
+        seg_pump_damage(&vcd->pump, "a timestamp is no whole number");
     } else if (count > SEG_DIGITS_MAX || units > (uint64_t)vcd->clock.most) {
-        damage(vcd, "a timestamp overflows");
-    } else if (!vcd->dump_off) {
-        const SegTicks time = seg_clock_ticks(&vcd->clock, (int64_t)units * (negative ? -1 : 1));
-        if (seg_changes_at(&vcd->changes, time))
-            return;
-        if (vcd->text.unterminated)
-            damage(vcd, NULL);
-        else
-            seg_changes_backwards(&vcd->changes, time, seg_text_line_number(&vcd->text));
+        seg_pump_damage(&vcd->pump, "a timestamp overflows");
     } else {
-        vcd->resumes = seg_clock_ticks(&vcd->clock, (int64_t)units * (negative ? -1 : 1));
+        vcd->latest = seg_clock_ticks(&vcd->clock, (int64_t)units * (negative ? -1 : 1));
+        if (!vcd->dump_off)
+            seg_pump_at(&vcd->pump, vcd->latest);
     }
 }
 
@@ -201,17 +166,18 @@ read_keyword(Vcd *vcd, Word word)
         vcd->in_comment = true;
     } else if (word_is(word, "$dumpoff")) {
         vcd->dump_off = true;
-        vcd->resumes = vcd->changes.time;
+        vcd->latest = vcd->pump.changes.time;
     } else if (word_is(word, "$dumpon")) {
-        if (vcd->dump_off && vcd->resumes > vcd->changes.time) {
-            seg_changes_hole(&vcd->changes, SEG_GAP_LOST, seg_text_line_number(&vcd->text),
+        if (vcd->dump_off && vcd->latest > vcd->pump.changes.time) {
+            seg_changes_hole(&vcd->pump.changes, SEG_GAP_DAMAGED,
+                             seg_text_line_number(&vcd->pump.text),
                              "nothing was recorded between $dumpoff and $dumpon");
-            seg_changes_at(&vcd->changes, vcd->resumes);
+            seg_changes_at(&vcd->pump.changes, vcd->latest);
         }
         vcd->dump_off = false;
     } else if (!word_is(word, "$end") && !word_is(word, "$dumpvars") &&
                !word_is(word, "$dumpall")) {
-        damage(vcd, "a keyword does not belong among the changes");
+        seg_pump_damage(&vcd->pump, "a keyword does not belong among the changes");
     }
 }
 
@@ -219,7 +185,7 @@ read_keyword(Vcd *vcd, Word word)
 static bool
 read_word(Vcd *vcd)
 {
-    SegText *text = &vcd->text;
+    SegText *text = &vcd->pump.text;
     const Word word = word_at(text->at);
     const Word rest = {word.start + 1, word.length - 1};
     const char kind = g_ascii_tolower(word.start[0]);
@@ -228,7 +194,7 @@ read_word(Vcd *vcd)
     if (word.length == 0) {
         /* Zeros are what a file system leaves of lost blocks. Control-Z ends a DOS file. */
         if (!g_ascii_isspace(kind) && kind != '\x1a' && kind != '\v')
-            damage(vcd, "binary data stands among the changes");
+            seg_pump_damage(&vcd->pump, "binary data stands among the changes");
         do
             next++;
         while (next < text->limit && *next == kind);
@@ -249,7 +215,7 @@ read_word(Vcd *vcd)
         read_change(vcd, kind, rest, code);
         next += code.length;
     } else {
-        damage(vcd, "a word is neither a timestamp nor a change");
+        seg_pump_damage(&vcd->pump, "a word is neither a timestamp nor a change");
     }
     text->at = next;
     return true;
@@ -265,10 +231,10 @@ is_blank(char c)
 static void
 read_plain_words(Vcd *vcd)
 {
-    SegChanges *changes = &vcd->changes;
+    SegChanges *changes = &vcd->pump.changes;
     const SegClock clock = vcd->clock;
-    const char *at = vcd->text.at;
-    const char *const limit = vcd->text.limit;
+    const char *at = vcd->pump.text.at;
+    const char *const limit = vcd->pump.text.limit;
     uint64_t defined = 0;
 
     while (at < limit) {
@@ -296,34 +262,7 @@ read_plain_words(Vcd *vcd)
         }
     }
     vcd->defined |= defined;
-    vcd->text.at = at;
-}
-
-static void
-read_words(Vcd *vcd)
-{
-    SegText *text = &vcd->text;
-
-    do {
-        if (vcd->changes.state == SEG_CHANGES_FLOWING && !vcd->in_comment && !vcd->dump_off &&
-            !text->unterminated)
-            read_plain_words(vcd);
-    } while (text->at < text->limit && !seg_changes_due(&vcd->changes) && read_word(vcd));
-}
-
-/*
- * Only the next timestamp proves that one's changes are complete, but on a live bus it may be long
- * in coming. A writer that puts them on the timestamp's own line is done at the end of that line;
- * any other is given half a second.
- */
-static void
-wait_for_more(Vcd *vcd)
-{
-    const SegText *text = &vcd->text;
-
-    vcd->idle_count++;
-    if (seg_text_drained(text) && (vcd->line_is_whole || vcd->idle_count >= PATIENCE))
-        seg_changes_settle(&vcd->changes);
+    vcd->pump.text.at = at;
 }
 
 static bool
@@ -342,57 +281,37 @@ ends_with_timestamp_line(const SegText *text)
 }
 
 static void
-finish(Vcd *vcd)
+vcd_consume(SegPump *pump)
 {
-    SegText *text = &vcd->text;
+    Vcd *vcd = (Vcd *)pump;
+    SegText *text = &pump->text;
 
-    vcd->ended = true;
-    if (text->damage != NULL)
-        seg_changes_cut(&vcd->changes, text->damage);
-    else if (text->at < text->limit)
-        damage(vcd, "the last line is cut short");
-    else if (vcd->in_comment)
-        damage(vcd, "the file ends inside a $comment");
-    if (vcd->changes.late)
-        seg_reader_warn(&vcd->reader, "the pipe stalled between changes of one timestamp; the "
-                                      "later ones were placed one tick after it");
+    do {
+        if (pump->changes.state == SEG_CHANGES_FLOWING && !vcd->in_comment && !vcd->dump_off &&
+            !text->unterminated)
+            read_plain_words(vcd);
+    } while (text->at < text->limit && !seg_changes_due(&pump->changes) && read_word(vcd));
+    vcd->line_is_whole = pump->reader.info.stream && ends_with_timestamp_line(text);
 }
 
-static SegRead
-vcd_read(SegReader *reader, SegBatch *batch, GError **error)
+/*
+ * Only the next timestamp proves that one's changes are complete, but on a live bus it may be long
+ * in coming. A writer that puts them on the timestamp's own line is done at the end of that line;
+ * any other is given half a second.
+ */
+static bool
+vcd_is_complete(const SegPump *pump)
 {
-    Vcd *vcd = (Vcd *)reader;
-
-    if (!vcd->ended && !vcd->starved) {
-        read_words(vcd);
-        vcd->starved = !seg_changes_due(&vcd->changes);
-    } else if (!vcd->ended) {
-        if (vcd->idle_count == 0)
-            vcd->line_is_whole = reader->info.stream && ends_with_timestamp_line(&vcd->text);
-        switch (seg_text_fill(&vcd->text, error)) {
-        case SEG_INPUT_DATA:
-            vcd->idle_count = 0;
-            vcd->starved = false;
-            return vcd_read(reader, batch, error);
-        case SEG_INPUT_IDLE:
-            wait_for_more(vcd);
-            break;
-        case SEG_INPUT_FAILED:
-            return SEG_READ_FAILED;
-        default:
-            finish(vcd);
-        }
-    }
-    if (vcd->ended)
-        return seg_changes_drain(&vcd->changes, batch);
-    seg_changes_take(&vcd->changes, batch);
-    return SEG_READ_BATCH;
+    return ((const Vcd *)pump)->line_is_whole || pump->idle_count >= PATIENCE;
 }
 
 static void
-vcd_watch(SegReader *reader, uint64_t channels)
+vcd_finish(SegPump *pump)
 {
-    ((Vcd *)reader)->changes.watched = channels;
+    if (pump->text.at < pump->text.limit)
+        seg_pump_damage(pump, "the last line is cut short");
+    else if (((Vcd *)pump)->in_comment)
+        seg_pump_damage(pump, "the file ends inside a $comment");
 }
 
 static void
@@ -400,7 +319,7 @@ vcd_free(SegReader *reader)
 {
     Vcd *vcd = (Vcd *)reader;
 
-    seg_text_clear(&vcd->text);
+    seg_text_clear(&vcd->pump.text);
     seg_vcd_header_clear(&vcd->header);
     g_string_free(vcd->code, TRUE);
     seg_reader_clear(reader);
@@ -424,38 +343,39 @@ index_code(void *key, void *value, void *data)
 static void
 describe(Vcd *vcd, const SegSourceOptions *options)
 {
-    SegSourceInfo *info = &vcd->reader.info;
+    SegSourceInfo *info = &vcd->pump.reader.info;
     const SegVcdHeader *header = &vcd->header;
     const double rate = options->samplerate > 0 ? options->samplerate : header->samplerate;
 
-    vcd->reader.counts_samples = header->tick_fs == 0;
+    vcd->pump.reader.counts_samples = header->tick_fs == 0;
     vcd->clock =
         header->tick_fs != 0 ? seg_clock_new(header->tick_fs, 1, rate) : seg_clock_of_samples(rate);
     info->timebase = vcd->clock.timebase;
     info->samplerate = rate;
     info->dialect = g_strdup(header->writer);
-    info->stream = seg_input_is_stream(vcd->text.input);
+    info->stream = seg_input_is_stream(vcd->pump.text.input);
 }
 
 static SegReader *
 vcd_open(SegInput *input, const SegSourceOptions *options, GError **error)
 {
-    static const SegReaderOps ops = {.read = vcd_read, .watch = vcd_watch, .free = vcd_free};
+    static const SegReaderOps ops = {seg_pump_read, seg_pump_watch, NULL, vcd_free};
+    static const SegPumpOps pump_ops = {vcd_consume, vcd_is_complete, vcd_finish};
     Vcd *vcd = g_new0(Vcd, 1);
 
-    seg_reader_init(&vcd->reader, &ops, "vcd");
-    seg_text_init(&vcd->text, input, SEG_TEXT_WORDS);
+    seg_reader_init(&vcd->pump.reader, &ops, "vcd");
+    seg_text_init(&vcd->pump.text, input, SEG_TEXT_WORDS);
     vcd->code = g_string_new(NULL);
-    if (!seg_vcd_header_read(&vcd->header, &vcd->text, error) ||
-        !seg_vcd_choose_channels(&vcd->header, options, &vcd->reader, vcd->bits, error)) {
-        vcd_free(&vcd->reader);
+    if (!seg_vcd_header_read(&vcd->header, &vcd->pump.text, error) ||
+        !seg_vcd_choose_channels(&vcd->header, options, &vcd->pump.reader, vcd->bits, error)) {
+        vcd_free(&vcd->pump.reader);
         return NULL;
     }
     g_hash_table_foreach(vcd->header.codes, index_code, vcd);
     describe(vcd, options);
-    /* A line that has no level yet is taken to rest high, as these buses do. */
-    seg_changes_init(&vcd->changes, UINT64_MAX >> (64 - vcd->reader.info.channel_count));
-    return &vcd->reader;
+    vcd->pump.ops = &pump_ops;
+    seg_changes_init(&vcd->pump.changes, vcd->pump.reader.info.channel_count);
+    return &vcd->pump.reader;
 }
 
 static int

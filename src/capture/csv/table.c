@@ -1,0 +1,479 @@
+#include "src/capture/csv/table.h"
+
+#include "decoders/units.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* The layout is judged on a fixed amount, so that a pipe and a file give the same result. */
+#define SAMPLE_BYTES (64 << 10)
+#define SAMPLE_BYTES_MAX (512 << 10)
+#define SAMPLE_LINES 200
+#define SURVEY_CELLS 8192 /* start-up time counts */
+#define TYPICAL_LINES 32
+#define HEADER_REACH 4 /* lines above the first sound row */
+#define PATIENCE 3     /* tenths of a second without data, after which a pipe's rows must do */
+
+typedef struct {
+    SegCsvTable *table;
+    GArray *lines; /* of SegSpan */
+    SegCells cells;
+    bool numeric[SEG_CSV_COLUMN_MAX]; /* columns that typically hold a number or a level */
+    size_t numeric_count;
+} Search;
+
+static SegSpan
+line_at(const Search *search, size_t index)
+{
+    return g_array_index(search->lines, SegSpan, index);
+}
+
+static bool
+has_content(SegSpan line)
+{
+    for (const char *at = line.start; at < line.end; at++) {
+        if (!seg_text_is_space(*at) && strchr(",;|\"", *at) == NULL)
+            return true;
+    }
+    return false;
+}
+
+static void
+list_lines(const SegText *text, GArray *lines)
+{
+    g_array_set_size(lines, 0);
+    for (const char *at = text->at; at < text->limit;) {
+        if (at - text->at >= (lines->len >= SAMPLE_LINES ? SAMPLE_BYTES : SAMPLE_BYTES_MAX))
+            break;
+        const SegSpan line = seg_csv_next_line(&at, text->limit);
+        if (has_content(line))
+            g_array_append_val(lines, line);
+    }
+}
+
+static bool
+ends_in_rows(const GArray *lines)
+{
+    for (size_t i = 1; i <= 3; i++) {
+        if (lines->len < i)
+            return false;
+        const SegSpan line = g_array_index(lines, SegSpan, lines->len - i);
+        if (!g_ascii_isdigit(line.start[strspn(line.start, " \"+-")]))
+            return false;
+    }
+    return true;
+}
+
+static bool
+gather_lines(SegText *text, GArray *lines, GError **error)
+{
+    ptrdiff_t wanted = SAMPLE_BYTES;
+
+    for (unsigned idle = 0;;) {
+        const SegInputStatus status = seg_text_fill(text, error);
+        const ptrdiff_t size = text->limit - text->at;
+        if (status == SEG_INPUT_FAILED)
+            return false;
+        idle = status == SEG_INPUT_IDLE ? idle + 1 : 0;
+        if (status != SEG_INPUT_END && size < wanted && idle != PATIENCE)
+            continue;
+        list_lines(text, lines);
+        if (status == SEG_INPUT_END || size >= SAMPLE_BYTES_MAX ||
+            (idle == PATIENCE ? ends_in_rows(lines) : lines->len >= SAMPLE_LINES))
+            return true;
+        wanted = size >= wanted ? SAMPLE_BYTES_MAX : wanted;
+    }
+}
+
+void
+seg_csv_split_row(SegSpan line, char separator, size_t mend_to, SegCells *cells)
+{
+    seg_csv_split(line, separator, cells);
+    if (mend_to == 0 || cells->count != mend_to + 1 || cells->count > SEG_CSV_COLUMN_MAX)
+        return;
+    cells->at[0].end = cells->at[1].end;
+    memmove(&cells->at[1], &cells->at[2], (mend_to - 1) * sizeof *cells->at);
+    cells->count--;
+}
+
+static bool
+is_value(SegSpan cell)
+{
+    SegDecimal number;
+    int unit = 0;
+    double volts = 0;
+
+    return cell.start < cell.end &&
+           (seg_csv_level(cell) != SEG_CELL_OTHER || seg_csv_time(cell, '.', &number, &unit) ||
+            seg_csv_time(cell, ',', &number, &unit) || seg_csv_volts(cell, '.', &volts));
+}
+
+static bool
+has_digit(SegSpan line)
+{
+    while (line.start < line.end && !g_ascii_isdigit(*line.start))
+        line.start++;
+    return line.start < line.end;
+}
+
+/* The last lines of the sample are rows, if any are. */
+static size_t
+pick_typical_lines(const Search *search, SegSpan typical[TYPICAL_LINES])
+{
+    size_t count = 0;
+
+    for (size_t i = search->lines->len; i > 0 && count < TYPICAL_LINES; i--) {
+        const SegSpan line = line_at(search, i - 1);
+        if (!seg_csv_is_comment(line, ';') && (has_digit(line) || search->lines->len > 100))
+            typical[count++] = line;
+    }
+    return count;
+}
+
+/* Returns the usual number of cells. */
+static size_t
+study_typical_lines(Search *search)
+{
+    SegSpan typical[TYPICAL_LINES] = {0};
+    const size_t count = pick_typical_lines(search, typical);
+    uint8_t values[SEG_CSV_COLUMN_MAX] = {0};
+    uint8_t filled[SEG_CSV_COLUMN_MAX + 1] = {0};
+    size_t rows = 0;
+    size_t width = 0;
+
+    search->table->separator = seg_csv_find_separator(typical, count);
+    for (size_t i = 0; i < count; i++) {
+        bool any = false;
+        seg_csv_split(typical[i], search->table->separator, &search->cells);
+        for (size_t column = 0; column < MIN(search->cells.count, SEG_CSV_COLUMN_MAX + 1);
+             column++) {
+            const bool value = column < SEG_CSV_COLUMN_MAX && is_value(search->cells.at[column]);
+            values[column % SEG_CSV_COLUMN_MAX] += value;
+            filled[column]++;
+            any |= value;
+        }
+        rows += any;
+    }
+    for (size_t column = 0; column <= SEG_CSV_COLUMN_MAX; column++) {
+        width += filled[column] * 2U > count;
+        if (column < SEG_CSV_COLUMN_MAX) {
+            search->numeric[column] = values[column] > 0 && values[column] * 2U >= rows;
+            search->numeric_count += search->numeric[column];
+        }
+    }
+    return width;
+}
+
+static bool
+is_row(Search *search, SegSpan line)
+{
+    size_t seen = 0;
+    size_t values = 0;
+
+    if (seg_csv_is_comment(line, search->table->separator))
+        return false;
+    seg_csv_split(line, search->table->separator, &search->cells);
+    for (size_t column = 0; column < MIN(search->cells.count, SEG_CSV_COLUMN_MAX); column++) {
+        const SegSpan cell = search->cells.at[column];
+        if (!search->numeric[column])
+            continue;
+        const bool value = is_value(cell);
+        if (!value && (seen == 0 || seg_csv_heading(cell).kind != SEG_HEADING_OTHER))
+            return false;
+        seen++;
+        values += value;
+    }
+    return values * 2 > search->numeric_count;
+}
+
+/* "0,1,2,3" above rows of levels, or the very names that sigrok's comment lists. */
+static bool
+is_header_of_digits(Search *search, SegSpan line, SegSpan next)
+{
+    char **names = search->table->preamble.names;
+    SegCells *cells = &search->cells;
+    bool named = names != NULL;
+    bool counting = true;
+
+    seg_csv_split(next, search->table->separator, cells);
+    for (size_t i = 0; i < MIN(cells->count, SEG_CSV_COLUMN_MAX); i++)
+        counting &= seg_csv_level(cells->at[i]) != SEG_CELL_OTHER;
+    seg_csv_split(line, search->table->separator, cells);
+    named = named && g_strv_length(names) == cells->count;
+    for (size_t i = 0; i < MIN(cells->count, SEG_CSV_COLUMN_MAX); i++) {
+        named = named && seg_span_is(cells->at[i], names[i]);
+        counting &= i == 0 ||
+                    strtol(cells->at[i].start, NULL, 10) > strtol(cells->at[i - 1].start, NULL, 10);
+    }
+    return named || (counting && cells->count > 1 &&
+                     seg_csv_level(seg_csv_cell(cells, cells->count - 1)) == SEG_CELL_OTHER);
+}
+
+typedef struct {
+    size_t filled;
+    bool has_time;
+    bool only_units;
+} Impression;
+
+static Impression
+look_at(Search *search, SegSpan line)
+{
+    Impression result = {.only_units = true};
+    bool sequence = false;
+
+    seg_csv_split(line, search->table->separator, &search->cells);
+    for (size_t i = 0; i < MIN(search->cells.count, SEG_CSV_COLUMN_MAX); i++) {
+        const SegSpan cell = search->cells.at[i];
+        const SegHeading heading = seg_csv_heading(cell);
+        result.filled += cell.start < cell.end;
+        result.has_time |=
+            heading.kind != SEG_HEADING_OTHER && search->numeric[i] && !is_value(cell);
+        /* Rigol puts its start and increment at the end of the row of units. */
+        sequence |= seg_span_is(cell, "Sequence");
+        result.only_units &= heading.only_unit || (sequence && is_value(cell));
+    }
+    return result;
+}
+
+/* NumPy writes the header as a comment. */
+static SegSpan
+uncomment(SegSpan line)
+{
+    while (line.start < line.end && strchr("#% ", *line.start) != NULL)
+        line.start++;
+    return line;
+}
+
+/* Returns the first line after the header, which is `first_row` or a damaged row before it. */
+static size_t
+find_header(Search *search, size_t first_row, size_t width)
+{
+    SegCsvTable *table = search->table;
+    size_t plain = SIZE_MAX;
+
+    for (size_t i = first_row; i-- > 0 && first_row - i <= HEADER_REACH;) {
+        const bool comment = seg_csv_is_comment(line_at(search, i), table->separator);
+        const SegSpan line = comment ? uncomment(line_at(search, i)) : line_at(search, i);
+        const Impression seen = look_at(search, line);
+        if (seen.filled + 1 < search->numeric_count || (comment && seen.filled != width) ||
+            (comment && (!seen.has_time || memchr(line.start, ':', seg_span_length(line)))))
+            continue;
+        if (plain == SIZE_MAX && seen.filled >= MIN(search->numeric_count, 2))
+            plain = i;
+        if (!seen.has_time && !seen.only_units)
+            continue;
+        if (i != plain && plain != SIZE_MAX && seen.filled < search->numeric_count)
+            break;
+        table->header = line;
+        if (seen.only_units && i > 0 &&
+            !seg_csv_is_comment(line_at(search, i - 1), table->separator) &&
+            look_at(search, line_at(search, i - 1)).filled >= MAX(seen.filled, width)) {
+            table->header = line_at(search, i - 1);
+            table->units = line;
+        }
+        return i + 1;
+    }
+    if (plain == SIZE_MAX)
+        return first_row;
+    table->header = line_at(search, plain);
+    return plain + 1;
+}
+
+static void
+survey_point(SegCsvSurvey *column, SegSpan cell)
+{
+    const char shown = seg_csv_point_shown(cell);
+
+    if (shown == '?' && column->point == 0) {
+        column->point = cell.end[-4];
+        column->point_unsure = true;
+    } else if (shown != '?' && shown != 0 && (column->point == 0 || column->point_unsure)) {
+        column->point = shown;
+        column->point_unsure = false;
+    }
+}
+
+static void
+survey_cell(SegCsvSurvey *column, SegSpan cell, double *last)
+{
+    const SegCellLevel level = seg_csv_level(cell);
+    SegDecimal number;
+    int unit = SEG_NO_UNIT;
+    double value = level == SEG_CELL_HIGH;
+
+    column->lows += level == SEG_CELL_LOW;
+    column->highs += level == SEG_CELL_HIGH;
+    column->unknowns += level == SEG_CELL_UNKNOWN;
+    if (cell.start == cell.end || level == SEG_CELL_UNKNOWN)
+        return;
+    if (level == SEG_CELL_OTHER) {
+        if (seg_csv_time(cell, column->point, &number, &unit)) {
+            number.exponent += unit != SEG_NO_UNIT ? unit : 0;
+            value = seg_decimal_value(number);
+        } else if (!seg_csv_volts(cell, column->point, &value)) {
+            column->words++;
+            return;
+        }
+        column->numbers++;
+        column->fractions += unit != SEG_NO_UNIT || value != floor(value);
+    }
+    column->rises += value > *last;
+    column->falls += value < *last;
+    column->largest = MAX(column->largest, value);
+    *last = value;
+}
+
+static void
+survey(Search *search)
+{
+    SegCsvTable *table = search->table;
+    SegCells *cells = &search->cells;
+    const size_t mend_to = table->split_time ? table->width : 0;
+    const size_t stride = MAX(1, table->rows->len * table->width / SURVEY_CELLS);
+    g_autofree double *last = g_new(double, table->width);
+
+    for (size_t i = 0; i < table->rows->len; i += stride) {
+        seg_csv_split_row(g_array_index(table->rows, SegSpan, i), table->separator, mend_to, cells);
+        for (size_t column = 0; column < table->width; column++)
+            survey_point(&table->columns[column], seg_csv_cell(cells, column));
+    }
+    for (size_t column = 0; column < table->width; column++) {
+        table->columns[column].point = table->columns[column].point == ',' ? ',' : '.';
+        last[column] = NAN;
+    }
+    for (size_t i = 0; i < table->rows->len; i += stride) {
+        seg_csv_split_row(g_array_index(table->rows, SegSpan, i), table->separator, mend_to, cells);
+        for (size_t column = 0; column < table->width; column++)
+            survey_cell(&table->columns[column], seg_csv_cell(cells, column), &last[column]);
+    }
+}
+
+static void
+read_headings(Search *search)
+{
+    SegCsvTable *table = search->table;
+
+    seg_csv_split(table->header, table->separator, &search->cells);
+    for (size_t i = 0; i < table->width; i++) {
+        table->columns[i].name = seg_csv_cell(&search->cells, i);
+        table->columns[i].heading = seg_csv_heading(table->columns[i].name);
+    }
+    seg_csv_split(table->units, table->separator, &search->cells);
+    for (size_t i = 0; i < MIN(table->width, search->cells.count); i++) {
+        SegHeading *heading = &table->columns[i].heading;
+        const SegHeading unit = seg_csv_heading(search->cells.at[i]);
+        if (unit.kind != SEG_HEADING_OTHER) {
+            heading->kind = unit.kind == SEG_HEADING_SAMPLE ? unit.kind : SEG_HEADING_TIME;
+            heading->unit = unit.unit;
+        }
+        heading->volts |= unit.volts;
+        heading->millivolts |= unit.millivolts;
+    }
+}
+
+/* Rows wider than their header have decimal commas. Only a leading time's can be told apart. */
+static bool
+settle_width(Search *search, size_t typical, GError **error)
+{
+    SegCsvTable *table = search->table;
+
+    seg_csv_split(table->header, table->separator, &search->cells);
+    const size_t named = search->cells.count;
+    const bool timed = seg_csv_heading(seg_csv_cell(&search->cells, 0)).kind != SEG_HEADING_OTHER;
+
+    table->width = MAX(typical, named);
+    if (table->width > SEG_CSV_COLUMN_MAX) {
+        g_set_error(
+            error, SEG_ERROR, SEG_ERROR_INPUT,
+            "the table has more than the limit of %d columns. Export only the bus's channels",
+            SEG_CSV_COLUMN_MAX);
+        return false;
+    }
+    if (named == 0 || typical <= named || (table->separator != ',' && table->separator != ' '))
+        return true;
+    table->split_time = table->separator == ',' && timed && typical == named + 1;
+    table->width = named;
+    if (!table->split_time)
+        g_set_error(
+            error, SEG_ERROR, SEG_ERROR_INPUT,
+            "the rows have %zu cells but the header has %zu, so the columns are ambiguous. "
+            "If the numbers have decimal commas, save the file with semicolons between cells",
+            typical, named);
+    return table->split_time;
+}
+
+void
+seg_csv_refuse_decoded_table(GError **error)
+{
+    g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
+                "this is a table of decoded data, which holds no signal levels. Export the raw "
+                "data instead: File > Export Raw Data in Saleae Logic 2, Options > Export Data in "
+                "Logic 1, and in other programs the export of samples or channels, as CSV or VCD");
+}
+
+static bool
+find_rows(Search *search, size_t *start, GError **error)
+{
+    SegCsvTable *table = search->table;
+    const size_t width = study_typical_lines(search);
+    size_t first = 0;
+
+    for (; first < search->lines->len && !is_row(search, line_at(search, first)); first++) {
+        seg_csv_split(line_at(search, first), table->separator, &search->cells);
+        if (seg_csv_heads_decoded_table(&search->cells)) {
+            seg_csv_refuse_decoded_table(error);
+            return false;
+        }
+        seg_csv_preamble_add(&table->preamble, line_at(search, first));
+    }
+    if (first == search->lines->len) {
+        g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
+                    "this text has no rows of levels or volts, so it is not a capture, or an empty "
+                    "one. Export the raw data as CSV, VCD or a sigrok .sr file");
+        return false;
+    }
+    if (first + 1 < search->lines->len &&
+        is_header_of_digits(search, line_at(search, first), line_at(search, first + 1))) {
+        table->header = line_at(search, first);
+        *start = first + 1;
+    } else {
+        *start = find_header(search, first, width);
+    }
+    return settle_width(search, width, error);
+}
+
+bool
+seg_csv_table_read(SegCsvTable *table, SegText *text, GError **error)
+{
+    g_autoptr(GArray) lines = g_array_new(FALSE, FALSE, sizeof(SegSpan));
+    g_autofree Search *search = g_new0(Search, 1);
+    size_t start = 0;
+
+    *table = (SegCsvTable){.rows = g_array_new(FALSE, FALSE, sizeof(SegSpan))};
+    search->table = table;
+    search->lines = lines;
+    if (!gather_lines(text, lines, error))
+        return false;
+    table->header = table->units = (SegSpan){text->at, text->at};
+    if (!find_rows(search, &start, error))
+        return false;
+
+    for (size_t i = start; i < lines->len; i++) {
+        const SegSpan line = line_at(search, i);
+        if (!seg_csv_is_comment(line, table->separator))
+            g_array_append_val(table->rows, line);
+    }
+    text->at = line_at(search, start).start;
+    table->columns = g_new0(SegCsvSurvey, table->width);
+    read_headings(search);
+    survey(search);
+    return true;
+}
+
+void
+seg_csv_table_clear(SegCsvTable *table)
+{
+    seg_csv_preamble_clear(&table->preamble);
+    g_clear_pointer(&table->rows, g_array_unref);
+    g_clear_pointer(&table->columns, g_free);
+}
