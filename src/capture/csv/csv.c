@@ -45,8 +45,12 @@ take_row(Csv *csv)
     SegPump *pump = &csv->pump;
     SegChanges *changes = &pump->changes;
     const SegCsvRow *row = &csv->row;
-    const uint64_t levels = (row->levels & ~row->unknown) | (changes->levels & row->unknown);
+    uint64_t levels = (row->levels & ~row->unknown) | (changes->levels & row->unknown);
 
+    for (uint64_t left = csv->layout.analog; left != 0; left &= left - 1) {
+        const unsigned channel = (unsigned)__builtin_ctzll(left);
+        levels |= seg_pump_volts(pump, channel, row->time, row->volts[channel]);
+    }
     if (row->unknown != 0)
         seg_pump_warn_undefined(pump, (unsigned)__builtin_ctzll(row->unknown));
     if (changes->state == SEG_CHANGES_FLOWING && row->time == changes->time)
@@ -151,9 +155,21 @@ csv_free(SegReader *reader)
 {
     Csv *csv = (Csv *)reader;
 
-    seg_text_clear(&csv->pump.text);
-    seg_reader_clear(reader);
+    seg_pump_clear(&csv->pump);
     g_free(csv);
+}
+
+static bool
+start(Csv *csv, const SegSourceOptions *options, GError **error)
+{
+    const SegCsvAxis fresh = csv->layout.axis;
+
+    seg_csv_precision_init(&csv->precision, &fresh);
+    if (!seg_pump_start(&csv->pump, csv->layout.analog, options, error))
+        return false;
+    csv->layout.axis = fresh;
+    seg_csv_precision_init(&csv->precision, &fresh);
+    return true;
 }
 
 static SegReader *
@@ -167,17 +183,11 @@ csv_open(SegInput *input, const SegSourceOptions *options, GError **error)
     seg_reader_init(reader, &ops, "csv");
     csv->pump.ops = &pump_ops;
     seg_text_init(&csv->pump.text, input, SEG_TEXT_LINES);
-    if (!seg_csv_layout_read(&csv->layout, &csv->pump.text, options, reader, error)) {
+    if (!seg_csv_layout_read(&csv->layout, &csv->pump.text, options, reader, error) ||
+        !start(csv, options, error)) {
         csv_free(reader);
         return NULL;
     }
-    if (csv->layout.analog != 0) {
-        g_set_error(error, SEG_ERROR, SEG_ERROR_UNSUPPORTED, "tables of volts are not read yet");
-        csv_free(reader);
-        return NULL;
-    }
-    seg_csv_precision_init(&csv->precision, &csv->layout.axis);
-    seg_changes_init(&csv->pump.changes, reader->info.channel_count);
     return reader;
 }
 

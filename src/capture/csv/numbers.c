@@ -1,5 +1,6 @@
 #include "src/capture/csv/numbers.h"
 
+#include <float.h>
 #include <math.h>
 
 static bool
@@ -77,6 +78,10 @@ bool
 seg_csv_number(SegSpan cell, char point, SegDecimal *number, SegSpan *rest)
 {
     const char *at = cell.start;
+
+    *rest = (SegSpan){cell.end, cell.end};
+    if (seg_csv_plain_number(at, point, number) == cell.end)
+        return true;
 
     *number = (SegDecimal){0};
     number->negative = skip(&at, cell.end, "-") || skip(&at, cell.end, "\xe2\x88\x92");
@@ -209,7 +214,7 @@ seg_csv_volts(SegSpan cell, char point, double *volts)
         return false;
     const bool milli = seg_span_is(rest, "mV");
     *volts = seg_decimal_value(number) / (milli ? 1000 : 1);
-    return (rest.start == rest.end || milli || seg_span_is(rest, "V")) && fabs(*volts) < 1e30;
+    return (rest.start == rest.end || milli || seg_span_is(rest, "V")) && fabs(*volts) < FLT_MAX;
 }
 
 static SegCellLevel

@@ -5,6 +5,10 @@
 void
 seg_pump_damage(SegPump *pump, const char *what)
 {
+    for (uint32_t i = 0; i < pump->reader.info.channel_count; i++) {
+        if (pump->analog[i] != NULL)
+            seg_analog_restart(pump->analog[i]);
+    }
     seg_changes_hole(&pump->changes, SEG_GAP_DAMAGED, seg_text_line_number(&pump->text),
                      seg_text_is_cut(&pump->text, pump->text.at) ? "the last line is cut short"
                                                                  : what);
@@ -90,4 +94,56 @@ void
 seg_pump_watch(SegReader *reader, uint64_t channels)
 {
     ((SegPump *)reader)->changes.watched = channels;
+}
+
+uint64_t
+seg_pump_volts(SegPump *pump, unsigned channel, SegTicks time, double volts)
+{
+    if (!pump->surveying)
+        return (uint64_t)seg_analog_level(pump->analog[channel], time, volts) << channel;
+    seg_analog_survey(pump->analog[channel], volts, 1);
+    return 0;
+}
+
+static bool
+survey(SegPump *pump, GError **error)
+{
+    SegRead result = seg_text_mark(&pump->text, error) ? SEG_READ_BATCH : SEG_READ_FAILED;
+    SegBatch batch;
+
+    pump->surveying = true;
+    while (result == SEG_READ_BATCH)
+        result = seg_pump_read(&pump->reader, &batch, error);
+    pump->surveying = pump->starved = pump->ended = false;
+    seg_changes_init(&pump->changes, pump->reader.info.channel_count);
+    return result == SEG_READ_END && seg_text_return_to_mark(&pump->text, error);
+}
+
+bool
+seg_pump_start(SegPump *pump, uint64_t analog, const SegSourceOptions *options, GError **error)
+{
+    const uint32_t count = pump->reader.info.channel_count;
+
+    seg_changes_init(&pump->changes, count);
+    if (analog == 0)
+        return true;
+    for (uint32_t i = 0; i < count; i++)
+        pump->analog[i] = (analog >> i & 1) != 0 ? seg_analog_new() : NULL;
+    if (!survey(pump, error))
+        return false;
+    for (uint32_t i = 0; i < count; i++) {
+        if (pump->analog[i] != NULL &&
+            !seg_analog_choose(pump->analog[i], &pump->reader, i, options, error))
+            return false;
+    }
+    return true;
+}
+
+void
+seg_pump_clear(SegPump *pump)
+{
+    for (size_t i = 0; i < SEG_CHANNEL_MAX; i++)
+        seg_analog_free(pump->analog[i]);
+    seg_text_clear(&pump->text);
+    seg_reader_clear(&pump->reader);
 }

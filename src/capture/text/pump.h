@@ -1,7 +1,7 @@
 /* What the text formats' readers share: the loop that turns text into batches as it arrives. */
 #pragma once
 
-#include "src/capture/reader.h"
+#include "src/capture/analog.h"
 #include "src/capture/text/changes.h"
 #include "src/capture/text/text.h"
 
@@ -24,8 +24,22 @@ struct SegPump {
     bool starved;
     bool ended;
     bool warned_undefined;
+    bool surveying; /* the first pass over a file with volts */
+    SegAnalog *analog[SEG_CHANNEL_MAX];
     SegChanges changes;
 };
+
+/*
+ * Call it at the first timestamp, once the reader has its channels and timebase. If `analog` marks
+ * any channel, the whole text is consumed once to choose thresholds, and the format must then put
+ * its own state back.
+ */
+bool seg_pump_start(SegPump *pump, uint64_t analog, const SegSourceOptions *options,
+                    GError **error);
+void seg_pump_clear(SegPump *pump);
+
+/* An analog channel's level, as its bit in a set of levels. */
+uint64_t seg_pump_volts(SegPump *pump, unsigned channel, SegTicks time, double volts);
 
 SegRead seg_pump_read(SegReader *reader, SegBatch *batch, GError **error);
 void seg_pump_watch(SegReader *reader, uint64_t channels);

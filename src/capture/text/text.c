@@ -2,141 +2,15 @@
 
 #include "decoders/units.h"
 
+#include <errno.h>
 #include <inttypes.h>
+#include <stdio.h>
 #include <string.h>
+#include <unistd.h>
 
 #define CHUNK 65536
 #define BUFFER_SIZE (2 * SEG_TEXT_PIECE_MAX + 2 * CHUNK)
-#define PREVIEW_MAX 4096
-#define REPLACEMENT 0xfffd
-
-static SegTextEncoding
-find_encoding(const uint8_t *head, size_t length, size_t *mark)
-{
-    *mark = 0;
-    if (length >= 3 && memcmp(head, "\xef\xbb\xbf", 3) == 0) {
-        *mark = 3;
-        return SEG_TEXT_BYTES;
-    }
-    if (length >= 2 && (memcmp(head, "\xff\xfe", 2) == 0 || memcmp(head, "\xfe\xff", 2) == 0)) {
-        *mark = 2;
-        return head[0] == 0xff ? SEG_TEXT_UTF16LE : SEG_TEXT_UTF16BE;
-    }
-
-    /* Without a mark, UTF-16 shows by the zero in every other byte of its ASCII. */
-    const size_t units = MIN(length, 512) / 2;
-    size_t little = 0;
-    size_t big = 0;
-    for (size_t i = 0; i < units; i++) {
-        little += head[2 * i] != 0 && head[2 * i + 1] == 0;
-        big += head[2 * i] == 0 && head[2 * i + 1] != 0;
-    }
-    if (MAX(little, big) * 2 <= units)
-        return SEG_TEXT_BYTES;
-    return little > big ? SEG_TEXT_UTF16LE : SEG_TEXT_UTF16BE;
-}
-
-static gunichar
-unit_at(const uint8_t *bytes, SegTextEncoding encoding)
-{
-    return encoding == SEG_TEXT_UTF16LE ? bytes[0] | (gunichar)bytes[1] << 8
-                                        : bytes[1] | (gunichar)bytes[0] << 8;
-}
-
-/*
- * Writes at most one and a half times `length` bytes, and returns how many it used. Unlike iconv,
- * it carries on past a bad surrogate, so that damage costs one line and not the rest of the file.
- */
-static size_t
-decode_utf16(const uint8_t *wide, size_t length, SegTextEncoding encoding, char **out)
-{
-    size_t used = 0;
-
-    for (; length - used >= 2; used += 2) {
-        gunichar c = unit_at(wide + used, encoding);
-        if (c < 0x80) {
-            *(*out)++ = (char)c;
-            continue;
-        }
-        if ((c & 0xfc00) == 0xd800) {
-            if (length - used < 4)
-                break;
-            const gunichar low = unit_at(wide + used + 2, encoding);
-            if ((low & 0xfc00) == 0xdc00) {
-                c = 0x10000 + ((c & 0x3ff) << 10) + (low & 0x3ff);
-                used += 2;
-            }
-        }
-        *out += g_unichar_to_utf8(c >= 0xd800 && c < 0xe000 ? REPLACEMENT : c, *out);
-    }
-    return used;
-}
-
-char *
-seg_text_preview(const uint8_t *head, size_t length)
-{
-    size_t mark = 0;
-    const SegTextEncoding encoding = find_encoding(head, length, &mark);
-    const size_t size = MIN(length - mark, PREVIEW_MAX);
-    g_autofree char *preview = g_malloc0(2 * size + 1);
-    char *end = preview;
-
-    if (encoding != SEG_TEXT_BYTES)
-        decode_utf16(head + mark, size, encoding, &end);
-    else if (size > 0)
-        end = mempcpy(preview, head + mark, size);
-
-    /* Only the very start is judged: damage further on must not hide the format. */
-    const size_t judged = MIN((size_t)(end - preview), 128);
-    size_t controls = 0;
-    for (size_t i = 0; i < judged; i++)
-        controls += (uint8_t)preview[i] < ' ' && !g_ascii_isspace(preview[i]) && preview[i] != 27;
-    return controls > 3 + judged / 32 || *preview == '\0' ? NULL : g_steal_pointer(&preview);
-}
-
-/* GB2312 proper: pairs of high bytes. An accented letter before ASCII would pass for GBK too. */
-static bool
-looks_chinese(const uint8_t *name)
-{
-    bool pair = false;
-
-    for (; *name != 0; name++) {
-        if (*name < 0x80)
-            continue;
-        if (name[0] < 0xa1 || name[0] > 0xf7 || name[1] < 0xa1)
-            return false;
-        pair = true;
-        name++;
-    }
-    return pair;
-}
-
-static bool
-is_latin_word(const uint8_t *name)
-{
-    /* Two accented letters in a row between plain ones, as in "Größe". */
-    for (size_t i = 1; name[i - 1] != 0 && name[i] != 0 && name[i + 1] != 0; i++) {
-        if (g_ascii_islower(name[i - 1]) && name[i] >= 0xdf && name[i + 1] >= 0xdf &&
-            g_ascii_islower(name[i + 2]))
-            return true;
-    }
-    return false;
-}
-
-char *
-seg_text_name(const char *name)
-{
-    if (g_utf8_validate(name, -1, NULL))
-        return g_strdup(name);
-
-    const uint8_t *bytes = (const uint8_t *)name;
-    char *converted = NULL;
-    if (looks_chinese(bytes) && !is_latin_word(bytes))
-        converted = g_convert(name, -1, "UTF-8", "GB18030", NULL, NULL, NULL);
-    if (converted == NULL)
-        converted = g_convert(name, -1, "UTF-8", "WINDOWS-1252", NULL, NULL, NULL);
-    return converted != NULL ? converted : g_utf8_make_valid(name, -1);
-}
+#define COPY_MAX (UINT64_C(16) << 30)
 
 static void
 restart(SegText *text)
@@ -144,7 +18,7 @@ restart(SegText *text)
     size_t length = 0;
     const uint8_t *head = seg_input_head(text->input, &length);
 
-    text->encoding = find_encoding(head, length, &text->mark_left);
+    text->encoding = seg_text_encoding(head, text->copy != NULL ? 0 : length, &text->bom_left);
     text->line_end =
         length > 0 && memchr(head, '\n', length) == NULL && memchr(head, '\r', length - 1) != NULL
             ? '\r'
@@ -152,7 +26,8 @@ restart(SegText *text)
     text->at = text->limit = text->counted = text->end = text->buffer;
     text->unterminated = text->ended = false;
     text->wide_length = 0;
-    text->lines = text->dropped = 0;
+    text->lines = text->lines_before;
+    text->dropped = 0;
     g_clear_pointer(&text->damage, g_free);
     memset(text->end, 0, SEG_TEXT_PADDING);
 }
@@ -174,16 +49,9 @@ seg_text_clear(SegText *text)
 {
     g_clear_pointer(&text->buffer, g_free);
     g_clear_pointer(&text->wide, g_free);
+    g_clear_pointer(&text->copy, seg_input_free);
+    g_clear_pointer(&text->copy_damage, g_free);
     g_clear_pointer(&text->damage, g_free);
-}
-
-bool
-seg_text_rewind(SegText *text, GError **error)
-{
-    if (!seg_input_rewind(text->input, error))
-        return false;
-    restart(text);
-    return true;
 }
 
 static uint64_t
@@ -252,19 +120,19 @@ append(SegText *text, GError **error)
 {
     const bool plain = text->encoding == SEG_TEXT_BYTES;
     uint8_t *to = plain ? (uint8_t *)text->end : text->wide + text->wide_length;
-    const size_t room = text->mark_left > 0 ? text->mark_left : CHUNK - text->wide_length;
+    const size_t room = text->bom_left > 0 ? text->bom_left : CHUNK - text->wide_length;
     size_t length = 0;
     const SegInputStatus status = seg_input_read(text->input, to, room, &length, error);
 
     if (status != SEG_INPUT_DATA)
         return status;
-    if (text->mark_left > 0) {
-        text->mark_left -= length;
+    if (text->bom_left > 0) {
+        text->bom_left -= length;
     } else if (plain) {
         text->end += length;
     } else {
         length += text->wide_length;
-        const size_t used = decode_utf16(text->wide, length, text->encoding, &text->end);
+        const size_t used = seg_text_decode_utf16(text->wide, length, text->encoding, &text->end);
         text->wide_length = length - used;
         memmove(text->wide, text->wide + used, text->wide_length);
     }
@@ -281,6 +149,8 @@ static SegInputStatus
 finish(SegText *text)
 {
     text->ended = true;
+    if (text->damage == NULL)
+        text->damage = g_strdup(text->copy_damage);
     if (text->wide_length > 0 && text->damage == NULL)
         text->damage = g_strdup("the file ends in the middle of a character");
     if (text->limit == text->end)
@@ -324,4 +194,76 @@ seg_text_fill(SegText *text, GError **error)
         text->limit = last;
     memset(text->end, 0, SEG_TEXT_PADDING);
     return status;
+}
+
+static bool
+refuse_copy(GError **error, const char *why)
+{
+    g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
+                "volts are read twice, and a temporary copy of the pipe failed: %s. Save the "
+                "capture to a file first",
+                why);
+    return false;
+}
+
+static bool
+write_rest(SegText *text, FILE *file, GError **error)
+{
+    SegInputStatus status = SEG_INPUT_DATA;
+
+    while (status == SEG_INPUT_DATA || status == SEG_INPUT_IDLE) {
+        const size_t size = (size_t)(text->limit - text->at);
+        if (size > 0 && fwrite(text->at, size - text->unterminated, 1, file) != 1)
+            return refuse_copy(error, g_strerror(errno));
+        if (seg_text_offset(text) > COPY_MAX)
+            return refuse_copy(error, "it passes the limit of 16 GiB");
+        text->at = text->limit;
+        status = seg_text_fill(text, error);
+    }
+    return status != SEG_INPUT_FAILED &&
+           (fflush(file) == 0 || refuse_copy(error, g_strerror(errno)));
+}
+
+bool
+seg_text_mark(SegText *text, GError **error)
+{
+    text->marked = seg_text_offset(text);
+    if (!seg_input_is_stream(text->input))
+        return true;
+
+    g_autofree char *path = NULL;
+    const int fd = g_file_open_tmp("segscope-XXXXXX", &path, NULL);
+    FILE *file = fd >= 0 ? fdopen(fd, "wb") : NULL;
+    if (file == NULL)
+        return refuse_copy(error, g_strerror(errno));
+    g_autoptr(SegInput) copy = seg_input_open(path, NULL, error);
+    unlink(path);
+
+    const uint64_t lines = seg_text_line_number(text) - 1;
+    const bool copied = copy != NULL && write_rest(text, file, error);
+    fclose(file);
+    if (!copied)
+        return false;
+    text->input = text->copy = g_steal_pointer(&copy);
+    text->copy_damage = g_steal_pointer(&text->damage);
+    text->lines_before = lines;
+    text->marked = 0;
+    restart(text);
+    return true;
+}
+
+bool
+seg_text_return_to_mark(SegText *text, GError **error)
+{
+    if (!seg_input_rewind(text->input, error))
+        return false;
+    restart(text);
+    for (;;) {
+        text->at += MIN(text->marked - seg_text_offset(text), (uint64_t)(text->limit - text->at));
+        if (seg_text_offset(text) == text->marked)
+            return true;
+        const SegInputStatus status = seg_text_fill(text, error);
+        if (status != SEG_INPUT_DATA)
+            return status != SEG_INPUT_FAILED;
+    }
 }

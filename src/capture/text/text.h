@@ -2,13 +2,12 @@
 #pragma once
 
 #include "src/capture/input.h"
+#include "src/capture/text/encoding.h"
 
 #define SEG_TEXT_PIECE_MAX (1 << 20) /* the longest word or line */
 #define SEG_TEXT_PADDING 32          /* readable zero bytes after `end` */
 
 typedef enum { SEG_TEXT_WORDS, SEG_TEXT_LINES } SegTextUnit;
-
-typedef enum { SEG_TEXT_BYTES, SEG_TEXT_UTF16LE, SEG_TEXT_UTF16BE } SegTextEncoding;
 
 /*
  * A reader takes text from `at`. All of it up to `limit` is whole words or lines, each with its
@@ -27,20 +26,26 @@ typedef struct {
     char *end;
     bool ended;
     SegTextEncoding encoding;
-    size_t mark_left; /* bytes of the byte-order mark still to be skipped */
-    uint8_t *wide;    /* UTF-16 that waits for decoding */
+    size_t bom_left; /* bytes of the byte-order mark still to be skipped */
+    uint8_t *wide;   /* UTF-16 that waits for decoding */
     size_t wide_length;
     char line_end;
     const char *counted; /* `lines` counts the line ends before this */
     uint64_t lines;
     uint64_t dropped; /* bytes that came before the buffer's first */
+
+    uint64_t marked;       /* as from seg_text_offset() */
+    SegInput *copy;        /* of a pipe's text; then also `input` */
+    uint64_t lines_before; /* the copy's start */
+    char *copy_damage;
 } SegText;
 
 void seg_text_init(SegText *text, SegInput *input, SegTextUnit unit);
 void seg_text_clear(SegText *text);
 
-/* Back to the start. The input must have been spooled. */
-bool seg_text_rewind(SegText *text, GError **error);
+/* For reading twice. On a pipe, the mark first copies all the rest to a temporary file. */
+bool seg_text_mark(SegText *text, GError **error);
+bool seg_text_return_to_mark(SegText *text, GError **error);
 
 /*
  * Reads once more, and keeps the text from `at` on, which may move. SEG_INPUT_DATA does not
@@ -56,12 +61,6 @@ bool seg_text_is_cut(const SegText *text, const char *position);
 
 uint64_t seg_text_line_number(SegText *text); /* of `at`, from 1 */
 uint64_t seg_text_offset(const SegText *text);
-
-/* The start of a file as a string, decoded in the same way. NULL if it is not text. */
-char *seg_text_preview(const uint8_t *head, size_t length);
-
-/* A name as UTF-8, from UTF-8, GB18030 or Windows-1252, whichever fits. */
-char *seg_text_name(const char *name);
 
 static inline bool
 seg_text_is_space(char c)

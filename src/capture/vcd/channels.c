@@ -19,7 +19,7 @@ typedef struct {
 } Choice;
 
 /* Where not everything fits, signals are taken in this order. */
-typedef enum { RANK_BUS_NAME, RANK_SINGLE, RANK_VECTOR, RANK_INTEGER, RANK_NEVER } Rank;
+typedef enum { RANK_BUS_NAME, RANK_SINGLE, RANK_VECTOR, RANK_REAL, RANK_INTEGER, RANK_NEVER } Rank;
 
 static const SegVcdVariable *
 variable_at(const SegVcdHeader *header, uint32_t index)
@@ -42,7 +42,7 @@ scope_at(const SegVcdHeader *header, uint32_t index)
 static uint32_t
 channels_in(const SegVcdSignal *signal)
 {
-    return signal->kind == SEG_VCD_OTHER || signal->kind == SEG_VCD_REAL ? 0 : signal->width;
+    return signal->kind == SEG_VCD_OTHER ? 0 : signal->kind == SEG_VCD_REAL ? 1 : signal->width;
 }
 
 static Pick *
@@ -134,7 +134,9 @@ rank_of(const SegVcdHeader *header, const SegVcdVariable *variable)
 
     if (channels_in(signal) == 0)
         return RANK_NEVER;
-    if (channels_in(signal) > 1)
+    if (signal->kind == SEG_VCD_REAL)
+        return RANK_REAL;
+    if (signal->kind == SEG_VCD_INTEGER || channels_in(signal) > 1)
         return signal->kind == SEG_VCD_INTEGER ? RANK_INTEGER : RANK_VECTOR;
     for (size_t i = 0; i < G_N_ELEMENTS(bus_names); i++) {
         if (g_ascii_strncasecmp(variable->name, bus_names[i], strlen(bus_names[i])) == 0)
@@ -165,7 +167,7 @@ compare_candidates(const void *first, const void *second)
 }
 
 static void
-pick_the_rest(Choice *choice)
+pick_the_rest(Choice *choice, bool with_reals)
 {
     const SegVcdHeader *header = choice->header;
     g_autofree Candidate *candidates = g_new(Candidate, header->variables->len + 1);
@@ -183,6 +185,8 @@ pick_the_rest(Choice *choice)
         const uint32_t count = channels_in(signal_of(header, variable));
         if (taken[variable->signal] ||
             (choice->count > 0 && count > SEG_CHANNEL_MAX - choice->count))
+            continue;
+        if (signal_of(header, variable)->kind == SEG_VCD_REAL && !with_reals)
             continue;
         taken[variable->signal] = true;
         for (uint32_t bit = 0; bit < MIN(count, SEG_CHANNEL_MAX); bit++)
@@ -251,7 +255,10 @@ seg_vcd_choose_channels(SegVcdHeader *header, const SegSourceOptions *options, S
         pick_wanted(&choice, *path);
     for (const char *const *path = options->invert; path != NULL && *path != NULL; path++)
         pick_wanted(&choice, *path);
-    pick_the_rest(&choice);
+    /* A threshold needs the whole record, which would hold a live pipe up until it ends. */
+    pick_the_rest(&choice, !reader->info.stream);
+    if (choice.count == 0)
+        pick_the_rest(&choice, true);
     if (choice.count == 0) {
         g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
                     "the VCD file declares no signal with levels. Export it again with the bus's "
@@ -274,8 +281,8 @@ seg_vcd_choose_channels(SegVcdHeader *header, const SegSourceOptions *options, S
         total += channels_in(&g_array_index(header->signals, SegVcdSignal, i));
     if (total > choice.count)
         seg_reader_warn(reader,
-                        "the file has %" G_GUINT64_FORMAT " lines, of which %u are read (the limit "
-                        "is %d channels). Name any other with --pins, as in clk=top.dut.scl",
-                        total, choice.count, SEG_CHANNEL_MAX);
+                        "only %u of the %" G_GUINT64_FORMAT " channels are read. Name others with "
+                        "--pins, as in clk=top.dut.scl",
+                        choice.count, total);
     return true;
 }

@@ -9,6 +9,11 @@
 #define PATIENCE 5
 
 typedef struct {
+    SegTicks since;
+    double volts;
+} Held;
+
+typedef struct {
     SegPump pump;
     SegVcdHeader header;
     SegClock clock;
@@ -17,6 +22,8 @@ typedef struct {
     uint32_t short_codes[CODE_CHARS][CODE_CHARS]; /* a signal's number plus one */
     GString *code;
     uint64_t defined; /* channels that have had a 0, 1 or z */
+    uint64_t analog;
+    Held held[SEG_CHANNEL_MAX];
     bool in_comment;
     bool dump_off;
     SegTicks latest;    /* the last timestamp since $dumpoff */
@@ -117,6 +124,31 @@ set_bits(Vcd *vcd, const SegVcdSignal *signal, Word value)
 }
 
 static void
+set_volts(Vcd *vcd, unsigned channel, Word value)
+{
+    SegPump *pump = &vcd->pump;
+    const SegTimebase *timebase = &vcd->clock.timebase;
+    const uint64_t mask = UINT64_C(1) << channel;
+    const SegTicks now = pump->changes.time;
+    const SegTicks before = now - (SegTicks)MAX(timebase->period_ns / seg_tick_ns(timebase), 1);
+    Held *held = &vcd->held[channel];
+    char *end = NULL;
+    const double volts = value.length > 0 ? g_ascii_strtod(value.start, &end) : 0;
+
+    if (end != value.start + value.length) {
+        seg_pump_damage(pump, "a real value is no number");
+        return;
+    }
+    /* A value holds until the next one: the time between them is no slope. */
+    if ((vcd->defined & mask) != 0 && before > held->since)
+        seg_pump_volts(pump, channel, before, held->volts);
+    pump->changes.levels =
+        (pump->changes.levels & ~mask) | seg_pump_volts(pump, channel, now, volts);
+    *held = (Held){now, volts};
+    vcd->defined |= mask;
+}
+
+static void
 read_change(Vcd *vcd, char kind, Word value, Word code)
 {
     const SegVcdSignal *signal = code.length > 0 ? find_signal(vcd, code) : NULL;
@@ -128,9 +160,13 @@ read_change(Vcd *vcd, char kind, Word value, Word code)
     /* Values that come before the first timestamp hold from time zero. */
     if (vcd->pump.changes.state == SEG_CHANGES_EMPTY)
         seg_changes_at(&vcd->pump.changes, 0);
-    if (kind == 'b' && value.length > 0)
+    if (signal->channels == 0)
+        return;
+    if (kind == 'b' && value.length > 0 && signal->kind != SEG_VCD_REAL)
         set_bits(vcd, signal, value);
-    else if (kind != 's' && signal->channels != 0)
+    else if (kind == 'r' && signal->kind == SEG_VCD_REAL)
+        set_volts(vcd, (unsigned)__builtin_ctzll(signal->channels), value);
+    else if (signal->kind != SEG_VCD_INTEGER) /* a parameter may hold anything */
         seg_pump_damage(&vcd->pump, "a value does not fit its signal");
 }
 
@@ -319,10 +355,9 @@ vcd_free(SegReader *reader)
 {
     Vcd *vcd = (Vcd *)reader;
 
-    seg_text_clear(&vcd->pump.text);
+    seg_pump_clear(&vcd->pump);
     seg_vcd_header_clear(&vcd->header);
     g_string_free(vcd->code, TRUE);
-    seg_reader_clear(reader);
     g_free(vcd);
 }
 
@@ -336,7 +371,9 @@ index_code(void *key, void *value, void *data)
 
     if (strlen(key) <= 2 && code[0] < CODE_CHARS && code[1] < CODE_CHARS)
         vcd->short_codes[code[1]][code[0]] = number;
-    if (strlen(key) == 1 && signal->width == 1 && signal->kind != SEG_VCD_REAL)
+    if (signal->kind == SEG_VCD_REAL)
+        vcd->analog |= signal->channels;
+    else if (strlen(key) == 1 && signal->width == 1)
         vcd->scalars[code[0]] = signal->channels;
 }
 
@@ -353,7 +390,21 @@ describe(Vcd *vcd, const SegSourceOptions *options)
     info->timebase = vcd->clock.timebase;
     info->samplerate = rate;
     info->dialect = g_strdup(header->writer);
-    info->stream = seg_input_is_stream(vcd->pump.text.input);
+}
+
+static bool
+start(Vcd *vcd, const SegSourceOptions *options, GError **error)
+{
+    if (!seg_vcd_header_read(&vcd->header, &vcd->pump.text, error) ||
+        !seg_vcd_choose_channels(&vcd->header, options, &vcd->pump.reader, vcd->bits, error))
+        return false;
+    g_hash_table_foreach(vcd->header.codes, index_code, vcd);
+    describe(vcd, options);
+    if (!seg_pump_start(&vcd->pump, vcd->analog, options, error))
+        return false;
+    vcd->defined = 0;
+    vcd->in_comment = vcd->dump_off = false;
+    return true;
 }
 
 static SegReader *
@@ -366,15 +417,12 @@ vcd_open(SegInput *input, const SegSourceOptions *options, GError **error)
     seg_reader_init(&vcd->pump.reader, &ops, "vcd");
     seg_text_init(&vcd->pump.text, input, SEG_TEXT_WORDS);
     vcd->code = g_string_new(NULL);
-    if (!seg_vcd_header_read(&vcd->header, &vcd->pump.text, error) ||
-        !seg_vcd_choose_channels(&vcd->header, options, &vcd->pump.reader, vcd->bits, error)) {
+    vcd->pump.ops = &pump_ops;
+    vcd->pump.reader.info.stream = seg_input_is_stream(input);
+    if (!start(vcd, options, error)) {
         vcd_free(&vcd->pump.reader);
         return NULL;
     }
-    g_hash_table_foreach(vcd->header.codes, index_code, vcd);
-    describe(vcd, options);
-    vcd->pump.ops = &pump_ops;
-    seg_changes_init(&vcd->pump.changes, vcd->pump.reader.info.channel_count);
     return &vcd->pump.reader;
 }
 
