@@ -1,10 +1,31 @@
 /* A display's state, printed for `show` and for the default report. */
 #pragma once
 
+#include "src/analysis/watch.h"
+#include "ui/cli/cli.h"
 #include "ui/cli/output.h"
 
 /* The large digits, the reading, and whether the display is lit. */
 void seg_print_display(const SegSession *session, const SegState *state);
+/* The RAM in hex, the settings that are known, and the keys. */
+void seg_print_state(const SegSession *session, const SegState *state);
 
 /* The object that `show --json` prints. */
 json_t *seg_json_display(const SegSession *session, const SegState *state, SegTicks time);
+
+/* "on, brightness 5/8", "dark: asleep" */
+char *seg_display_status(const SegChip *chip, const SegState *state);
+/* "5B", with "?" for each half that has an unknown bit. */
+SegLabel seg_cell_label(const SegChip *chip, const SegRam *ram, uint32_t cell);
+
+/* The names of the lit icons, or of these keys, with `separator` between them. */
+char *seg_lit_icons(const SegFace *face, const char *separator);
+char *seg_key_names(const SegBoard *board, uint64_t keys, const char *separator);
+json_t *seg_json_keys(const SegBoard *board, uint64_t keys);
+
+/* As seg_cli_open_display(), but it refuses the bare framings, which have no display. */
+SegSession *seg_cli_open_board(const SegArgs *args, GError **error);
+/* A time that the user gave, on the capture's axis. It fails where there is no sample rate. */
+bool seg_cli_moment(const SegSession *session, int64_t ns, SegMoment *moment, GError **error);
+/* Says so if the moment lies outside the capture. */
+void seg_cli_warn_outside(const SegSession *session, const SegMoment *moment);
