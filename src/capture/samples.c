@@ -19,6 +19,24 @@ seg_samples_init(SegSamples *samples, uint32_t unit, const uint32_t *bits, uint3
 }
 
 void
+seg_samples_init_bitstream(SegSamples *samples)
+{
+    seg_samples_init(samples, 1, NULL, 1);
+    samples->bitstream = true;
+}
+
+uint32_t
+seg_samples_seek(SegSamples *samples, uint64_t offset)
+{
+    const uint64_t whole = (offset + samples->unit - 1) / samples->unit;
+
+    samples->scan.time = (SegTicks)(samples->bitstream ? 8 * whole : whole);
+    samples->scan.started = false;
+    samples->partial_length = 0;
+    return (uint32_t)(whole * samples->unit - offset);
+}
+
+void
 seg_samples_watch(SegSamples *samples, uint64_t channels)
 {
     const bool wide = samples->unit > SEG_SCAN_UNIT_MAX;
@@ -60,9 +78,39 @@ scan_wide(SegSamples *samples, const uint8_t *data, size_t total, SegEdge *edges
 }
 
 static size_t
+scan_bitstream(SegScan *scan, const uint8_t *data, size_t length, SegEdge *edges, size_t *count,
+               size_t capacity)
+{
+    size_t done = 0;
+
+    while (done < length && *count + SEG_SCAN_ROOM <= capacity) {
+        const size_t size = length - done >= sizeof(uint64_t) ? sizeof(uint64_t) : 1;
+        uint64_t bits = data[done];
+        if (size > 1) {
+            memcpy(&bits, data + done, sizeof bits);
+            bits = GUINT64_FROM_LE(bits);
+        }
+
+        const uint64_t before = bits << 1 | (scan->started ? scan->levels : ~bits & 1);
+        for (uint64_t changes = (bits ^ before) & UINT64_MAX >> (64 - 8 * size); changes != 0;
+             changes &= changes - 1) {
+            const int at = __builtin_ctzll(changes);
+            edges[(*count)++] = (SegEdge){scan->time + at, bits >> at & 1};
+        }
+        scan->levels = bits >> (8 * size - 1);
+        scan->started = true;
+        scan->time += (SegTicks)(8 * size);
+        done += size;
+    }
+    return done;
+}
+
+static size_t
 scan_samples(SegSamples *samples, const uint8_t *data, size_t total, SegEdge *edges, size_t *count,
              size_t capacity)
 {
+    if (samples->bitstream)
+        return scan_bitstream(&samples->scan, data, total, edges, count, capacity);
     if (samples->unit > SEG_SCAN_UNIT_MAX)
         return scan_wide(samples, data, total, edges, count, capacity);
 

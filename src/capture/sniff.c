@@ -2,9 +2,6 @@
 
 #include <string.h>
 
-#pragma weak seg_format_sr
-#pragma weak seg_format_dsl
-#pragma weak seg_format_vcd
 #pragma weak seg_format_csv
 #pragma weak seg_format_kvdat
 #pragma weak seg_format_saleae

@@ -7,8 +7,6 @@
 #include "src/capture/sniff.h"
 
 #pragma weak seg_saleae_open_folder
-#pragma weak seg_gpio_source_open
-#pragma weak seg_sigrok_source_open
 
 #define READ_AHEAD_MAX 4096 /* batches */
 
@@ -48,9 +46,18 @@ free_saved(void *data)
     g_free(saved);
 }
 
+static bool
+is_device(const SegSource *source)
+{
+    return g_str_has_prefix(source->name, "gpio:") || g_str_has_prefix(source->name, "sigrok:");
+}
+
+/* A device's errors name it already. */
 static void
 name_error(const SegSource *source, GError **error)
 {
+    if (is_device(source))
+        return;
     g_prefix_error(error, "%s: ", strcmp(source->name, "-") == 0 ? "standard input" : source->name);
 }
 
@@ -88,9 +95,9 @@ open_reader(SegSource *source, GError **error)
     const char *name = source->name;
     const SegSourceOptions *options = &source->options;
 
-    if (g_str_has_prefix(name, "gpio:") && seg_gpio_source_open != NULL)
+    if (g_str_has_prefix(name, "gpio:"))
         return seg_gpio_source_open(name + strlen("gpio:"), options, &source->stop, error);
-    if (g_str_has_prefix(name, "sigrok:") && seg_sigrok_source_open != NULL)
+    if (g_str_has_prefix(name, "sigrok:"))
         return seg_sigrok_source_open(name + strlen("sigrok:"), options, &source->stop, error);
     if (strcmp(name, "-") != 0 && g_file_test(name, G_FILE_TEST_IS_DIR) &&
         seg_saleae_open_folder != NULL)
@@ -116,8 +123,7 @@ describe(SegSource *source)
     }
 
     /* A device was asked for the rate, and says which it really runs at. */
-    const bool is_device = source->input == NULL && info->stream && info->samplerate > 0;
-    if (options->samplerate > 0 && !is_device) {
+    if (options->samplerate > 0 && !(is_device(source) && info->samplerate > 0)) {
         info->samplerate = options->samplerate;
         if (reader->counts_samples)
             info->timebase = seg_timebase_from_rate(options->samplerate);
