@@ -14,10 +14,11 @@
 #define UNSETTLED_NS 1e9
 #define NOISE_NS 0.01 /* times that went through floating point can be off by a little */
 #define ROUNDED_PAIRS_MIN 3
-#define CANDIDATES_MAX 20000
+#define STEPS_MAX 20000
+#define GUESSES_MAX 64
 
-static uint64_t
-common_divisor(uint64_t a, uint64_t b)
+uint64_t
+seg_common_divisor(uint64_t a, uint64_t b)
 {
     while (b != 0) {
         const uint64_t rest = a % b;
@@ -41,21 +42,39 @@ add_witness(SegGrid *grid, uint64_t interval)
     grid->witnesses[at] = interval;
 }
 
+/* How many periods of the fit an interval can be: none if `fewest` exceeds `most`. */
+typedef struct {
+    double shortest, longest;
+    double fewest, most;
+} Multiples;
+
+static Multiples
+multiples_in(const SegGridFit *fit, uint64_t interval)
+{
+    const double slack = fit->slack + (double)interval * 1e-15;
+    Multiples found = {.shortest = (double)interval - slack, .longest = (double)interval + slack};
+
+    found.fewest = MAX(ceil(found.shortest / fit->high), 1);
+    found.most = floor(found.longest / fit->low);
+    return found;
+}
+
+static SegGridFit
+narrowed(const SegGridFit *fit, const Multiples *found, double multiple)
+{
+    return (SegGridFit){MAX(fit->low, found->shortest / multiple),
+                        MIN(fit->high, found->longest / multiple), fit->slack};
+}
+
 /* False if no period of the fit divides the interval. One that several divide tells nothing. */
 static bool
 narrow(SegGridFit *fit, uint64_t interval)
 {
-    const double slack = fit->slack + (double)interval * 1e-15;
-    const double shortest = (double)interval - slack;
-    const double longest = (double)interval + slack;
-    const double fewest = MAX(ceil(shortest / fit->high), 1);
-    const double most = floor(longest / fit->low);
+    const Multiples found = multiples_in(fit, interval);
 
-    if (fewest == most) {
-        fit->low = MAX(fit->low, shortest / most);
-        fit->high = MIN(fit->high, longest / most);
-    }
-    return fewest <= most;
+    if (found.fewest == found.most)
+        *fit = narrowed(fit, &found, found.most);
+    return found.fewest <= found.most;
 }
 
 static bool
@@ -66,6 +85,33 @@ fits_witnesses(const SegGrid *grid, SegGridFit *fit)
             return false;
     }
     return true;
+}
+
+/*
+ * Narrows a wide fit to its coarsest part that all witnesses agree on. Where one can be several
+ * multiples, the fewest is tried first. The shortest cannot be left undecided.
+ */
+static bool
+find_within(const SegGrid *grid, SegGridFit *fit)
+{
+    for (int step = 0; step < STEPS_MAX && fit->low <= fit->high; step++) {
+        SegGridFit part = *fit;
+        uint32_t i = 0;
+        for (; i < grid->witness_count; i++) {
+            const Multiples found = multiples_in(&part, grid->witnesses[i]);
+            if (found.fewest > found.most)
+                break;
+            if (i == 0 || found.most - found.fewest <= GUESSES_MAX)
+                part = narrowed(&part, &found, found.fewest);
+        }
+        if (i == grid->witness_count) {
+            *fit = part;
+            return true;
+        }
+        /* Nothing from there up fits, so go on below it. */
+        fit->high = part.low * (1 - 1e-12);
+    }
+    return false;
 }
 
 /* The last decimal place that the times use, in ticks, but no coarser than `most_ns`. */
@@ -120,28 +166,17 @@ static bool
 find_any_rate(const SegGrid *grid, double coarsest, SegGridFit *fit)
 {
     const double step = resolution(grid, UNSETTLED_NS);
-    double base = (double)grid->witnesses[0];
-    double slack = step;
     uint32_t pairs = 0;
 
     /* Rounding makes one length appear as two neighbours. Other differences lie on the grid too. */
+    *fit = (SegGridFit){3 * step, coarsest + step, step * 0.999};
     for (uint32_t i = 1; i < grid->witness_count; i++) {
         const double apart = (double)(grid->witnesses[i] - grid->witnesses[i - 1]);
         pairs += apart <= step;
-        if (apart > 2 * step && apart < base / 2) {
-            base = apart;
-            slack = 2 * step;
-        }
+        if (apart > 2 * step)
+            fit->high = MIN(fit->high, apart + 2 * step);
     }
-    if (pairs < ROUNDED_PAIRS_MIN)
-        return false;
-    for (int parts = 1; parts <= CANDIDATES_MAX && base / parts >= 3 * step; parts++) {
-        *fit = (SegGridFit){MAX((base - slack) / parts, 3 * step),
-                            MIN((base + slack) / parts, coarsest + step), step * 0.999};
-        if (fit->low <= fit->high && fits_witnesses(grid, fit))
-            return true;
-    }
-    return false;
+    return pairs >= ROUNDED_PAIRS_MIN && find_within(grid, fit);
 }
 
 static void
@@ -168,7 +203,7 @@ take(SegGrid *grid, uint64_t interval)
 {
     const uint64_t divisor = grid->divisor;
 
-    grid->divisor = common_divisor(interval, divisor);
+    grid->divisor = seg_common_divisor(interval, divisor);
     if (!grid->settled) {
         add_witness(grid, interval);
         if (++grid->intervals >= SETTLING_INTERVALS || grid->witness_count >= FIRST_WITNESSES)

@@ -312,16 +312,18 @@ decode_codes(SegInflate *inflate)
     return overran(inflate, &bits, 0) ? SEG_INFLATE_CUT : status;
 }
 
-/* If the bytes that a match copies repeat one sample, so does all that it writes. */
+/* If the last bytes repeat both at the match's distance and sample by sample, so do all to come. */
 static bool
 is_run(const SegInflate *inflate)
 {
     const size_t unit = inflate->unit;
-    const size_t span = MAX(inflate->copy_distance, unit);
+    const size_t distance = inflate->copy_distance;
+    const size_t span = MAX(distance, unit);
     const uint8_t *out = inflate->out;
 
     return unit > 0 && inflate->copy_left >= RUN_MIN + unit &&
            span + unit <= (size_t)(out - inflate->output) &&
+           memcmp(out - unit, out - unit - distance, unit) == 0 &&
            memcmp(out - span, out - span - unit, span) == 0;
 }
 

@@ -1,5 +1,7 @@
 #include "src/capture/zip/merger.h"
 
+#include "src/capture/zip/notes.h"
+
 #define BATCH_EDGES 4096
 
 typedef struct {
@@ -24,6 +26,7 @@ struct SegMerger {
     char *last_gap; /* to report at the end */
     char *reported;
     SegEdge *edges;
+    SegNotes notes;
 };
 
 static void
@@ -135,6 +138,8 @@ merger_read(SegReader *reader, SegBatch *batch, GError **error)
 {
     SegMerger *merger = (SegMerger *)reader;
 
+    if (seg_notes_resume(&merger->notes, batch))
+        return SEG_READ_BATCH;
     *batch = (SegBatch){.until = merger->until};
     if (merger->ended) {
         if (merger->hole == NULL && merger->last_gap == NULL)
@@ -147,6 +152,7 @@ merger_read(SegReader *reader, SegBatch *batch, GError **error)
         merge(merger, batch);
     }
     merger->until = batch->until;
+    seg_notes_apply(&merger->notes, batch);
     return SEG_READ_BATCH;
 }
 
@@ -183,6 +189,7 @@ seg_merger_new(SegZip *zip, const char *format, double samplerate)
     seg_reader_count_samples(&merger->reader, samplerate);
     merger->reader.ordered = true;
     merger->zip = zip;
+    seg_notes_init(&merger->notes);
     merger->edges = g_new(SegEdge, BATCH_EDGES);
     if (zip->rebuilt)
         seg_merger_note_damage(merger, "the file is cut short: its ZIP directory is lost, and "
@@ -205,6 +212,7 @@ seg_merger_free(SegMerger *merger)
         seg_lane_free(merger->strands[i].lane);
     seg_reader_clear(&merger->reader);
     seg_zip_free(merger->zip);
+    seg_notes_clear(&merger->notes);
     g_free(merger->hole);
     g_free(merger->last_gap);
     g_free(merger->reported);
@@ -229,4 +237,16 @@ seg_merger_note_damage(SegMerger *merger, const char *text)
 {
     if (merger->last_gap == NULL)
         keep_text(&merger->last_gap, text);
+}
+
+bool
+seg_merger_read_notes(SegMerger *merger, GError **error)
+{
+    SegTimebase *timebase = &merger->reader.info.timebase;
+
+    if (!seg_notes_read(&merger->notes, merger->zip, error))
+        return false;
+    if (timebase->kind == SEG_TIMES_SAMPLED)
+        timebase->period_ns = MAX(timebase->period_ns, merger->notes.period_ns);
+    return true;
 }

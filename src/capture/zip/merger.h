@@ -15,3 +15,5 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegMerger, seg_merger_free)
 void seg_merger_add(SegMerger *merger, const SegLaneSpec *spec, uint32_t first_channel);
 /* Damage to report at the end, unless a lane reports its own there. */
 void seg_merger_note_damage(SegMerger *merger, const char *text);
+/* For a .sr file that segscope wrote: see notes.h. */
+bool seg_merger_read_notes(SegMerger *merger, GError **error);

@@ -259,7 +259,7 @@ sr_open(SegInput *input, const SegSourceOptions *options, GError **error)
     if (g_hash_table_size(contents.ini) == 0)
         seg_merger_note_damage(contents.merger, "its metadata is lost");
     if (!list_logic(&contents, options, error) || !list_analog(&contents, error) ||
-        !add_lanes(&contents, options, error))
+        !seg_merger_read_notes(contents.merger, error) || !add_lanes(&contents, options, error))
         return NULL;
     return seg_merger_reader(g_steal_pointer(&contents.merger));
 }

@@ -1,0 +1,147 @@
+#include "src/capture/outfile.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "decoders/units.h"
+
+struct SegOutFile {
+    char *path;
+    char *target;    /* the path with links followed */
+    char *temporary; /* NULL while the file has no name */
+    FILE *stream;
+};
+
+static bool
+fail(const char *path, const char *cause, GError **error)
+{
+    g_set_error(error, SEG_ERROR, SEG_ERROR_OUTPUT, "cannot write %s: %s", path, cause);
+    return false;
+}
+
+bool
+seg_outfile_check(const char *path, const char *source, GError **error)
+{
+    struct stat target;
+    struct stat origin;
+
+    if (stat(path, &target) != 0)
+        return true;
+    if (!S_ISREG(target.st_mode))
+        return fail(path, "it is not a regular file. Give another name", error);
+    if (source != NULL &&
+        (strcmp(source, "-") == 0 ? fstat(STDIN_FILENO, &origin) : stat(source, &origin)) == 0 &&
+        origin.st_dev == target.st_dev && origin.st_ino == target.st_ino)
+        return fail(path, "it is the capture that is being read. Give another name", error);
+    return access(path, W_OK) == 0 || fail(path, g_strerror(errno), error);
+}
+
+static char *
+temporary_name(const char *target)
+{
+    g_autofree char *folder = g_path_get_dirname(target);
+
+    return g_strdup_printf("%s/.segscope-%08x", folder, g_random_int());
+}
+
+/* A file without a name leaves nothing behind, however the program ends. */
+static int
+create(SegOutFile *file)
+{
+    g_autofree char *folder = g_path_get_dirname(file->target);
+    int fd = access("/proc/self/fd", X_OK) == 0 ? open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0666)
+                                                : -1;
+
+    if (fd < 0) {
+        g_autofree char *name = temporary_name(file->target);
+        fd = open(name, O_CREAT | O_EXCL | O_RDWR | O_CLOEXEC, 0666);
+        if (fd >= 0)
+            file->temporary = g_steal_pointer(&name);
+    }
+    return fd;
+}
+
+SegOutFile *
+seg_outfile_open(const char *path, GError **error)
+{
+    g_autoptr(SegOutFile) file = g_new0(SegOutFile, 1);
+    struct stat old;
+
+    if (!seg_outfile_check(path, NULL, error))
+        return NULL;
+    file->path = g_strdup(path);
+    file->target = realpath(path, NULL);
+    if (file->target == NULL)
+        file->target = g_strdup(path);
+
+    const int fd = create(file);
+    file->stream = fd >= 0 ? fdopen(fd, "w+") : NULL;
+    if (file->stream == NULL) {
+        fail(path, errno == ENOENT ? "its folder does not exist" : g_strerror(errno), error);
+        if (fd >= 0)
+            close(fd);
+        return NULL;
+    }
+    if (stat(path, &old) == 0)
+        fchmod(fd, old.st_mode & 0777);
+    return g_steal_pointer(&file);
+}
+
+FILE *
+seg_outfile_stream(SegOutFile *file)
+{
+    return file->stream;
+}
+
+bool
+seg_outfile_is_sound(SegOutFile *file, GError **error)
+{
+    return !ferror(file->stream) || fail(file->path, g_strerror(errno != 0 ? errno : EIO), error);
+}
+
+static bool
+give_name(SegOutFile *file)
+{
+    g_autofree char *link = g_strdup_printf("/proc/self/fd/%d", fileno(file->stream));
+    g_autofree char *name = temporary_name(file->target);
+
+    if (linkat(AT_FDCWD, link, AT_FDCWD, name, AT_SYMLINK_FOLLOW) != 0)
+        return false;
+    file->temporary = g_steal_pointer(&name);
+    return true;
+}
+
+bool
+seg_outfile_commit(SegOutFile *file, GError **error)
+{
+    /* An old file must not give way to one that a power cut could still empty. */
+    const bool replaces = access(file->target, F_OK) == 0;
+
+    fflush(file->stream);
+    if (!seg_outfile_is_sound(file, error))
+        return false;
+    if ((replaces && fsync(fileno(file->stream)) != 0) ||
+        (file->temporary == NULL && !give_name(file)) || rename(file->temporary, file->target) != 0)
+        return fail(file->path, g_strerror(errno), error);
+    g_clear_pointer(&file->temporary, g_free);
+    return true;
+}
+
+void
+seg_outfile_free(SegOutFile *file)
+{
+    if (file == NULL)
+        return;
+    if (file->stream != NULL)
+        fclose(file->stream);
+    if (file->temporary != NULL)
+        unlink(file->temporary);
+    g_free(file->temporary);
+    g_free(file->target);
+    g_free(file->path);
+    g_free(file);
+}

@@ -1,0 +1,20 @@
+/* A file that appears at its path only once it is whole. */
+#pragma once
+
+#include <glib.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+typedef struct SegOutFile SegOutFile;
+
+/* Refuses a path that is the same file as `source`, which may be NULL or "-". */
+bool seg_outfile_check(const char *path, const char *source, GError **error);
+
+SegOutFile *seg_outfile_open(const char *path, GError **error);
+/* It can be read back too. Errors need no checking: they show in the next two calls. */
+FILE *seg_outfile_stream(SegOutFile *file);
+bool seg_outfile_is_sound(SegOutFile *file, GError **error);
+/* Puts the file in place. Until this succeeds, an existing file at the path is untouched. */
+bool seg_outfile_commit(SegOutFile *file, GError **error);
+void seg_outfile_free(SegOutFile *file);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegOutFile, seg_outfile_free)
