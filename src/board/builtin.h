@@ -7,3 +7,5 @@ typedef struct {
 } SegBuiltinBoard;
 
 extern const SegBuiltinBoard seg_builtin_boards[]; /* ends with a NULL name */
+
+const char *seg_builtin_board(const char *name); /* its text, or NULL */

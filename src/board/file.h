@@ -19,7 +19,7 @@ const char *const *seg_board_chips(const SegBoard *board);
 /* Lines that a saved file carries as a comment. */
 void seg_board_set_notes(SegBoard *board, const char *notes);
 
-/* The file for a board that was built in code, which has digits and icons only. */
+/* The file for a board that is built in, or was built in code. */
 char *seg_board_to_text(const SegBoard *board);
 /* A failure leaves an existing file as it was. */
 bool seg_board_save(const SegBoard *board, const char *path, GError **error);

@@ -48,16 +48,25 @@ read_file(const char *path, size_t *length, GError **error)
     return NULL;
 }
 
+const char *
+seg_builtin_board(const char *name)
+{
+    for (const SegBuiltinBoard *builtin = seg_builtin_boards; builtin->name != NULL; builtin++) {
+        if (g_ascii_strcasecmp(builtin->name, name) == 0)
+            return builtin->text;
+    }
+    return NULL;
+}
+
 char *
 seg_board_source(const char *name_or_path, size_t *length, GError **error)
 {
-    for (const SegBuiltinBoard *builtin = seg_builtin_boards; builtin->name != NULL; builtin++) {
-        if (g_ascii_strcasecmp(builtin->name, name_or_path) == 0) {
-            *length = strlen(builtin->text);
-            return g_strdup(builtin->text);
-        }
-    }
-    return read_file(name_or_path, length, error);
+    const char *builtin = seg_builtin_board(name_or_path);
+
+    if (builtin == NULL)
+        return read_file(name_or_path, length, error);
+    *length = strlen(builtin);
+    return g_strdup(builtin);
 }
 
 SegBoard *

@@ -25,16 +25,24 @@ seg_parse_digits(const char *text, uint32_t base, uint32_t max, uint32_t *number
     return true;
 }
 
+/* A board with no chain= may spell out a whole daisy chain. */
+static uint32_t
+last_cell(const SegBoard *board)
+{
+    const bool chains = board->chip->digits == SEG_DIGITS_MAX7219 && board->chain == SEG_CHAIN_NONE;
+    return (chains ? SEG_RAM_MAX : board->chip->ram_cells) - 1U;
+}
+
 static bool
 parse_cell(SegParser *parser, SegEntry entry, const char *word, uint32_t *cell)
 {
     const SegChip *chip = parser->board->chip;
 
-    if (seg_parse_digits(word, 16, chip->ram_cells - 1U, cell))
+    if (seg_parse_digits(word, 16, last_cell(parser->board), cell))
         return true;
     return seg_parser_fail(parser, entry,
                            "expected a RAM cell of the %s, in hex from 00 to %02X, not \"%.20s\"",
-                           chip->name, chip->ram_cells - 1U, word);
+                           chip->name, last_cell(parser->board), word);
 }
 
 bool
@@ -112,11 +120,11 @@ wire_from(SegParser *parser, SegEntry entry, uint32_t cell, uint32_t bit, SegWir
     const uint32_t reached = cell + bit / chip->cell_bits;
 
     *wire = seg_wire(reached, bit % chip->cell_bits);
-    return reached < chip->ram_cells ||
+    return reached <= last_cell(parser->board) ||
            seg_parser_fail(parser, entry,
                            "bit %u from cell %02X lies in cell %02X; expected the %s's cells 00 to "
                            "%02X",
-                           bit, cell, reached, chip->name, chip->ram_cells - 1U);
+                           bit, cell, reached, chip->name, last_cell(parser->board));
 }
 
 static bool

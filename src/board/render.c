@@ -7,9 +7,30 @@
 #define DOT SEG_MASK(SEG_SEGMENT_DOT)
 #define COLON SEG_MASK(SEG_SEGMENT_COLON)
 
-static void
-clear_ram(const SegChip *chip, uint32_t units, SegRam *ram)
+/* More than one for a board that spells out a daisy chain. */
+static uint32_t
+units_wired(const SegBoard *board)
 {
+    uint32_t last = 0;
+
+    for (uint32_t i = 0; i < board->digits->len * SEG_SEGMENT_COUNT; i++) {
+        const SegWire wire = seg_board_wire(board, i / SEG_SEGMENT_COUNT, i % SEG_SEGMENT_COUNT);
+        last = MAX(last, wire != SEG_NO_WIRE ? wire : 0U);
+    }
+    for (uint32_t i = 0; i < board->icons->len; i++)
+        last = MAX(last, g_array_index(board->icons, SegIconWiring, i).wire);
+    for (uint32_t i = 0; i < board->dots->len; i++)
+        last = MAX(last, g_array_index(board->dots, SegWire, i));
+    return last / 8 / MAX(board->chip->ram_cells, 1U) + 1;
+}
+
+static void
+clear_ram(const SegBoard *board, uint32_t units, SegRam *ram)
+{
+    const SegChip *chip = board->chip;
+    const uint32_t needed = units_wired(board);
+
+    units = MAX(units, needed);
     *ram = (SegRam){.size = (uint16_t)MIN(units * chip->ram_cells, SEG_RAM_MAX)};
     memset(ram->known, (1 << chip->cell_bits) - 1, ram->size);
 }
@@ -83,7 +104,7 @@ seg_board_render_chain(const SegBoard *board, uint32_t units, const char *text, 
     if (places == NULL)
         return false;
 
-    clear_ram(board->chip, units, ram);
+    clear_ram(board, units, ram);
     const uint32_t copies = seg_board_copies(board, ram->size);
     const uint32_t each = board->digits->len;
     if (places->len > copies * each) {
@@ -154,7 +175,7 @@ render_copy(const SegBoard *board, const SegFace *face, uint32_t place, uint32_t
 void
 seg_board_render_face_chain(const SegBoard *board, uint32_t units, const SegFace *face, SegRam *ram)
 {
-    clear_ram(board->chip, units, ram);
+    clear_ram(board, units, ram);
 
     const uint32_t copies = seg_board_copies(board, ram->size);
     for (uint32_t place = 0; place < copies; place++)

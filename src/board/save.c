@@ -1,6 +1,7 @@
 /* Writes a board as a file, in the short form wherever its digits share a pattern. */
 #include <string.h>
 
+#include "src/board/builtin.h"
 #include "src/board/file.h"
 #include "src/board/private.h"
 
@@ -204,9 +205,31 @@ write_header(const SegBoard *board, GString *text)
                                board->chain == SEG_CHAIN_LEFT ? "left" : "right");
 }
 
+static void
+write_glyphs(const SegBoard *board, GString *text)
+{
+    if (board->glyphs->len > 0)
+        g_string_append(text, "\n[glyphs]\n");
+    for (uint32_t i = 0; i < board->glyphs->len; i++) {
+        const SegGlyph *glyph = &g_array_index(board->glyphs, SegGlyph, i);
+        const bool simple = glyph->character < 0x80 && g_ascii_isalnum((char)glyph->character);
+        g_string_append_printf(text, simple ? "%c=" : "U+%04X=", glyph->character);
+        for (SegSegment segment = 0; segment < SEG_SEGMENT_COUNT; segment++) {
+            if ((glyph->shape & SEG_MASK(segment)) != 0)
+                append_word(text, seg_segment_name(segment));
+        }
+        g_string_append_c(text, '\n');
+    }
+}
+
 char *
 seg_board_to_text(const SegBoard *board)
 {
+    /* A built-in board has keys and comments that only its own file tells. */
+    const char *builtin = board->name != NULL ? seg_builtin_board(board->name) : NULL;
+    if (builtin != NULL)
+        return g_strdup(builtin);
+
     GString *text = g_string_new(NULL);
     Pattern pattern = {0};
     const bool regular =
@@ -227,6 +250,7 @@ seg_board_to_text(const SegBoard *board)
         const SegIconWiring *icon = &g_array_index(board->icons, SegIconWiring, i);
         g_string_append_printf(text, "%s=%s\n", icon->name, seg_wire_label(icon->wire).text);
     }
+    write_glyphs(board, text);
     return g_string_free(text, false);
 }
 

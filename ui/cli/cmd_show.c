@@ -58,7 +58,6 @@ print_moment(const SegSession *session, const SegMoment *moment, bool json)
 {
     const SegTimebase *timebase = &seg_session_config(session)->timebase;
 
-    seg_cli_warn_outside(session, moment);
     if (json) {
         seg_print_json(seg_json_display(session, &moment->state, moment->time));
         return;
@@ -80,7 +79,7 @@ run(const SegArgs *args, GError **error)
     if (!check_options(args, error) || !seg_args_time(args, "at", &at_ns, error))
         return SEG_EXIT_FAILED;
 
-    SegSession *session = seg_cli_open_board(args, error);
+    SegSession *session = seg_cli_open_board(args, seg_args_operand(args, 0), error);
     SegMoment moment = {.asked = SEG_AT_END};
     if (session == NULL ||
         (seg_args_has(args, "at") && !seg_cli_moment(session, at_ns, &moment, error)))
@@ -104,6 +103,7 @@ run(const SegArgs *args, GError **error)
         (picture != NULL && !write_picture(session, &moment, picture, error)))
         return SEG_EXIT_FAILED;
 
+    seg_cli_warn_outside(session, at_ns, &moment);
     if (!wants_changes(args))
         print_moment(session, &moment, json);
     else if (changes.count == 0)

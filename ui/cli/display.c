@@ -298,7 +298,7 @@ seg_json_display(const SegSession *session, const SegState *state, SegTicks time
 /* ---- What `show` and `map` ask of a source ---- */
 
 SegSession *
-seg_cli_open_board(const SegArgs *args, GError **error)
+seg_cli_open_board(const SegArgs *args, const char *source, GError **error)
 {
     const char *name = seg_args_value(args, "chip");
     const SegChip *chip = name != NULL ? seg_chip_find(name, NULL) : NULL;
@@ -310,7 +310,7 @@ seg_cli_open_board(const SegArgs *args, GError **error)
                     chip->id);
         return NULL;
     }
-    return seg_cli_open_display(args, seg_args_operand(args, 0), error);
+    return seg_cli_open_display(args, source, error);
 }
 
 bool
@@ -336,10 +336,9 @@ seg_cli_moment(const SegSession *session, int64_t ns, SegMoment *moment, GError 
 }
 
 void
-seg_cli_warn_outside(const SegSession *session, const SegMoment *moment)
+seg_cli_warn_outside(const SegSession *session, int64_t asked, const SegMoment *moment)
 {
     const SegTimebase *timebase = &seg_session_config(session)->timebase;
-    const int64_t asked = seg_ticks_to_ns(timebase, moment->asked);
     const int64_t edge = seg_ticks_to_ns(timebase, moment->time);
 
     if (moment->place == SEG_MOMENT_BEFORE)

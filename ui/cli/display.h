@@ -24,8 +24,8 @@ char *seg_key_names(const SegBoard *board, uint64_t keys, const char *separator)
 json_t *seg_json_keys(const SegBoard *board, uint64_t keys);
 
 /* As seg_cli_open_display(), but it refuses the bare framings, which have no display. */
-SegSession *seg_cli_open_board(const SegArgs *args, GError **error);
+SegSession *seg_cli_open_board(const SegArgs *args, const char *source, GError **error);
 /* A time that the user gave, on the capture's axis. It fails where there is no sample rate. */
 bool seg_cli_moment(const SegSession *session, int64_t ns, SegMoment *moment, GError **error);
-/* Says so if the moment lies outside the capture. */
-void seg_cli_warn_outside(const SegSession *session, const SegMoment *moment);
+/* Says so if the moment, asked for in nanoseconds, lies outside the capture. */
+void seg_cli_warn_outside(const SegSession *session, int64_t asked, const SegMoment *moment);

@@ -1,0 +1,26 @@
+/* Ways to see the RAM as a table in which digits run one way and segments the other. */
+#pragma once
+
+#include "src/board/wiring.h"
+
+#define SEG_GEOMETRY_MAX 16
+
+typedef struct {
+    uint32_t cell_bits;
+    uint32_t cells;
+    uint32_t row_cells;
+    uint32_t first_cell;
+    bool transposed; /* a row is a segment, rather than a digit */
+    uint32_t digit_lines;
+    uint32_t segment_lines;
+} SegGeometry;
+
+/* Those that suit the chip, the usual ones first. Returns how many. */
+uint32_t seg_geometries(const SegChip *chip, uint32_t cells, SegGeometry *geometries);
+
+/* SEG_NO_WIRE where the last row is short. */
+SegWire seg_geometry_wire(const SegGeometry *geometry, uint32_t digit_line, uint32_t segment_line);
+
+/* The line that a segment would most likely be on, knowing nothing else. */
+uint32_t seg_geometry_usual_line(const SegGeometry *geometry, const SegChip *chip,
+                                 SegSegment segment);

@@ -1,0 +1,48 @@
+/* Works out a board's wiring from what its display showed. */
+#pragma once
+
+#include "src/board/wiring.h"
+
+#define SEG_CLUE_MAX 120
+#define SEG_SOLVER_DIGIT_MAX 64
+
+/* What the display read while the chip was in this state. "?" stands for any character. */
+typedef struct {
+    const char *label; /* names it in messages */
+    const char *text;
+    const SegState *state;
+} SegClue;
+
+/* From the most orderly kind of wiring to the least. The first that fits is taken. */
+typedef enum {
+    SEG_LAYOUT_SHARED,     /* a digit to a cell or a few, all with the same segment order */
+    SEG_LAYOUT_TRANSPOSED, /* a segment to a cell, and a digit to a bit */
+    SEG_LAYOUT_PER_DIGIT,  /* each digit has a segment order of its own */
+    SEG_LAYOUT_FREE,
+} SegLayout;
+
+const char *seg_layout_name(SegLayout layout); /* "shared", "transposed", "per-digit", "free" */
+
+typedef struct {
+    uint32_t digit;
+    SegSegment segment;
+    SegWire wire;
+    bool certain;
+    GArray *others; /* of SegWire: where else it could be */
+} SegAssignment;
+
+typedef struct {
+    SegBoard *board; /* NULL if the clues contradict each other */
+    SegLayout layout;
+    SegLayout assumed;     /* "certain" holds among all wirings of this kind */
+    GArray *assignments;   /* of SegAssignment */
+    GPtrArray *settling;   /* of char *: texts whose readings would settle what is open */
+    GArray *unexplained;   /* of SegWire: bits that were lit but are no part of a digit */
+    GArray *contradiction; /* of uint32_t: clues that cannot all be right, and no more of them */
+    int32_t suspect;       /* the one clue without which a simpler wiring fits, or -1 */
+} SegSolution;
+
+/* Fails if a clue makes no sense by itself. */
+SegSolution *seg_solve(const SegChip *chip, const SegClue *clues, uint32_t count, GError **error);
+void seg_solution_free(SegSolution *solution);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegSolution, seg_solution_free)

@@ -1,0 +1,301 @@
+#include <string.h>
+#include <sys/stat.h>
+
+#include "src/board/file.h"
+#include "ui/cli/display.h"
+#include "ui/cli/wiring.h"
+
+#define END_WORD "end"
+
+typedef struct {
+    const SegArgs *args;
+    const char *source;
+    const char *save;
+    SegSession *session;
+    uint32_t count;
+    SegClue clues[SEG_CLUE_MAX];
+    int64_t ns[SEG_CLUE_MAX]; /* INT64_MAX for the end */
+    SegMoment moments[SEG_CLUE_MAX];
+    SegState settled[SEG_CLUE_MAX]; /* the reading that stood at each moment */
+    bool has_settled[SEG_CLUE_MAX];
+    SegSamples samples;
+} Job;
+
+static bool
+parse_reading(const char *reading, int64_t *ns, GError **error)
+{
+    g_autofree char *time = g_strndup(reading, strcspn(reading, "="));
+
+    *ns = INT64_MAX;
+    if (strchr(reading, '=') != NULL)
+        return strcmp(time, END_WORD) == 0 || seg_parse_time(time, ns, error);
+    g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                "\"%s\" is not a reading. Give --reads TIME=TEXT, such as --reads 1.2s=123456, or "
+                "--reads " END_WORD "=123456 for the end of the capture",
+                reading);
+    return false;
+}
+
+static bool
+add_reading(Job *job, const char *reading, GError **error)
+{
+    if (job->count == SEG_CLUE_MAX) {
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "map takes up to %d readings, and a dozen varied ones are usually enough. Give "
+                    "fewer",
+                    SEG_CLUE_MAX);
+        return false;
+    }
+    if (!parse_reading(reading, &job->ns[job->count], error))
+        return false;
+    job->clues[job->count++] = (SegClue){.label = reading, .text = strchr(reading, '=') + 1};
+    return true;
+}
+
+static bool
+is_same_file(const char *one, const char *other)
+{
+    struct stat a;
+    struct stat b;
+    return stat(one, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev &&
+           a.st_ino == b.st_ino;
+}
+
+/* Several readings may follow one --reads, and then arrive as operands. */
+static bool
+read_arguments(Job *job, GError **error)
+{
+    for (const char *const *each = seg_args_values(job->args, "reads"); *each != NULL; each++) {
+        if (!add_reading(job, *each, error))
+            return false;
+    }
+    for (uint32_t i = 0; seg_args_operand(job->args, i) != NULL; i++) {
+        const char *operand = seg_args_operand(job->args, i);
+        const bool is_last = seg_args_operand(job->args, i + 1) == NULL;
+        int64_t ns = 0;
+        if (job->source == NULL && (is_last || !parse_reading(operand, &ns, NULL)))
+            job->source = operand;
+        else if (!add_reading(job, operand, error))
+            return false;
+    }
+
+    job->save = seg_args_value(job->args, "save");
+    if (job->save == NULL || job->source == NULL || !is_same_file(job->save, job->source))
+        return true;
+    g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                "--save %s would replace the capture. Give the board a file of its own", job->save);
+    return false;
+}
+
+static void
+take_reading(void *user, const SegReading *reading)
+{
+    Job *job = user;
+
+    seg_samples_add(&job->samples, reading->state);
+    for (uint32_t i = 0; i < job->count; i++) {
+        if (reading->time <= job->moments[i].asked) {
+            job->settled[i] = *reading->state;
+            job->has_settled[i] = true;
+        }
+    }
+}
+
+static bool
+read_capture(Job *job, GError **error)
+{
+    job->session = seg_cli_open_board(job->args, job->source, error);
+    if (job->session == NULL)
+        return false;
+    for (uint32_t i = 0; i < job->count; i++) {
+        job->moments[i].asked = SEG_AT_END;
+        if (job->ns[i] != INT64_MAX &&
+            !seg_cli_moment(job->session, job->ns[i], &job->moments[i], error))
+            return false;
+    }
+
+    const SegWatch watch = {job->moments, job->count, take_reading, job};
+    if (!seg_watch(job->session, &watch, error))
+        return false;
+    for (uint32_t i = 0; i < job->count; i++)
+        seg_cli_warn_outside(job->session, job->ns[i], &job->moments[i]);
+    return true;
+}
+
+/* Returns whether any moment falls inside a refresh, where the two states differ. */
+static bool
+choose_states(Job *job, bool settled)
+{
+    bool differ = false;
+
+    for (uint32_t i = 0; i < job->count; i++) {
+        const SegState *exact = &job->moments[i].state;
+        job->clues[i].state = settled && job->has_settled[i] ? &job->settled[i] : exact;
+        differ |= memcmp(&job->clues[i].state->ram, &exact->ram, sizeof exact->ram) != 0;
+    }
+    return differ;
+}
+
+static int
+disorder(const SegSolution *solution)
+{
+    return solution != NULL && solution->board != NULL ? (int)solution->layout : INT_MAX;
+}
+
+/* People see settled readings. The exact moments are used only if they give a simpler wiring. */
+static SegSolution *
+solve(Job *job, GError **error)
+{
+    const SegChip *chip = seg_session_config(job->session)->chip;
+    const bool differ = choose_states(job, true);
+    g_autoptr(SegSolution) solution = seg_solve(chip, job->clues, job->count, error);
+
+    if (differ && disorder(solution) >= SEG_LAYOUT_PER_DIGIT) {
+        choose_states(job, false);
+        g_autoptr(SegSolution) exact = seg_solve(chip, job->clues, job->count, NULL);
+        if (disorder(exact) < disorder(solution)) {
+            g_clear_error(error);
+            return g_steal_pointer(&exact);
+        }
+        choose_states(job, true);
+    }
+    return g_steal_pointer(&solution);
+}
+
+static char *
+find_builtin(const Job *job, const SegBoard *solved)
+{
+    g_auto(GStrv) names = seg_board_list(seg_board_chip(solved));
+
+    for (size_t i = 0; names[i] != NULL; i++) {
+        g_autoptr(SegBoard) board = seg_board_open(names[i], seg_board_chip(solved), NULL);
+        bool same = board != NULL;
+        for (uint32_t k = 0; same && k < job->count; k++) {
+            g_autofree char *one = seg_board_text(board, job->clues[k].state);
+            g_autofree char *other = seg_board_text(solved, job->clues[k].state);
+            same = strcmp(one, other) == 0;
+        }
+        if (same)
+            return g_strdup(names[i]);
+    }
+    return NULL;
+}
+
+static json_t *
+begin_json(const Job *job, const SegBoard *board)
+{
+    const SegDecoderConfig *config = seg_session_config(job->session);
+    g_autofree char *text = board != NULL ? seg_board_to_text(board) : NULL;
+
+    return json_pack("{s:s, s:o, s:o}", "chip", config->chip->id, "pins",
+                     seg_json_pins(&config->pins, seg_session_info(job->session)), "file",
+                     seg_json_text(text));
+}
+
+static void
+print_next_step(const Job *job)
+{
+    if (job->save == NULL) {
+        seg_print("--save FILE keeps this wiring, for --board FILE.\n");
+        return;
+    }
+    g_autofree char *name = seg_printable(job->save);
+    seg_print("Saved. Use it with --board %s\n", name);
+}
+
+static SegExit
+map_from_readings(Job *job, GError **error)
+{
+    g_autoptr(SegSolution) solution = solve(job, error);
+    if (solution == NULL)
+        return SEG_EXIT_FAILED;
+
+    SegBoard *board = solution->board;
+    g_autofree char *builtin = board != NULL ? find_builtin(job, board) : NULL;
+    const SegSolved solved = {solution, job->clues, job->count, builtin};
+    if (board != NULL) {
+        g_autofree char *notes = seg_solved_notes(&solved);
+        seg_board_set_notes(board, notes);
+        if (job->save != NULL && !seg_board_save(board, job->save, error))
+            return SEG_EXIT_FAILED;
+    }
+
+    if (seg_args_has(job->args, "json")) {
+        json_t *object = begin_json(job, board);
+        seg_json_solved(object, &solved);
+        seg_print_json(object);
+    } else if (board != NULL) {
+        seg_print_heading(job->session);
+        seg_print_solved(&solved);
+        print_next_step(job);
+    }
+    if (board != NULL)
+        return SEG_EXIT_DONE;
+
+    g_autofree char *message = seg_contradiction_message(&solved);
+    g_set_error_literal(error, SEG_ERROR, SEG_ERROR_USAGE, message);
+    return SEG_EXIT_FAILED;
+}
+
+static SegExit
+map_by_guessing(Job *job, GError **error)
+{
+    g_autoptr(SegGuess) guess = seg_guess_wiring(seg_session_config(job->session)->chip,
+                                                 job->samples.states, job->samples.count);
+    if (guess == NULL) {
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "this capture's RAM reads as digits under no wiring that can be guessed. Say "
+                    "what the display showed, as in --reads 1.2s=123456");
+        return SEG_EXIT_FAILED;
+    }
+
+    seg_board_set_notes(guess->board, "A guess by segscope map, made without readings.");
+    if (job->save != NULL && !seg_board_save(guess->board, job->save, error))
+        return SEG_EXIT_FAILED;
+    if (seg_args_has(job->args, "json")) {
+        json_t *object = begin_json(job, guess->board);
+        seg_json_guess(object, guess);
+        seg_print_json(object);
+    } else {
+        seg_print_heading(job->session);
+        seg_print_guess(guess);
+        print_next_step(job);
+    }
+    return SEG_EXIT_DONE;
+}
+
+static SegExit
+run(const SegArgs *args, GError **error)
+{
+    g_autofree Job *job = g_new0(Job, 1);
+
+    job->args = args;
+    if (!read_arguments(job, error) || !read_capture(job, error))
+        return SEG_EXIT_FAILED;
+    return job->count > 0 ? map_from_readings(job, error) : map_by_guessing(job, error);
+}
+
+static const SegOption options[] = {
+    {"reads", "TIME=TEXT", "what the real display showed at that time, or at \"end\"; repeat it"},
+    {"save", "FILE", "write the wiring as a board file, for --board"},
+    {NULL, NULL, NULL},
+};
+
+const SegCommand seg_command_map = {
+    .name = "map",
+    .operands = "SOURCE",
+    .min_operands = 1,
+    .max_operands = 1 + SEG_CLUE_MAX,
+    .summary = "Work out a board's wiring from what it showed",
+    .description =
+        "Finds the digits' positions, their segment order, transposition, dots and colons. It says "
+        "which assignments are certain, which are still open and what reading would settle them, "
+        "and names readings that contradict each other.\n\n"
+        "In TEXT, write a space for a blank digit and ? for one that you cannot make out. With no "
+        "--reads, it guesses the wiring under which the RAM reads best as digits.",
+    .examples = "segscope map capture.sr --reads 1.2s=123456 --reads 3s=20.5 --save mine.board\n"
+                "segscope map capture.sr",
+    .groups = SEG_OPTIONS_JSON | SEG_OPTIONS_SOURCE | SEG_OPTIONS_DISPLAY,
+    .options = options,
+    .run = run,
+};
