@@ -294,15 +294,17 @@ refuse_unit(const SegCsvSurvey *column, GError **error)
 }
 
 static void
-warn_of_guesses(const SegCsvAxis *axis, const SegCsvSurvey *column, const Times *times,
+warn_of_guesses(const SegCsvAxis *axis, const SegCsvTable *table, const Times *times,
                 SegReader *reader)
 {
     const bool unitless = axis->unit == SEG_NO_UNIT && !times->own_units;
+    const SegCsvSurvey *column = &table->columns[axis->column];
 
-    if (column->point_unsure && column->point == ',')
+    if (column->point_unsure && (column->point == ',' || table->separator == ';'))
         seg_reader_warn(reader,
-                        "times such as 1,234 are ambiguous: the comma was read as a decimal "
-                        "one. If it marks thousands, save the file without it");
+                        "times such as 1%c234 are ambiguous: the mark was read as a decimal one. "
+                        "If it marks thousands, save the file without it",
+                        column->point);
     if (unitless && times->whole && axis->samplerate == 0 &&
         column->heading.kind != SEG_HEADING_SAMPLE)
         seg_reader_warn(reader, "the time column holds whole numbers and names no unit. Head it "
@@ -339,7 +341,7 @@ seg_csv_axis_choose(SegCsvAxis *axis, const SegCsvTable *table, double user_rate
 
     const Times times = study_times(axis, table, 0);
     axis->samplerate = counts ? rate : user_rate;
-    warn_of_guesses(axis, column, &times, reader);
+    warn_of_guesses(axis, table, &times, reader);
     if (axis->unit == SEG_NO_UNIT && times.whole && !times.own_units) {
         count_samples(axis, SEG_AXIS_COUNTED, axis->samplerate);
         return true;
@@ -381,14 +383,10 @@ seg_csv_axis_ticks_slowly(SegCsvAxis *axis, SegDecimal number, int unit, SegTick
 
     switch (axis->kind) {
     case SEG_AXIS_ROWS:
-        *ticks = axis->row++;
-        return *ticks < most;
     case SEG_AXIS_COUNTED:
-        if (unit != SEG_NO_UNIT || !is_whole(number) ||
-            !seg_decimal_scale(number, 0, SEG_TIME_MAX, &units))
-            return false;
-        *ticks = units / axis->stride - axis->lead;
-        return units % axis->stride == 0 && ABS(*ticks) < most;
+        return unit == SEG_NO_UNIT && is_whole(number) &&
+               seg_decimal_scale(number, 0, SEG_TIME_MAX, &units) &&
+               seg_csv_axis_sample(axis, units, ticks);
     case SEG_AXIS_SECONDS:
         if (!seg_decimal_scale(number, shift, most, &units) || ABS(units - axis->origin) > most)
             return false;

@@ -38,12 +38,26 @@ bool seg_csv_is_axis_like(const SegCsvSurvey *column);
 
 bool seg_csv_axis_ticks_slowly(SegCsvAxis *axis, SegDecimal number, int unit, SegTicks *ticks);
 
+static inline bool
+seg_csv_axis_sample(const SegCsvAxis *axis, int64_t written, SegTicks *ticks)
+{
+    *ticks = written / axis->stride - axis->lead;
+    return written % axis->stride == 0 && ABS(*ticks) < axis->clock.most;
+}
+
 /* For each row in turn. `unit` may be SEG_NO_UNIT. False if the number can be no time here. */
 static inline bool
 seg_csv_axis_ticks(SegCsvAxis *axis, SegDecimal number, int unit, SegTicks *ticks)
 {
     int64_t units = 0;
 
+    if (axis->kind == SEG_AXIS_ROWS) {
+        *ticks = axis->row++;
+        return *ticks < axis->clock.most;
+    }
+    if (axis->kind == SEG_AXIS_COUNTED && number.exponent == 0 && unit == SEG_NO_UNIT)
+        return seg_decimal_scale(number, 0, SEG_TIME_MAX, &units) &&
+               seg_csv_axis_sample(axis, units, ticks);
     if (axis->kind != SEG_AXIS_SECONDS || unit != SEG_NO_UNIT)
         return seg_csv_axis_ticks_slowly(axis, number, unit, ticks);
     if (!seg_decimal_scale(number, axis->unit - axis->resolution, axis->clock.most, &units))

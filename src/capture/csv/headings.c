@@ -107,8 +107,11 @@ seg_csv_preamble_add(SegCsvPreamble *preamble, SegSpan line)
     static const char *const rate_keys[] = {"Samplerate", "Sample rate", "Sampling rate",
                                             "Sample_rate", "META samplerate"};
     static const char *const interval_keys[] = {"Sample Interval", "Sample period"};
-    g_autofree char *text = seg_csv_cell_text(line);
-    const char *start = text + strspn(text, FILLER "#%/");
+    g_autofree char *written = seg_csv_cell_text(line);
+    g_autoptr(GString) text = g_string_new(written);
+    g_string_replace(text, "\u00a0", " ", 0);
+
+    const char *start = text->str + strspn(text->str, FILLER "#%/");
     const char *value = NULL;
     double rate = 0;
 
@@ -200,7 +203,7 @@ seg_csv_heading(SegSpan cell)
             continue;
         if (first)
             read_first_word(*word, &heading);
-        else
+        else if (!g_ascii_isdigit(*key))
             read_later_word(*word, &heading);
         first = false;
         heading.volts |= is_one_of(*word, volt_words);

@@ -137,8 +137,10 @@ seg_csv_layout_read(SegCsvLayout *layout, SegText *text, const SegSourceOptions 
 {
     g_auto(SegCsvTable) table = {0};
 
-    if (!seg_csv_table_read(&table, text, error) ||
-        !seg_csv_axis_choose(&layout->axis, &table, options->samplerate, reader, error))
+    if (!seg_csv_table_read(&table, text, error))
+        return false;
+    seg_csv_table_survey(&table);
+    if (!seg_csv_axis_choose(&layout->axis, &table, options->samplerate, reader, error))
         return false;
     layout->separator = table.separator;
     layout->width = table.width;

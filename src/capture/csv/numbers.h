@@ -63,9 +63,9 @@ seg_csv_exponent(const char *at, int *exponent)
 
     const char *digit = at + 1 + (at[1] == '-' || at[1] == '+');
     int size = 0;
-    if (!g_ascii_isdigit(*digit))
+    if (!seg_is_digit(*digit))
         return at;
-    for (; g_ascii_isdigit(*digit); digit++)
+    for (; seg_is_digit(*digit); digit++)
         size = MIN(size * 10 + (*digit - '0'), 9999);
     *exponent += at[1] == '-' ? -size : size;
     return digit;
@@ -80,7 +80,7 @@ seg_csv_plain_number(const char *at, char point, SegDecimal *number)
     uint64_t digits = 0;
     int exponent = 0;
 
-    if (whole[1] == point && g_ascii_isdigit(whole[0])) {
+    if (whole[1] == point && seg_is_digit(whole[0])) {
         digits = (uint64_t)(whole[0] - '0');
         at = whole + 1;
     } else {

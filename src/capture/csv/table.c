@@ -2,14 +2,12 @@
 
 #include "decoders/units.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 /* The layout is judged on a fixed amount, so that a pipe and a file give the same result. */
 #define SAMPLE_BYTES (64 << 10)
 #define SAMPLE_BYTES_MAX (512 << 10)
 #define SAMPLE_LINES 200
-#define SURVEY_CELLS 8192 /* start-up time counts */
 #define TYPICAL_LINES 32
 #define HEADER_REACH 4 /* lines above the first sound row */
 #define PATIENCE 3     /* tenths of a second without data, after which a pipe's rows must do */
@@ -164,26 +162,32 @@ study_typical_lines(Search *search)
     return width;
 }
 
-static bool
-is_row(Search *search, SegSpan line)
+/* How many of the columns that should hold a value do, up to the first that does not. */
+static size_t
+leading_values(Search *search, SegSpan line)
 {
-    size_t seen = 0;
     size_t values = 0;
 
     if (seg_csv_is_comment(line, search->table->separator))
-        return false;
+        return 0;
     seg_csv_split(line, search->table->separator, &search->cells);
     for (size_t column = 0; column < MIN(search->cells.count, SEG_CSV_COLUMN_MAX); column++) {
-        const SegSpan cell = search->cells.at[column];
-        if (!search->numeric[column])
-            continue;
-        const bool value = is_value(cell);
-        if (!value && (seen == 0 || seg_csv_heading(cell).kind != SEG_HEADING_OTHER))
-            return false;
-        seen++;
-        values += value;
+        if (search->numeric[column] && !is_value(search->cells.at[column]))
+            break;
+        values += search->numeric[column];
     }
-    return values * 2 > search->numeric_count;
+    return values;
+}
+
+/* A row may be a cell short, as where a time has a decimal comma only if it has decimals. */
+static bool
+is_row(Search *search, SegSpan line)
+{
+    const size_t values = leading_values(search, line);
+
+    return values > 0 &&
+           (values == search->numeric_count ||
+            (values > 1 && values + 1 == search->numeric_count && values == search->cells.count));
 }
 
 /* "0,1,2,3" above rows of levels, or the very names that sigrok's comment lists. */
@@ -218,20 +222,20 @@ typedef struct {
 static Impression
 look_at(Search *search, SegSpan line)
 {
-    Impression result = {.only_units = true};
-    bool sequence = false;
+    Impression result = {0};
+    size_t units = 0;
 
     seg_csv_split(line, search->table->separator, &search->cells);
     for (size_t i = 0; i < MIN(search->cells.count, SEG_CSV_COLUMN_MAX); i++) {
         const SegSpan cell = search->cells.at[i];
         const SegHeading heading = seg_csv_heading(cell);
         result.filled += cell.start < cell.end;
-        result.has_time |=
-            heading.kind != SEG_HEADING_OTHER && search->numeric[i] && !is_value(cell);
-        /* Rigol puts its start and increment at the end of the row of units. */
-        sequence |= seg_span_is(cell, "Sequence");
-        result.only_units &= heading.only_unit || (sequence && is_value(cell));
+        if (search->numeric[i]) {
+            result.has_time |= heading.kind != SEG_HEADING_OTHER && !is_value(cell);
+            units += heading.only_unit;
+        }
     }
+    result.only_units = units > 0 && units >= MIN(search->numeric_count, search->cells.count);
     return result;
 }
 
@@ -249,7 +253,8 @@ static size_t
 find_header(Search *search, size_t first_row, size_t width)
 {
     SegCsvTable *table = search->table;
-    size_t plain = SIZE_MAX;
+    size_t plain = SIZE_MAX; /* the nearest line that could be a header, though it names no time */
+    size_t damaged = first_row;
 
     for (size_t i = first_row; i-- > 0 && first_row - i <= HEADER_REACH;) {
         const bool comment = seg_csv_is_comment(line_at(search, i), table->separator);
@@ -258,6 +263,10 @@ find_header(Search *search, size_t first_row, size_t width)
         if (seen.filled + 1 < search->numeric_count || (comment && seen.filled != width) ||
             (comment && (!seen.has_time || memchr(line.start, ':', seg_span_length(line)))))
             continue;
+        if (plain == SIZE_MAX && !seen.has_time && leading_values(search, line) > 0) {
+            damaged = i + 1 == damaged ? i : damaged;
+            continue;
+        }
         if (plain == SIZE_MAX && seen.filled >= MIN(search->numeric_count, 2))
             plain = i;
         if (!seen.has_time && !seen.only_units)
@@ -267,108 +276,16 @@ find_header(Search *search, size_t first_row, size_t width)
         table->header = line;
         if (seen.only_units && i > 0 &&
             !seg_csv_is_comment(line_at(search, i - 1), table->separator) &&
-            look_at(search, line_at(search, i - 1)).filled >= MAX(seen.filled, width)) {
+            look_at(search, line_at(search, i - 1)).filled >= MAX(search->numeric_count, 2)) {
             table->header = line_at(search, i - 1);
             table->units = line;
         }
         return i + 1;
     }
     if (plain == SIZE_MAX)
-        return first_row;
+        return damaged;
     table->header = line_at(search, plain);
     return plain + 1;
-}
-
-static void
-survey_point(SegCsvSurvey *column, SegSpan cell)
-{
-    const char shown = seg_csv_point_shown(cell);
-
-    if (shown == '?' && column->point == 0) {
-        column->point = cell.end[-4];
-        column->point_unsure = true;
-    } else if (shown != '?' && shown != 0 && (column->point == 0 || column->point_unsure)) {
-        column->point = shown;
-        column->point_unsure = false;
-    }
-}
-
-static void
-survey_cell(SegCsvSurvey *column, SegSpan cell, double *last)
-{
-    const SegCellLevel level = seg_csv_level(cell);
-    SegDecimal number;
-    int unit = SEG_NO_UNIT;
-    double value = level == SEG_CELL_HIGH;
-
-    column->lows += level == SEG_CELL_LOW;
-    column->highs += level == SEG_CELL_HIGH;
-    column->unknowns += level == SEG_CELL_UNKNOWN;
-    if (cell.start == cell.end || level == SEG_CELL_UNKNOWN)
-        return;
-    if (level == SEG_CELL_OTHER) {
-        if (seg_csv_time(cell, column->point, &number, &unit)) {
-            number.exponent += unit != SEG_NO_UNIT ? unit : 0;
-            value = seg_decimal_value(number);
-        } else if (!seg_csv_volts(cell, column->point, &value)) {
-            column->words++;
-            return;
-        }
-        column->numbers++;
-        column->fractions += unit != SEG_NO_UNIT || value != floor(value);
-    }
-    column->rises += value > *last;
-    column->falls += value < *last;
-    column->largest = MAX(column->largest, value);
-    *last = value;
-}
-
-static void
-survey(Search *search)
-{
-    SegCsvTable *table = search->table;
-    SegCells *cells = &search->cells;
-    const size_t mend_to = table->split_time ? table->width : 0;
-    const size_t stride = MAX(1, table->rows->len * table->width / SURVEY_CELLS);
-    g_autofree double *last = g_new(double, table->width);
-
-    for (size_t i = 0; i < table->rows->len; i += stride) {
-        seg_csv_split_row(g_array_index(table->rows, SegSpan, i), table->separator, mend_to, cells);
-        for (size_t column = 0; column < table->width; column++)
-            survey_point(&table->columns[column], seg_csv_cell(cells, column));
-    }
-    for (size_t column = 0; column < table->width; column++) {
-        table->columns[column].point = table->columns[column].point == ',' ? ',' : '.';
-        last[column] = NAN;
-    }
-    for (size_t i = 0; i < table->rows->len; i += stride) {
-        seg_csv_split_row(g_array_index(table->rows, SegSpan, i), table->separator, mend_to, cells);
-        for (size_t column = 0; column < table->width; column++)
-            survey_cell(&table->columns[column], seg_csv_cell(cells, column), &last[column]);
-    }
-}
-
-static void
-read_headings(Search *search)
-{
-    SegCsvTable *table = search->table;
-
-    seg_csv_split(table->header, table->separator, &search->cells);
-    for (size_t i = 0; i < table->width; i++) {
-        table->columns[i].name = seg_csv_cell(&search->cells, i);
-        table->columns[i].heading = seg_csv_heading(table->columns[i].name);
-    }
-    seg_csv_split(table->units, table->separator, &search->cells);
-    for (size_t i = 0; i < MIN(table->width, search->cells.count); i++) {
-        SegHeading *heading = &table->columns[i].heading;
-        const SegHeading unit = seg_csv_heading(search->cells.at[i]);
-        if (unit.kind != SEG_HEADING_OTHER) {
-            heading->kind = unit.kind == SEG_HEADING_SAMPLE ? unit.kind : SEG_HEADING_TIME;
-            heading->unit = unit.unit;
-        }
-        heading->volts |= unit.volts;
-        heading->millivolts |= unit.millivolts;
-    }
 }
 
 /* Rows wider than their header have decimal commas. Only a leading time's can be told apart. */
@@ -464,9 +381,6 @@ seg_csv_table_read(SegCsvTable *table, SegText *text, GError **error)
             g_array_append_val(table->rows, line);
     }
     text->at = line_at(search, start).start;
-    table->columns = g_new0(SegCsvSurvey, table->width);
-    read_headings(search);
-    survey(search);
     return true;
 }
 

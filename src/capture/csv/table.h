@@ -10,6 +10,7 @@ typedef struct {
     SegHeading heading; /* with what a row of units adds */
     char point;
     bool point_unsure; /* every mark could be grouping too */
+    bool saw_hundreds; /* a number of three digits came before any mark */
     uint32_t lows, highs, unknowns;
     uint32_t numbers;   /* other than 0 and 1 */
     uint32_t fractions; /* numbers that are not whole, or carry a unit */
@@ -32,6 +33,7 @@ typedef struct {
 
 /* Leaves the text at the first row. Clear the table afterwards, even on failure. */
 bool seg_csv_table_read(SegCsvTable *table, SegText *text, GError **error);
+void seg_csv_table_survey(SegCsvTable *table); /* fills in `columns` */
 void seg_csv_table_clear(SegCsvTable *table);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(SegCsvTable, seg_csv_table_clear)
 

@@ -276,6 +276,7 @@ seg_lanes_new(const char *format, SegLaneEncoding encoding)
 
     seg_reader_init(&lanes->reader, &ops, format);
     lanes->encoding = encoding;
+    lanes->reader.ordered = true;
     return lanes;
 }
 

@@ -38,6 +38,7 @@ refine(SegClock *clock, const SegTimebase *sample, int64_t rounding)
     clock->timebase.ns_den = den;
     clock->factor = (int64_t)(factor / num);
     clock->period = (int64_t)(period / num);
+    clock->per_period = 1 / (double)clock->period;
     clock->reach = rounding * clock->factor;
 }
 

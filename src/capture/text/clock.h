@@ -12,7 +12,8 @@ typedef struct {
     int64_t most;   /* the largest time, in units */
     int64_t factor; /* ticks in a unit */
     int64_t period; /* ticks in a sample; 0 if times stay as they are */
-    int64_t reach;  /* how many ticks rounding may have moved a time */
+    double per_period;
+    int64_t reach; /* how many ticks rounding may have moved a time */
 } SegClock;
 
 /* `rounding` is in units. `samplerate` may be 0. */
@@ -29,7 +30,7 @@ seg_clock_ticks(const SegClock *clock, int64_t units)
 
     if (clock->period == 0)
         return ticks;
-    const int64_t half = ticks < 0 ? -clock->period / 2 : clock->period / 2;
-    const SegTicks sample = (ticks + half) / clock->period * clock->period;
+    const double samples = (double)ticks * clock->per_period;
+    const SegTicks sample = (int64_t)(samples + (ticks < 0 ? -0.5 : 0.5)) * clock->period;
     return ABS(sample - ticks) < clock->reach ? sample : ticks;
 }

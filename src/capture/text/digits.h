@@ -2,6 +2,7 @@
 #pragma once
 
 #include <glib.h>
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
@@ -29,6 +30,13 @@ static const uint64_t seg_powers_of_ten[SEG_DIGITS_MAX + 1] = {
     1000000000000000000U,
     10000000000000000000U,
 };
+
+/* Unlike g_ascii_isdigit(), it needs no table from another library. */
+static inline bool
+seg_is_digit(char c)
+{
+    return (uint8_t)(c - '0') <= 9;
+}
 
 /* The first byte in the lowest bits. */
 static inline uint64_t
@@ -69,14 +77,22 @@ seg_digits_value(uint64_t bytes, unsigned count)
 static inline const char *
 seg_read_digits(const char *at, uint64_t *value)
 {
-    for (;;) {
-        const uint64_t bytes = seg_load_eight(at);
-        const unsigned count = seg_count_digits(bytes);
-        if (count == 0)
-            return at;
-        *value = *value * seg_powers_of_ten[count] + seg_digits_value(bytes, count);
-        if (count < 8)
-            return at + count;
+    uint64_t bytes = seg_load_eight(at);
+
+    while (seg_count_digits(bytes) == 8) {
+        *value = *value * 100000000 + seg_digits_value(bytes, 8);
         at += 8;
+        bytes = seg_load_eight(at);
     }
+    /* Most times have a digit or two more. Branching on those lets the processor run ahead. */
+    if (!seg_is_digit(at[0]))
+        return at;
+    if (!seg_is_digit(at[1])) {
+        *value = *value * 10 + (uint64_t)(at[0] - '0');
+        return at + 1;
+    }
+
+    const unsigned count = seg_count_digits(bytes);
+    *value = *value * seg_powers_of_ten[count] + seg_digits_value(bytes, count);
+    return at + count;
 }

@@ -125,6 +125,7 @@ seg_pump_start(SegPump *pump, uint64_t analog, const SegSourceOptions *options, 
     const uint32_t count = pump->reader.info.channel_count;
 
     seg_changes_init(&pump->changes, count);
+    pump->reader.ordered = true;
     if (analog == 0)
         return true;
     for (uint32_t i = 0; i < count; i++)
