@@ -2,10 +2,6 @@
 
 #include <string.h>
 
-#pragma weak seg_format_csv
-#pragma weak seg_format_kvdat
-#pragma weak seg_format_saleae
-
 /* Fewer bytes from a pipe may be the start of anything. */
 #define ENOUGH_BYTES 48
 #define SURE 50
@@ -39,8 +35,6 @@ find_format(const char *id, GError **error)
     g_autoptr(GString) known = g_string_new(NULL);
 
     for (size_t i = 0; i < G_N_ELEMENTS(formats); i++) {
-        if (formats[i] == NULL)
-            continue;
         if (g_ascii_strcasecmp(id, formats[i]->id) == 0)
             return formats[i];
         g_string_append_printf(known, "%s%s", known->len > 0 ? ", " : "", formats[i]->id);
@@ -57,7 +51,7 @@ best_format(const uint8_t *head, size_t length, int *best_score)
 
     *best_score = 0;
     for (size_t i = 0; i < G_N_ELEMENTS(formats) && length > 0; i++) {
-        const int score = formats[i] != NULL ? formats[i]->sniff(head, length) : 0;
+        const int score = formats[i]->sniff(head, length);
         if (score > *best_score) {
             best = formats[i];
             *best_score = score;

@@ -6,8 +6,6 @@
 #include "src/capture/filter.h"
 #include "src/capture/sniff.h"
 
-#pragma weak seg_saleae_open_folder
-
 #define READ_AHEAD_MAX 4096 /* batches */
 
 typedef struct {
@@ -99,8 +97,7 @@ open_reader(SegSource *source, GError **error)
         return seg_gpio_source_open(name + strlen("gpio:"), options, &source->stop, error);
     if (g_str_has_prefix(name, "sigrok:"))
         return seg_sigrok_source_open(name + strlen("sigrok:"), options, &source->stop, error);
-    if (strcmp(name, "-") != 0 && g_file_test(name, G_FILE_TEST_IS_DIR) &&
-        seg_saleae_open_folder != NULL)
+    if (strcmp(name, "-") != 0 && g_file_test(name, G_FILE_TEST_IS_DIR))
         return seg_saleae_open_folder(name, options, error);
     return open_file(source, error);
 }

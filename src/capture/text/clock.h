@@ -22,7 +22,7 @@ SegClock seg_clock_new(uint64_t unit_fs, int64_t rounding, double samplerate);
 /* For times that count samples. `samplerate` may be 0. */
 SegClock seg_clock_of_samples(double samplerate);
 
-/* `units` must lie within `most` of zero. */
+/* `units` must be in range. */
 static inline SegTicks
 seg_clock_ticks(const SegClock *clock, int64_t units)
 {

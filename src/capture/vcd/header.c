@@ -129,6 +129,18 @@ read_timescale(Parser *parser)
                 parser->body->str);
 }
 
+static bool
+read_timezero(Parser *parser)
+{
+    gint64 zero = 0;
+
+    if (!g_ascii_string_to_signed(parser->body->str, 10, -G_MAXINT64, G_MAXINT64, &zero, NULL))
+        return fail(parser, "cannot read the $timezero \"%.40s\". It should be a whole number",
+                    parser->body->str);
+    parser->header->zero = zero;
+    return true;
+}
+
 /* sigrok states the true rate only as "Acquisition with 2/8 channels at 24 MHz". */
 static bool
 read_comment(Parser *parser)
@@ -290,6 +302,7 @@ read_declaration(Parser *parser)
     } readers[] = {
         {"$var", read_variable},        {"$scope", read_scope},     {"$upscope", read_upscope},
         {"$timescale", read_timescale}, {"$comment", read_comment}, {"$version", read_version},
+        {"$timezero", read_timezero},
     };
 
     for (size_t i = 0; i < G_N_ELEMENTS(readers); i++) {

@@ -31,6 +31,7 @@ typedef struct {
 
 typedef struct {
     uint64_t tick_fs;  /* 0: no $timescale */
+    int64_t zero;      /* $timezero: added to every timestamp */
     double samplerate; /* 0: not stated */
     char *writer;      /* from $version, or NULL */
     GArray *signals;   /* of SegVcdSignal */

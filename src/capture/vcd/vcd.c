@@ -159,7 +159,7 @@ read_change(Vcd *vcd, char kind, Word value, Word code)
     }
     /* Values that come before the first timestamp hold from time zero. */
     if (vcd->pump.changes.state == SEG_CHANGES_EMPTY)
-        seg_changes_at(&vcd->pump.changes, 0);
+        seg_changes_at(&vcd->pump.changes, seg_clock_ticks(&vcd->clock, vcd->header.zero));
     if (signal->channels == 0)
         return;
     if (kind == 'b' && value.length > 0 && signal->kind != SEG_VCD_REAL)
@@ -189,7 +189,8 @@ read_timestamp(Vcd *vcd, Word word)
     } else if (count > SEG_DIGITS_MAX || units > (uint64_t)vcd->clock.most) {
         seg_pump_damage(&vcd->pump, "a timestamp overflows");
     } else {
-        vcd->latest = seg_clock_ticks(&vcd->clock, (int64_t)units * (negative ? -1 : 1));
+        vcd->latest =
+            seg_clock_ticks(&vcd->clock, (int64_t)units * (negative ? -1 : 1) + vcd->header.zero);
         if (!vcd->dump_off)
             seg_pump_at(&vcd->pump, vcd->latest);
     }
@@ -269,6 +270,7 @@ read_plain_words(Vcd *vcd)
 {
     SegChanges *changes = &vcd->pump.changes;
     const SegClock clock = vcd->clock;
+    const int64_t zero = vcd->header.zero;
     const char *at = vcd->pump.text.at;
     const char *const limit = vcd->pump.text.limit;
     uint64_t defined = 0;
@@ -279,7 +281,7 @@ read_plain_words(Vcd *vcd)
             const char *end = seg_read_digits(at + 1, &units);
             if (end - at > SEG_DIGITS_MAX || !is_blank(*end) || units > (uint64_t)clock.most)
                 break;
-            const SegTicks time = seg_clock_ticks(&clock, (int64_t)units);
+            const SegTicks time = seg_clock_ticks(&clock, (int64_t)units + zero);
             if (time <= changes->time || end == at + 1 || seg_changes_due(changes))
                 break;
             seg_changes_advance(changes, time);
@@ -400,6 +402,11 @@ start(Vcd *vcd, const SegSourceOptions *options, GError **error)
         return false;
     g_hash_table_foreach(vcd->header.codes, index_code, vcd);
     describe(vcd, options);
+    vcd->clock.most -= ABS(vcd->header.zero);
+    if (vcd->clock.most <= 0) {
+        g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT, "its $timezero overflows. Remove that line");
+        return false;
+    }
     if (!seg_pump_start(&vcd->pump, vcd->analog, options, error))
         return false;
     vcd->defined = 0;
