@@ -10,7 +10,9 @@
 #include <string.h>
 
 #define SETTLING_INTERVALS 1024
-#define FIRST_WITNESSES (SEG_GRID_WITNESSES - 64)
+#define SPANS 256
+#define WITNESSES_MAX (SEG_GRID_LENGTHS_MAX - SPANS)
+#define FIRST_WITNESSES (WITNESSES_MAX - 64)
 #define UNSETTLED_NS 1e9
 #define NOISE_NS 0.01 /* times that went through floating point can be off by a little */
 #define ROUNDED_PAIRS_MIN 3
@@ -29,17 +31,23 @@ seg_common_divisor(uint64_t a, uint64_t b)
 }
 
 static void
+add_length(SegGridLengths *lengths, uint64_t ticks)
+{
+    uint32_t at = lengths->count;
+
+    while (at > 0 && lengths->ticks[at - 1] > ticks)
+        at--;
+    if (at > 0 && lengths->ticks[at - 1] == ticks)
+        return;
+    memmove(lengths->ticks + at + 1, lengths->ticks + at, (lengths->count++ - at) * sizeof ticks);
+    lengths->ticks[at] = ticks;
+}
+
+static void
 add_witness(SegGrid *grid, uint64_t interval)
 {
-    uint32_t at = 0;
-
-    while (at < grid->witness_count && grid->witnesses[at] < interval)
-        at++;
-    if (at < grid->witness_count && grid->witnesses[at] == interval)
-        return;
-    memmove(grid->witnesses + at + 1, grid->witnesses + at,
-            (grid->witness_count++ - at) * sizeof *grid->witnesses);
-    grid->witnesses[at] = interval;
+    add_length(&grid->witnesses, interval);
+    add_length(&grid->evidence, interval);
 }
 
 /* How many periods of the fit an interval can be: none if `fewest` exceeds `most`. */
@@ -78,33 +86,35 @@ narrow(SegGridFit *fit, uint64_t interval)
 }
 
 static bool
-fits_witnesses(const SegGrid *grid, SegGridFit *fit)
+fits_evidence(const SegGrid *grid, SegGridFit *fit)
 {
-    for (uint32_t i = 0; i < grid->witness_count; i++) {
-        if (!narrow(fit, grid->witnesses[i]))
+    for (uint32_t i = 0; i < grid->evidence.count; i++) {
+        if (!narrow(fit, grid->evidence.ticks[i]))
             return false;
     }
     return true;
 }
 
 /*
- * Narrows a wide fit to its coarsest part that all witnesses agree on. Where one can be several
- * multiples, the fewest is tried first. The shortest cannot be left undecided.
+ * Narrows a wide fit to its coarsest part that all evidence agrees on. Where a length can be
+ * several multiples, the fewest is tried first. The shortest cannot be left undecided.
  */
 static bool
 find_within(const SegGrid *grid, SegGridFit *fit)
 {
+    const uint32_t total = grid->evidence.count;
+
     for (int step = 0; step < STEPS_MAX && fit->low <= fit->high; step++) {
         SegGridFit part = *fit;
         uint32_t i = 0;
-        for (; i < grid->witness_count; i++) {
-            const Multiples found = multiples_in(&part, grid->witnesses[i]);
+        for (; i < total; i++) {
+            const Multiples found = multiples_in(&part, grid->evidence.ticks[i]);
             if (found.fewest > found.most)
                 break;
             if (i == 0 || found.most - found.fewest <= GUESSES_MAX)
                 part = narrowed(&part, &found, found.fewest);
         }
-        if (i == grid->witness_count) {
+        if (i == total) {
             *fit = part;
             return true;
         }
@@ -129,8 +139,8 @@ resolution(const SegGrid *grid, double most_ns)
 static double
 slack_for(const SegGrid *grid, double period, double step)
 {
-    for (uint32_t i = 0; i < grid->witness_count; i++) {
-        if (fabs(fabs(remainder((double)grid->witnesses[i], period)) / step - 0.5) < 1e-3)
+    for (uint32_t i = 0; i < grid->witnesses.count; i++) {
+        if (fabs(fabs(remainder((double)grid->witnesses.ticks[i], period)) / step - 0.5) < 1e-3)
             return step * 1.001;
     }
     return step * 0.999;
@@ -152,10 +162,10 @@ find_usual_rate(const SegGrid *grid, double coarsest, SegGridFit *fit)
             if (period > coarsest + step)
                 continue;
             *fit = (SegGridFit){period, period, step * 1.001};
-            if (!fits_witnesses(grid, fit))
+            if (!fits_evidence(grid, fit))
                 continue;
             fit->slack = slack_for(grid, period, step);
-            if (fits_witnesses(grid, fit))
+            if (fits_evidence(grid, fit))
                 return true;
         }
     }
@@ -169,9 +179,9 @@ find_any_rate(const SegGrid *grid, double coarsest, SegGridFit *fit)
     uint32_t pairs = 0;
 
     /* Rounding makes one length appear as two neighbours. Other differences lie on the grid too. */
-    *fit = (SegGridFit){3 * step, coarsest + step, step * 0.999};
-    for (uint32_t i = 1; i < grid->witness_count; i++) {
-        const double apart = (double)(grid->witnesses[i] - grid->witnesses[i - 1]);
+    *fit = (SegGridFit){3 * step, coarsest + step, step * 1.001};
+    for (uint32_t i = 1; i < grid->witnesses.count; i++) {
+        const double apart = (double)(grid->witnesses.ticks[i] - grid->witnesses.ticks[i - 1]);
         pairs += apart <= step;
         if (apart > 2 * step)
             fit->high = MIN(fit->high, apart + 2 * step);
@@ -184,7 +194,7 @@ search(SegGrid *grid)
 {
     SegGridFit usual = {0};
     SegGridFit any = {0};
-    const bool room = grid->witness_count < SEG_GRID_WITNESSES;
+    const bool room = grid->witnesses.count < WITNESSES_MAX;
     const bool has_usual = room && find_usual_rate(grid, grid->period, &usual);
     const bool has_any = room && find_any_rate(grid, grid->period, &any);
 
@@ -206,10 +216,13 @@ take(SegGrid *grid, uint64_t interval)
     grid->divisor = seg_common_divisor(interval, divisor);
     if (!grid->settled) {
         add_witness(grid, interval);
-        if (++grid->intervals >= SETTLING_INTERVALS || grid->witness_count >= FIRST_WITNESSES)
+        grid->span += interval;
+        if (grid->intervals < SPANS)
+            add_length(&grid->evidence, grid->span);
+        if (++grid->intervals >= SETTLING_INTERVALS || grid->witnesses.count >= FIRST_WITNESSES)
             search(grid);
     } else if (grid->rounded ? !narrow(&grid->fit, interval) : grid->divisor != divisor) {
-        if (grid->witness_count < SEG_GRID_WITNESSES)
+        if (grid->witnesses.count < WITNESSES_MAX)
             add_witness(grid, interval);
         search(grid);
     }
@@ -277,7 +290,7 @@ seg_grid_feed(SegGrid *grid, const SegEdge *edges, size_t count)
 void
 seg_grid_finish(SegGrid *grid)
 {
-    if (grid->witness_count == 0)
+    if (grid->witnesses.count == 0)
         grid->period = 1;
     else if (!grid->settled)
         search(grid);
@@ -287,8 +300,8 @@ double
 seg_grid_period_ns(const SegGrid *grid)
 {
     /* Until it settles: no grid is coarser than the shortest interval, rounding aside. */
-    if (!grid->settled && grid->witness_count > 0)
-        return MIN(grid->period, (double)grid->witnesses[0] + (double)grid->divisor) *
+    if (!grid->settled && grid->witnesses.count > 0)
+        return MIN(grid->period, (double)grid->witnesses.ticks[0] + (double)grid->divisor) *
                grid->tick_ns;
     return grid->period * grid->tick_ns;
 }

@@ -3,7 +3,13 @@
 
 #include "decoders/edges.h"
 
-#define SEG_GRID_WITNESSES 256
+#define SEG_GRID_LENGTHS_MAX 512
+
+/* Distinct, and shortest first. */
+typedef struct {
+    uint64_t ticks[SEG_GRID_LENGTHS_MAX];
+    uint32_t count;
+} SegGridLengths;
 
 /* The periods, in ticks, that every interval so far fits to within `slack`. */
 typedef struct {
@@ -22,9 +28,10 @@ typedef struct {
     uint64_t divisor; /* of all intervals */
     bool rounded;     /* the grid is `fit`, and not `divisor` */
     SegGridFit fit;
-    /* Distinct intervals, shortest first: the first ones, and each that refuted a grid. */
-    uint64_t witnesses[SEG_GRID_WITNESSES];
-    uint32_t witness_count;
+    SegGridLengths witnesses; /* the first intervals, and each that refuted a grid */
+    /* Those, and spans from the first edge: intervals that fit one by one can still drift. */
+    SegGridLengths evidence;
+    uint64_t span;
 } SegGrid;
 
 void seg_grid_init(SegGrid *grid, double tick_ns);

@@ -106,11 +106,21 @@ check_ahead(const SegJob *job, const SegBlockPool *pool)
     return status;
 }
 
+static SegBlock *
+pop_block(SegJob *job)
+{
+    SegBlock *block = job->first;
+
+    if (block != NULL)
+        job->first = block->next;
+    return block;
+}
+
 static void
 drop_blocks(SegJob *job, SegBlockPool *pool)
 {
     while (job->first != NULL)
-        seg_block_pool_give(pool, seg_job_take(job));
+        seg_block_pool_give(pool, pop_block(job));
 }
 
 void
@@ -137,13 +147,11 @@ seg_job_fill(SegJob *job, SegBlockPool *pool)
 }
 
 SegBlock *
-seg_job_take(SegJob *job)
+seg_job_take(SegJob *job, SegBlockPool *pool)
 {
-    SegBlock *block = job->first;
-
-    if (block != NULL)
-        job->first = block->next;
-    return block;
+    if (job->first == NULL && !job->finished)
+        seg_job_fill(job, pool);
+    return pop_block(job);
 }
 
 void

@@ -49,5 +49,6 @@ void seg_job_start(SegJob *job, const SegZip *zip, const SegChunk *chunk, const 
                    bool continues);
 /* Makes at least one block, unless the chunk is unsound: then it finishes without any. */
 void seg_job_fill(SegJob *job, SegBlockPool *pool);
-SegBlock *seg_job_take(SegJob *job); /* NULL: fill it again, unless it has finished */
+/* Fills it again where that is needed. NULL at the chunk's end. */
+SegBlock *seg_job_take(SegJob *job, SegBlockPool *pool);
 void seg_job_clear(SegJob *job, SegBlockPool *pool);

@@ -163,10 +163,9 @@ next_block(SegLane *lane)
 {
     while (!lane->ended) {
         if (lane->job != NULL) {
-            if (lane->job->first == NULL && !lane->job->finished)
-                seg_job_fill(lane->job, &lane->pool);
-            if (lane->job->first != NULL)
-                return seg_job_take(lane->job);
+            SegBlock *block = seg_job_take(lane->job, &lane->pool);
+            if (block != NULL)
+                return block;
             finish_chunk(lane);
         }
         lane->ended = lane->next_chunk == lane->spec.chunks->len;
