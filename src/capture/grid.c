@@ -16,6 +16,7 @@
 #define UNSETTLED_NS 1e9
 #define NOISE_NS 0.01 /* times that went through floating point can be off by a little */
 #define ROUNDED_PAIRS_MIN 3
+#define FINEST_STEPS 3.5 /* every length is within a step of a multiple of three */
 #define STEPS_MAX 20000
 #define GUESSES_MAX 64
 
@@ -179,7 +180,7 @@ find_any_rate(const SegGrid *grid, double coarsest, SegGridFit *fit)
     uint32_t pairs = 0;
 
     /* Rounding makes one length appear as two neighbours. Other differences lie on the grid too. */
-    *fit = (SegGridFit){3 * step, coarsest + step, step * 1.001};
+    *fit = (SegGridFit){FINEST_STEPS * step, coarsest + step, step * 1.001};
     for (uint32_t i = 1; i < grid->witnesses.count; i++) {
         const double apart = (double)(grid->witnesses.ticks[i] - grid->witnesses.ticks[i - 1]);
         pairs += apart <= step;
