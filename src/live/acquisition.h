@@ -8,7 +8,8 @@
 typedef struct {
     size_t size;
     uint64_t dropped; /* samples before these, for which the queue had no room */
-    bool last;        /* it holds no samples */
+    bool last;        /* then `data` is no samples but a string: why it ended early, or "" */
+    bool timed_out;   /* it was the duration that ended a silent device */
     uint32_t unit;
     size_t length;
     uint8_t data[];
@@ -17,8 +18,9 @@ typedef struct {
 typedef struct SegAcquisition SegAcquisition;
 
 /*
- * `endless` says that the device was given no limit, so that its stopping is a failure. A device
- * that has gone silent is given up on once `duration_ns` is over, unless that is 0.
+ * Takes over the device. `endless` says that the device was given no limit, so that its stopping is
+ * a failure. A device that has gone silent is given up on once `duration_ns` is over, unless that
+ * is 0.
  */
 SegAcquisition *seg_acquisition_start(SegSigrokDevice *device, double samplerate, bool endless,
                                       int64_t duration_ns, const atomic_bool *stop);
@@ -29,6 +31,3 @@ SegChunk *seg_acquisition_next(SegAcquisition *acquisition);
 
 /* What the user should hear although samples still come, or NULL. It is given once. */
 char *seg_acquisition_take_warning(SegAcquisition *acquisition);
-
-/* After the last chunk: why it ended early, or NULL. */
-const char *seg_acquisition_failure(const SegAcquisition *acquisition);

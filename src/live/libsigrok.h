@@ -33,6 +33,7 @@
     X(sr_session_destroy)                                                                          \
     X(sr_session_dev_add)                                                                          \
     X(sr_session_datafeed_callback_add)                                                            \
+    X(sr_session_stopped_callback_set)                                                             \
     X(sr_session_start)                                                                            \
     X(sr_session_stop)                                                                             \
     X(sr_session_is_running)

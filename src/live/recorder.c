@@ -97,11 +97,8 @@ commit(Recorder *recorder, const char *path, SegRecorded *recorded, GError **err
         return false;
     if (recorded->empty)
         tell(recorder, "nothing arrived, so %s was not written", path);
-    else if (recorded->holes > 0)
-        tell(recorder,
-             "%s has %" G_GUINT64_FORMAT " %s where edges are missing, which the file cannot "
-             "mark: do not trust what it shows from there on",
-             path, recorded->holes, recorded->holes == 1 ? "hole" : "holes");
+    for (guint n = 0; n < recorded->warnings->len; n++)
+        tell(recorder, "%s: %s", path, (const char *)recorded->warnings->pdata[n]);
     return true;
 }
 

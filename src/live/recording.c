@@ -98,7 +98,6 @@ seg_recording_add(SegRecording *recording, const SegBatch *batch, GError **error
     if (part.count > 0)
         recording->from = part.edges[part.count - 1].time;
     recording->done.until = part.until;
-    recording->done.holes += part.gap == SEG_GAP_LOST || part.gap == SEG_GAP_DAMAGED;
     return seg_writer_write(recording->writer, &part, error);
 }
 
@@ -106,5 +105,6 @@ bool
 seg_recording_commit(SegRecording *recording, SegRecorded *recorded, GError **error)
 {
     *recorded = recording->done;
+    recorded->warnings = seg_writer_warnings(recording->writer);
     return recorded->empty || seg_writer_commit(recording->writer, error);
 }

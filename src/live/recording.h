@@ -19,7 +19,7 @@ typedef struct {
     bool empty; /* nothing arrived, so no file is written */
     SegTicks from;
     SegTicks until;
-    uint64_t holes;
+    const GPtrArray *warnings; /* of char *; they last as long as the recording */
 } SegRecorded;
 
 bool seg_recording_commit(SegRecording *recording, SegRecorded *recorded, GError **error);

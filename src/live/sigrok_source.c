@@ -18,7 +18,7 @@
 
 typedef struct {
     SegReader reader;
-    SegSigrokDevice *device;
+    SegSigrokDevice *device; /* until the acquisition takes it over */
     SegAcquisition *acquisition;
     uint32_t bits[SEG_CHANNEL_MAX];
     uint64_t watched;
@@ -80,12 +80,14 @@ begin_chunk(SigrokSource *source, SegBatch *batch, GError **error)
         source->samples.scan.started = false;
     }
 
-    const char *failure = chunk->last ? seg_acquisition_failure(source->acquisition) : NULL;
+    const char *failure = chunk->last && chunk->data[0] ? (const char *)chunk->data : NULL;
     if (failure && source->samples.scan.time == 0) {
         g_set_error_literal(error, SEG_ERROR, SEG_ERROR_INPUT, failure);
         return false;
     }
-    if (failure)
+    if (failure && chunk->timed_out)
+        seg_reader_warn(&source->reader, "%s", failure);
+    else if (failure)
         set_gap(source, batch, SEG_GAP_TRUNCATED, g_strdup(failure));
     source->ended = chunk->last;
     return true;
@@ -116,7 +118,8 @@ sigrok_read(SegReader *reader, SegBatch *batch, GError **error)
         g_clear_pointer(&source->chunk, g_free);
     batch->until = source->samples.scan.time;
 
-    g_autofree char *complaint = seg_acquisition_take_warning(source->acquisition);
+    g_autofree char *complaint =
+        source->ended ? NULL : seg_acquisition_take_warning(source->acquisition);
     if (complaint)
         seg_reader_warn(reader, "%s", complaint);
     return SEG_READ_BATCH;
@@ -232,8 +235,8 @@ start(SigrokSource *source, const char *spec, const SegSourceOptions *options,
         return false;
     info->stream = true;
     info->dialect = seg_sigrok_model(source->device->lib, source->device->opened);
-    source->acquisition = seg_acquisition_start(source->device, info->samplerate, endless,
-                                                options->duration_ns, stop);
+    source->acquisition = seg_acquisition_start(g_steal_pointer(&source->device), info->samplerate,
+                                                endless, options->duration_ns, stop);
     return true;
 }
 
