@@ -23,6 +23,7 @@ typedef struct {
     SegNinth ninth;
     bool lsb_first;
     bool ack_ends_early; /* the chip may let go while the ninth clock is still high */
+    bool steady_at_fall; /* the data line may not move on the falling clock edge itself */
     bool counts_bits;    /* frames need not be whole bytes */
     bool free_running;   /* bits shift in whatever the strobe does, and its rise latches them */
     bool clock_idles_low;
@@ -122,6 +123,8 @@ void seg_state_init_power_on(const SegChip *chip, SegState *state);
 /* 1 lit, 0 dark, or SEG_UNKNOWN. `why`, which may be NULL, gets the reason for darkness. */
 int seg_state_lit(const SegChip *chip, const SegState *state, SegDark *why);
 void seg_state_outputs(const SegChip *chip, const SegState *state, SegOutputs *outputs);
+/* How many cells that were never written the pins show. */
+uint32_t seg_state_unwritten_on_show(const SegChip *chip, const SegState *state);
 
 /* The RAM as segment patterns, which is what a board reads: Code B is looked up, banks chosen. */
 void seg_state_patterns(const SegChip *chip, const SegState *state, SegRam *patterns);

@@ -115,6 +115,7 @@ typedef struct {
 
 /* A GArray of SegFinding that owns its messages: one for each rule, gravest first, then by time. */
 GArray *seg_decoder_findings(const SegDecoder *decoder);
+const SegFinding *seg_findings_find(const GArray *findings, SegRule rule); /* or NULL */
 
 /* One occurrence in words: "clock low 42 ns, needs 100 ns". */
 char *seg_event_message(const SegDecoderConfig *config, const SegEvent *event);

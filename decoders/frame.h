@@ -21,6 +21,12 @@ typedef struct {
     int8_t channel[SEG_ROLE_COUNT];
 } SegPins;
 
+static inline uint64_t
+seg_pin_mask(const SegPins *pins, SegRole role)
+{
+    return pins->channel[role] < 0 ? 0 : UINT64_C(1) << pins->channel[role];
+}
+
 SegPins seg_pins_none(void);
 uint64_t seg_pins_mask(const SegPins *pins);
 const char *seg_role_name(SegRole role); /* "clk", "dio", "stb", "dout", "vdd" */
@@ -56,12 +62,21 @@ typedef struct {
     uint8_t spare_value; /* those bits, the last one sent in bit 0 */
     SegFrameEnd ending;
     bool headless;    /* its beginning is not in the record, so the bytes may be misaligned */
+    bool unselected;  /* clocked in while the strobe was high, and not latched */
     bool extra_clock; /* a strobed frame with one rising edge after its last byte */
     bool ends_in_ack; /* STOP or START came during a ninth clock */
     uint32_t glitches;
     SegTicks glitch_time; /* of the first one */
     SegTicks glitch_width;
+    SegTicks clock_high; /* the phases of the clock towards the end of the frame */
+    SegTicks clock_low;
 } SegFrame;
+
+/* Bits as they went over a most-significant-first bus, for chips whose frames count bits. */
+uint32_t seg_frame_bit_count(const SegFrame *frame);
+bool seg_frame_bit(const SegFrame *frame, uint32_t index);
+
+uint8_t seg_reverse_bits(uint8_t byte);
 
 typedef enum {
     SEG_MARK_START, /* START, or the strobe's assertion */

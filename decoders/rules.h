@@ -44,7 +44,6 @@ typedef enum {
     SEG_RULE_OVER_READ,
     SEG_RULE_READ_MISMATCH,
     SEG_RULE_FRAME_LENGTH,
-    SEG_RULE_WRONG_ADDRESS,
     SEG_RULE_RUNT,
     SEG_RULE_PROBE,
     SEG_RULE_NO_STOP,
@@ -91,6 +90,13 @@ typedef struct {
     const char *example;
 } SegRuleInfo;
 
+/* Whether the rule stands for a broken timing limit. */
+static inline bool
+seg_rule_is_limit(SegRule rule)
+{
+    return rule <= SEG_RULE_FALL;
+}
+
 const SegRuleInfo *seg_rule_info(SegRule rule);
 bool seg_rule_find(const char *id, SegRule *rule, GError **error);
 const char *seg_severity_name(SegSeverity severity); /* "error", "warning", "note" */
@@ -102,5 +108,6 @@ typedef struct {
     SegSeverity severity;
     SegTicks start; /* the offending pulse, byte or frame */
     SegTicks end;
-    int32_t value; /* the byte, cell, count or SegLimitKind that the message names */
+    int32_t value;      /* the byte, cell, count or SegLimitKind that the message names */
+    double measured_ns; /* for timing */
 } SegEvent;

@@ -68,9 +68,13 @@ typedef struct {
     int16_t setting[SEG_SET_COUNT]; /* SEG_UNKNOWN until the capture shows it */
     uint32_t assumed;               /* bit per setting whose power-on value decoding relied on */
     SegDark off_cause;              /* what last cleared SEG_SET_DISPLAY */
+    bool unpowered;
     bool keys_known;
-    uint64_t keys; /* bit n: key n was down at the last read; see seg_chip_key_name() */
+    uint64_t keys;     /* bit n: key n was down at the last read; see seg_chip_key_name() */
+    int8_t own_device; /* a PCF8576's sub-address, taken from the first data written */
     uint8_t units;
+    uint8_t longer_units; /* a longer chain that the latest frames point to, and how many did */
+    uint8_t longer_votes;
     SegChainUnit unit[SEG_CHAIN_MAX];
 } SegState;
 
@@ -91,6 +95,8 @@ typedef enum {
     SEG_DID_FOREIGN = 1 << 5, /* meant for another device */
     SEG_DID_DROP = 1 << 6,    /* the chip drops some or all of it */
     SEG_DID_RESET = 1 << 7,
+    SEG_DID_WRAP = 1 << 8,  /* data ran past the last cell and on from the first */
+    SEG_DID_REMAP = 1 << 9, /* a BCT72328 changed maps while it may have been lit */
 } SegDid;
 
 /* What one frame did, whether or not the values changed. */

@@ -175,3 +175,16 @@ seg_suggest(const char *word, const char *const *choices)
     }
     return best;
 }
+
+void
+seg_set_unknown_error(GError **error, const char *kind, const char *word,
+                      const char *const *choices, const char *hint)
+{
+    const char *guess = seg_suggest(word, choices);
+
+    if (guess != NULL)
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE, "unknown %s \"%s\". Did you mean \"%s\"? %s",
+                    kind, word, guess, hint);
+    else
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE, "unknown %s \"%s\". %s", kind, word, hint);
+}

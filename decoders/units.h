@@ -33,3 +33,6 @@ char *seg_printable(const char *text);
 
 /* The choice that `word` most likely misspells, or NULL. `choices` ends with NULL. */
 const char *seg_suggest(const char *word, const char *const *choices);
+/* `Unknown KIND "word". Did you mean "..."? HINT`, as a usage error. */
+void seg_set_unknown_error(GError **error, const char *kind, const char *word,
+                           const char *const *choices, const char *hint);

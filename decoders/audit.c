@@ -1,0 +1,332 @@
+/* The rules that hold for every chip: acknowledgement, broken frames, start-up and the wires. */
+#include "decoders/private.h"
+
+static void
+flag_frame(SegDecoder *decoder, SegRule rule, const SegFrame *frame, int32_t value)
+{
+    seg_decoder_flag(decoder, rule, frame->start, frame->end, value);
+}
+
+static void
+flag_byte(SegDecoder *decoder, SegRule rule, const SegByte *byte)
+{
+    seg_decoder_flag(decoder, rule, byte->start, byte->end, byte->value);
+}
+
+static void
+remember(SegTally *tally, const SegByte *byte)
+{
+    if (tally->count++ == 0)
+        tally->first =
+            (SegEvent){SEG_RULE_NO_ACK, SEG_SEVERITY_ERROR, byte->start, byte->end, byte->value};
+}
+
+static void
+add_address(uint64_t set[2], uint8_t first_byte)
+{
+    set[first_byte >> 7] |= UINT64_C(1) << ((first_byte >> 1) & 63);
+}
+
+static void
+audit_ack(SegDecoder *decoder, const SegByte *byte, bool lone)
+{
+    SegAudit *audit = &decoder->audit;
+
+    decoder->totals.acks_due++;
+    if (byte->ack == SEG_ACK_LOW) {
+        audit->answered = true;
+        return;
+    }
+    decoder->totals.acks_missed++;
+    /* Drivers poll a chip until it wakes, so this is judged when it is known whether it does. */
+    if (lone && !audit->answered)
+        remember(&audit->unanswered, byte);
+    else
+        flag_byte(decoder, SEG_RULE_NO_ACK, byte);
+    if (byte->ack == SEG_ACK_LATE)
+        flag_byte(decoder, SEG_RULE_ACK_FIGHT, byte);
+}
+
+static void
+audit_ninth_clocks(SegDecoder *decoder, const SegRun *run)
+{
+    const SegFrame *frame = run->frame;
+    const SegBus *bus = &run->chip->bus;
+    const SegByte *last = &frame->bytes[frame->count - 1];
+    /* Where the chip cannot have ended the ninth bit, that clock only prepared the STOP. */
+    const bool ninth_was_stop = frame->ends_in_ack && frame->ending == SEG_END_STOP;
+
+    for (uint32_t index = 0; index < run->acks_due; index++) {
+        const SegByte *byte = &frame->bytes[index];
+        if (byte->from_chip || byte->ack == SEG_ACK_NONE || (byte == last && ninth_was_stop))
+            continue;
+        if (bus->ninth == SEG_NINTH_ACK)
+            audit_ack(decoder, byte, frame->count == 1 && (run->effect.did & SEG_DID_PROBE));
+        else if (byte->ack == SEG_ACK_LOW)
+            flag_byte(decoder, SEG_RULE_UNEXPECTED_ACK, byte);
+    }
+    if ((last->ack == SEG_ACK_NONE || ninth_was_stop) && frame->ending < SEG_END_CUT &&
+        !last->from_chip)
+        flag_byte(decoder, SEG_RULE_MISSING_ACK_CLOCK, last);
+}
+
+static void
+audit_ending(SegDecoder *decoder, const SegRun *run)
+{
+    const SegFrame *frame = run->frame;
+    const SegByte *last = &frame->bytes[frame->count - 1];
+
+    if (frame->ending == SEG_END_CUT) {
+        if (frame->spare_bits > 0 || run->chip->bus.kind == SEG_BUS_STROBED)
+            flag_frame(decoder, SEG_RULE_CUT_FRAME, frame, 0);
+    } else if (frame->spare_bits > 0 && !run->chip->bus.counts_bits) {
+        seg_decoder_flag(decoder, SEG_RULE_PARTIAL_BYTE, last->end, frame->end, frame->spare_bits);
+    } else if (frame->extra_clock) {
+        seg_decoder_flag(decoder, SEG_RULE_EXTRA_CLOCK, last->end, frame->end, 1);
+    } else if (frame->ending == SEG_END_RESTART && run->chip->ram_cells > 0 &&
+               (run->chip->address == 0 || (run->effect.did & (SEG_DID_WRITE | SEG_DID_SET)))) {
+        flag_frame(decoder, SEG_RULE_NO_STOP, frame, 0);
+    }
+}
+
+/* A short pulse in a frame of the right length may be the driver's habit, so it needs a limit. */
+static void
+audit_glitch(SegDecoder *decoder, const SegRun *run)
+{
+    const SegFrame *frame = run->frame;
+    const SegTiming *timing = &decoder->framer.timing;
+    const bool odd = frame->spare_bits > 0 || frame->extra_clock;
+
+    if (frame->glitches > 0 && frame->glitches <= 4 && frame->ending != SEG_END_CUT &&
+        ((odd && (!run->chip->bus.counts_bits || frame->glitches == 1)) ||
+         seg_timing_is_violation(timing, SEG_LIMIT_CLK_HIGH, frame->glitch_width * 2)))
+        seg_decoder_flag(decoder, SEG_RULE_GLITCH, frame->glitch_time,
+                         frame->glitch_time + frame->glitch_width, 0);
+}
+
+static void
+weigh_clock_shape(SegDecoder *decoder, const SegFrame *frame)
+{
+    const SegLimit *limits = decoder->config.chip->limits;
+    const double period = (double)(frame->clock_high + frame->clock_low);
+    const double shortest = MAX(limits[SEG_LIMIT_CLK_HIGH].ns + limits[SEG_LIMIT_CLK_LOW].ns,
+                                limits[SEG_LIMIT_CLK_PERIOD].ns);
+    const bool slow_enough = decoder->config.timebase.kind == SEG_TIMES_UNKNOWN ||
+                             period * seg_tick_ns(&decoder->config.timebase) >= 2 * shortest;
+    SegAudit *audit = &decoder->audit;
+
+    audit->clocked_frames++;
+    if (frame->clock_high * 3 > frame->clock_low || !slow_enough || period == 0)
+        return;
+    if (audit->lopsided_frames++ == 0) {
+        const int32_t share = (int32_t)(100 * (double)frame->clock_high / period + 0.5);
+        audit->first_lopsided = (SegEvent){SEG_RULE_SLOW_RISE, SEG_SEVERITY_WARNING, frame->start,
+                                           frame->end, MAX(share, 1)};
+    }
+}
+
+static void
+audit_reset_time(SegDecoder *decoder, const SegFrame *frame)
+{
+    const SegTimebase *timebase = &decoder->config.timebase;
+    const double since =
+        (double)seg_span(decoder->audit.power_on, frame->start) * seg_tick_ns(timebase);
+
+    if (decoder->audit.power_on_seen && timebase->kind != SEG_TIMES_UNKNOWN &&
+        since < decoder->config.chip->reset_ns) {
+        const SegEvent event = {SEG_RULE_DURING_RESET, SEG_SEVERITY_WARNING, frame->start,
+                                frame->end, .measured_ns = since};
+        seg_decoder_raise(decoder, &event, NULL);
+    }
+}
+
+static void
+audit_own_frame(SegDecoder *decoder, const SegRun *run)
+{
+    const SegFrame *frame = run->frame;
+    const uint8_t first = frame->bytes[0].value;
+    const uint32_t did = run->effect.did;
+    SegAudit *audit = &decoder->audit;
+
+    decoder->totals.own_frames++;
+    if (run->chip->bus.ninth == SEG_NINTH_ACK || run->chip->bus.ninth == SEG_NINTH_HIGH)
+        audit_ninth_clocks(decoder, run);
+    audit_ending(decoder, run);
+    audit_glitch(decoder, run);
+    if (did & SEG_DID_PROBE)
+        flag_frame(decoder, SEG_RULE_PROBE, frame, first);
+    else
+        audit_reset_time(decoder, frame);
+    if (did == SEG_DID_DROP && run->acks_due == 0)
+        add_address(audit->unknowns, first);
+    if ((did & SEG_DID_REMAP) && audit->written)
+        flag_frame(decoder, SEG_RULE_MAP_ALTERNATES, frame, first);
+    if ((did & SEG_DID_WRITE) && !audit->written) {
+        audit->written = true;
+        audit->first_write = frame->start;
+    }
+    if (run->effect.settings != 0)
+        seg_audit_state(decoder, frame->start);
+}
+
+void
+seg_audit_frame(SegDecoder *decoder, const SegRun *run)
+{
+    const SegFrame *frame = run->frame;
+
+    if (seg_frame_bit_count(frame) >= 4 && !(run->effect.did & SEG_DID_FOREIGN))
+        weigh_clock_shape(decoder, frame);
+    if (frame->count == 0) {
+        decoder->totals.runts++;
+        if (!frame->headless && frame->ending != SEG_END_CUT && !decoder->state.unpowered)
+            flag_frame(decoder, SEG_RULE_RUNT, frame, frame->spare_bits);
+        return;
+    }
+    decoder->totals.frames++;
+    if (decoder->state.unpowered) {
+        flag_frame(decoder, SEG_RULE_UNPOWERED, frame, 0);
+    } else if (run->effect.did & SEG_DID_FOREIGN) {
+        flag_frame(decoder, SEG_RULE_OTHER_DEVICE, frame, frame->bytes[0].value);
+        add_address(decoder->audit.others, frame->bytes[0].value);
+        if (frame->bytes[0].ack == SEG_ACK_HIGH && run->chip->address != 0)
+            remember(&decoder->audit.strays, &frame->bytes[0]);
+    } else if (frame->headless) {
+        flag_frame(decoder, SEG_RULE_CUT_FRAME, frame, 0);
+        seg_audit_state(decoder, frame->start);
+    } else {
+        audit_own_frame(decoder, run);
+    }
+}
+
+static void
+audit_switch_on(SegDecoder *decoder, SegTicks time)
+{
+    const int32_t cells =
+        (int32_t)seg_state_unwritten_on_show(decoder->config.chip, &decoder->state);
+    const SegEvent event = {
+        .rule = SEG_RULE_ON_BEFORE_RAM,
+        .severity = decoder->audit.power_on_seen ? SEG_SEVERITY_WARNING : SEG_SEVERITY_NOTE,
+        .start = time,
+        .end = time,
+        .value = cells,
+    };
+
+    if (cells > 0)
+        seg_decoder_raise(decoder, &event, NULL);
+}
+
+void
+seg_audit_state(SegDecoder *decoder, SegTicks time)
+{
+    const SegChip *chip = decoder->config.chip;
+    const SegState *state = &decoder->state;
+    const int lit = seg_state_lit(chip, state, NULL);
+    const bool forced = state->setting[SEG_SET_ALL_ON] == 1 ||
+                        (chip->bus.free_running && state->setting[SEG_SET_TEST] == 1);
+    SegAudit *audit = &decoder->audit;
+    const bool on = state->setting[SEG_SET_DISPLAY] == 1 || (lit == 1 && !forced);
+
+    if (lit == 1 && !forced && (audit->lit != 1 || audit->forced))
+        audit_switch_on(decoder, time);
+    if (lit == 0 && (audit->lit != 0 || (on && !audit->ever_on)))
+        audit->darkened = time;
+    if (forced && !audit->forced)
+        audit->all_on = time;
+    audit->ever_on = audit->ever_on || on;
+    audit->forced = forced;
+    audit->lit = lit;
+}
+
+static void
+raise_all(SegDecoder *decoder, const SegTally *tally, const char *text)
+{
+    seg_decoder_raise(decoder, &tally->first, text);
+    decoder->tallies[tally->first.rule].count += tally->count - 1;
+}
+
+static void
+finish_acks(SegDecoder *decoder)
+{
+    const SegAudit *audit = &decoder->audit;
+    const SegChip *chip = decoder->config.chip;
+
+    if (audit->unanswered.count > 0 && !audit->answered)
+        raise_all(decoder, &audit->unanswered, NULL);
+    if (audit->strays.count > 0 && decoder->totals.own_frames == 0) {
+        const int sent = audit->strays.first.value >> 1;
+        const int own = decoder->config.address != 0 ? decoder->config.address : chip->address;
+        const char *hint = sent == ((own << 1) & 0x7F) ? ": the address was shifted left twice"
+                           : sent == own >> 1          ? ": the address was not shifted left"
+                                                       : "";
+        g_autofree char *text = g_strdup_printf(
+            "frames go to I²C address %02X, which nobody acknowledges; the %s's address is %02X%s",
+            sent, chip->name, own, hint);
+        raise_all(decoder, &audit->strays, text);
+    }
+}
+
+/* A frame that looked like an unknown command was another device's, if its address proved so. */
+static void
+excuse_other_devices(SegDecoder *decoder)
+{
+    const SegAudit *audit = &decoder->audit;
+    SegTally *unknown = &decoder->tallies[SEG_RULE_UNKNOWN_COMMAND];
+
+    if ((audit->unknowns[0] | audit->unknowns[1]) != 0 && decoder->config.chip->address == 0 &&
+        (audit->unknowns[0] & ~audit->others[0]) == 0 &&
+        (audit->unknowns[1] & ~audit->others[1]) == 0) {
+        decoder->tallies[SEG_RULE_OTHER_DEVICE].count += unknown->count;
+        unknown->count = 0;
+    }
+}
+
+static void
+finish_wires(SegDecoder *decoder)
+{
+    const SegAudit *audit = &decoder->audit;
+    const SegTally *tallies = decoder->tallies;
+    const size_t lines = decoder->config.chip->bus.kind == SEG_BUS_STROBED ? 3 : 2;
+    SegTotals totals;
+
+    seg_decoder_totals(decoder, &totals);
+    const uint64_t busiest = MAX(totals.edges[SEG_ROLE_CLK], totals.edges[SEG_ROLE_DIO]);
+    for (size_t role = 0; role < lines && busiest >= 8; role++) {
+        /* One edge is a pin being set up. */
+        if (totals.edges[role] == 0 || (totals.edges[role] == 1 && totals.own_frames == 0))
+            seg_decoder_flag(decoder, SEG_RULE_STUCK_LINE, decoder->first_time, decoder->first_time,
+                             (int32_t)(role * 2 + totals.level[role]));
+    }
+
+    const uint64_t broken = tallies[SEG_RULE_PARTIAL_BYTE].count +
+                            tallies[SEG_RULE_MISSING_ACK_CLOCK].count +
+                            tallies[SEG_RULE_FRAME_LENGTH].count;
+    const bool chip_lost =
+        totals.acks_missed * 4 > totals.acks_due || (broken >= 2 && broken * 8 >= totals.frames);
+    if (audit->lopsided_frames * 2 > audit->clocked_frames && chip_lost &&
+        decoder->config.chip->ram_cells > 0)
+        seg_decoder_raise(decoder, &audit->first_lopsided, NULL);
+}
+
+void
+seg_audit_finish(SegDecoder *decoder)
+{
+    const SegAudit *audit = &decoder->audit;
+    SegDark why = SEG_DARK_NOT;
+    const int lit = seg_state_lit(decoder->config.chip, &decoder->state, &why);
+
+    finish_acks(decoder);
+    excuse_other_devices(decoder);
+    finish_wires(decoder);
+    if (decoder->totals.own_frames == 0)
+        seg_decoder_flag(decoder, SEG_RULE_NO_TRAFFIC, decoder->first_time, decoder->first_time, 0);
+    if (decoder->config.timebase.kind == SEG_TIMES_UNKNOWN)
+        seg_decoder_flag(decoder, SEG_RULE_NO_RATE, decoder->first_time, decoder->first_time, 0);
+    if (audit->forced && lit == 1)
+        seg_decoder_flag(decoder, SEG_RULE_TEST_MODE, audit->all_on, audit->all_on, 0);
+    if (audit->written && !audit->ever_on)
+        seg_decoder_flag(decoder, SEG_RULE_NEVER_ON, audit->first_write, audit->first_write,
+                         audit->power_on_seen || lit == 0);
+    if (audit->ever_on && lit == 0)
+        seg_decoder_flag(decoder, SEG_RULE_DISPLAY_OFF, audit->darkened, audit->darkened,
+                         (int32_t)why);
+}

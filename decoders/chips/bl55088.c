@@ -1,0 +1,310 @@
+/* BL55088 and BU97950: I²C commands chained by their top bit, then data. */
+#include "decoders/chips/family.h"
+
+#define MORE_COMMANDS 0x80
+
+typedef struct {
+    uint8_t contrast_mask;
+} Variant;
+
+static const SegMode modes[] = {{8, 38}, {6, 38}, {6, 38}, {4, 38}};
+
+static uint32_t
+settings(const SegChip *chip)
+{
+    return SEG_BIT(SEG_SET_DISPLAY) | SEG_BIT(SEG_SET_POINTER) | SEG_BIT(SEG_SET_ALL_ON) |
+           SEG_BIT(SEG_SET_ALL_OFF) | SEG_BIT(SEG_SET_CONTRAST) | SEG_BIT(SEG_SET_FRAME_RATE) |
+           SEG_BIT(SEG_SET_POWER_MODE) | SEG_BIT(SEG_SET_INVERSION) |
+           (chip->mode_count > 0 ? SEG_BIT(SEG_SET_MODE) : 0);
+}
+
+static void
+power_on(const SegChip *chip, SegState *state)
+{
+    for (uint32_t setting = 0; setting < SEG_SET_COUNT; setting++) {
+        if (settings(chip) & SEG_BIT(setting))
+            state->setting[setting] = 0;
+    }
+    state->setting[SEG_SET_POWER_MODE] = 2;
+    state->setting[SEG_SET_INVERSION] = 1;
+}
+
+static bool
+setting_text(const SegChip *chip, const SegState *state, SegSetting setting, SegLabel *label)
+{
+    static const char *const rates[4][4] = {{"80", "70.4", "65.3", "50.2"},
+                                            {"103", "90.3", "83.4", "67.1"},
+                                            {"103", "90.3", "83.4", "67.1"},
+                                            {"164", "138.9", "129.9", "101.1"}};
+    static const char *const powers[] = {"power save 1", "power save 2", "normal", "high power"};
+    const int value = state->setting[setting];
+    const int mode = state->setting[SEG_SET_MODE];
+
+    if (setting == SEG_SET_POWER_MODE)
+        *label = seg_label("%s", powers[value]);
+    else if (setting == SEG_SET_FRAME_RATE && mode != SEG_UNKNOWN)
+        *label = seg_label("%s Hz", rates[mode][value]);
+    else if (setting == SEG_SET_MODE)
+        *label = seg_label("%u COM, 1/%d bias", modes[value].grids, value % 2 == 0 ? 4 : 3);
+    else
+        return false;
+    return true;
+}
+
+static void
+apply_contrast(SegRun *run, uint32_t index, uint8_t code)
+{
+    const uint8_t mask = ((const Variant *)run->chip->variant)->contrast_mask;
+    const int contrast = code & 0x1F;
+
+    if (contrast > mask) {
+        seg_run_set(run, SEG_SET_CONTRAST, SEG_UNKNOWN);
+        seg_run_flag(run, SEG_RULE_UNKNOWN_COMMAND, index, seg_run_byte(run, index));
+        SEG_SAY(run, index, "undefined EVRSET %02X", code);
+        return;
+    }
+    seg_run_set(run, SEG_SET_CONTRAST, contrast);
+    if (run->chip->core && contrast >= 1 && contrast <= 4)
+        seg_run_flag(run, SEG_RULE_LOW_CONTRAST_MARGIN, index, contrast);
+    SEG_SAY(run, index, "EVRSET contrast step %d", contrast);
+}
+
+static void
+apply_icset(SegRun *run, uint32_t index, uint8_t code)
+{
+    if (code & 2) {
+        seg_run_switch(run, false, SEG_DARK_RESET);
+        power_on(run->chip, run->state);
+        run->state->assumed = 0;
+        run->effect.settings |= settings(run->chip);
+        run->effect.did |= SEG_DID_RESET;
+        SEG_SAY(run, index, "ICSET soft reset");
+        return;
+    }
+    seg_run_set(run, SEG_SET_INVERSION, (code >> 2) & 1);
+    seg_run_switch(run, code & 1, SEG_DARK_SWITCHED_OFF);
+    SEG_SAY(run, index, "ICSET display %s, %s inversion", code & 1 ? "on" : "off",
+            code & 4 ? "frame" : "line");
+}
+
+static void
+apply_command(SegRun *run, uint32_t index)
+{
+    static const char *const pixels[] = {"normal", "all off", "all on", "all off"};
+    const SegChip *chip = run->chip;
+    const uint8_t code = seg_run_byte(run, index) & ~MORE_COMMANDS;
+
+    if (code < 0x40) {
+        /* The two addresses after the RAM read the settings back. */
+        const int address = code < chip->ram_cells + 2 ? code : 0;
+        if (address != code)
+            seg_run_flag(run, SEG_RULE_PAST_RAM, index, 0);
+        seg_run_set(run, SEG_SET_POINTER, address);
+        SEG_SAY(run, index, "ADSET %02X%s", code, address != code ? ", which becomes 00" : "");
+    } else if (code < 0x60) {
+        apply_contrast(run, index, code);
+    } else if (code < 0x70) {
+        seg_run_set(run, SEG_SET_FRAME_RATE, (code >> 2) & 3);
+        seg_run_set(run, SEG_SET_POWER_MODE, code & 3);
+        SEG_SAY(run, index, "DISCTL frame rate %s, %s",
+                seg_setting_text(chip, run->state, SEG_SET_FRAME_RATE).text,
+                seg_setting_text(chip, run->state, SEG_SET_POWER_MODE).text);
+    } else if (code < 0x78) {
+        apply_icset(run, index, code);
+    } else if (code < 0x7C) {
+        seg_run_set(run, SEG_SET_ALL_ON, (code >> 1) & 1);
+        seg_run_set(run, SEG_SET_ALL_OFF, code & 1);
+        SEG_SAY(run, index, "APCTL %s", pixels[code & 3]);
+    } else if (chip->mode_count > 0) {
+        seg_run_set(run, SEG_SET_MODE, code & 3);
+        SEG_SAY(run, index, "MODESET %s", seg_setting_text(chip, run->state, SEG_SET_MODE).text);
+    } else {
+        seg_run_flag(run, SEG_RULE_UNKNOWN_COMMAND, index, seg_run_byte(run, index));
+        SEG_SAY(run, index, "unknown command %02X", code);
+    }
+}
+
+static uint32_t
+commons(SegRun *run)
+{
+    return run->chip->mode_count > 0 ? modes[seg_run_need(run, SEG_SET_MODE)].grids : 8;
+}
+
+static void
+move(SegRun *run, uint32_t index, uint32_t cell, uint32_t value, uint32_t mask)
+{
+    if (run->frame->bytes[index].from_chip)
+        seg_run_read_back(run, index, cell, value, mask);
+    else
+        seg_run_write(run, cell, value, mask);
+}
+
+/* Writes or reads the bytes from `index` on. What one SEG has no COM for goes to the next. */
+static uint32_t
+transfer(SegRun *run, uint32_t index, uint32_t cell, uint32_t duty)
+{
+    const uint32_t cells = run->chip->ram_cells;
+    const uint32_t mask = (0xFF00U >> duty) & 0xFF;
+
+    for (; index < run->frame->count; index++) {
+        const uint32_t value = seg_run_byte(run, index);
+        const uint32_t next = cell + 1 == cells ? 0 : cell + 1;
+
+        move(run, index, cell, value, mask);
+        if (duty == 8) {
+            SEG_DETAIL(run, index, "SEG%u = %02X", cell, value);
+            cell = next;
+        } else {
+            if (next == 0)
+                seg_run_flag(run, SEG_RULE_PAST_RAM, index, 1);
+            move(run, index, next, value << duty, (0xFFU << duty) & 0xFF);
+            SEG_DETAIL(run, index, "SEG%u and SEG%u = %02X", cell, next, value);
+            cell = next + 1 == cells ? 0 : next + 1;
+        }
+        if (cell == 0 && index + 1 < run->frame->count)
+            run->effect.did |= SEG_DID_WRAP;
+    }
+    return cell;
+}
+
+static void
+apply_data(SegRun *run, uint32_t index)
+{
+    const SegFrame *frame = run->frame;
+    const bool half_byte = frame->spare_bits >= 4 && frame->ending != SEG_END_CUT;
+
+    if (index == frame->count && !half_byte)
+        return;
+
+    const uint32_t duty = commons(run);
+    uint32_t first = (uint32_t)seg_run_need(run, SEG_SET_POINTER);
+    if (first >= run->chip->ram_cells) {
+        seg_run_flag(run, SEG_RULE_PAST_RAM, index, (int32_t)(frame->count - index));
+        first = 0;
+    }
+
+    const uint32_t next = transfer(run, index, first, duty);
+    if (duty == 4 && half_byte)
+        seg_run_forget(run, next, 0xF0);
+    seg_run_set(run, SEG_SET_POINTER, (int)next);
+    seg_run_say_burst(run, index, frame->count - index, first);
+}
+
+static void
+apply_read(SegRun *run)
+{
+    const uint32_t first = (uint32_t)seg_run_need(run, SEG_SET_POINTER);
+    const uint32_t count = run->frame->count - 1;
+
+    run->effect.did |= SEG_DID_READ;
+    if (first >= run->chip->ram_cells) {
+        SEG_SAY_BITS(run, true, 8, count * 8, "read the settings from %02X (layout not documented)",
+                     first);
+        return;
+    }
+    seg_run_set(run, SEG_SET_POINTER, (int)transfer(run, 1, first, commons(run)));
+    SEG_SUMMARY(run, "read %u %s of RAM from %02X", count, count == 1 ? "byte" : "bytes", first);
+}
+
+static void
+apply(SegRun *run)
+{
+    if (seg_run_byte(run, 0) & 1) {
+        apply_read(run);
+        return;
+    }
+    for (uint32_t index = 1; index < run->frame->count; index++) {
+        apply_command(run, index);
+        if ((seg_run_byte(run, index) & MORE_COMMANDS) == 0) {
+            apply_data(run, index + 1);
+            return;
+        }
+    }
+}
+
+static void
+outputs(const SegChip *chip, const SegState *state, SegOutputs *result)
+{
+    const uint32_t duty = modes[MAX(state->setting[SEG_SET_MODE], 0)].grids;
+
+    for (uint32_t common = 0; common < duty; common++) {
+        if (state->setting[SEG_SET_ALL_ON] == 1)
+            result->lit[common] = (UINT64_C(1) << chip->segments) - 1;
+        else
+            seg_outputs_add_common(result, &state->ram, common, 7 - common);
+    }
+}
+
+static void
+encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
+{
+    const int address = seg_wish_address_byte(chip, wish);
+
+    if (step == SEG_STEP_SETUP) {
+        /* Soft reset, DISCTL and EVRSET at their defaults, and where there is a choice, 8 COM. */
+        SegMessage *setup = seg_message_new(messages, 4, address, 0xF6, 0xE2, 0xC0);
+        if (chip->mode_count > 0)
+            seg_message_add(setup, 0xFC, 8);
+        seg_message_add(setup, 0x00, 8);
+    } else if (step == SEG_STEP_RAM) {
+        SegMessage *burst = seg_message_new(messages, 2, address, 0x00);
+        for (uint32_t cell = 0; cell < chip->ram_cells; cell++)
+            seg_message_add(burst, wish->ram.cell[cell], 8);
+    } else if (step == SEG_STEP_CONTROL) {
+        seg_message_new(messages, 2, address, 0x74 | wish->on);
+    }
+}
+
+static const SegFamily family = {
+    .apply = apply,
+    .power_on = power_on,
+    .settings = settings,
+    .outputs = outputs,
+    .encode = encode,
+    .setting_text = setting_text,
+    .reads_back = true,
+};
+
+static const SegLimit limits[SEG_LIMIT_COUNT] = {
+    [SEG_LIMIT_CLK_HIGH] = SEG_STATED(600, "tSHW"),
+    [SEG_LIMIT_CLK_LOW] = SEG_STATED(1200, "tSLW"),
+    [SEG_LIMIT_CLK_PERIOD] = SEG_STATED(2400, "tSCYC"),
+    [SEG_LIMIT_SETUP] = SEG_STATED(100, "tSDS"),
+    [SEG_LIMIT_HOLD_FROM_FALL] = SEG_STATED(100, "tSDH"),
+    [SEG_LIMIT_START_SETUP] = SEG_STATED(600, "tSU;STA"),
+    [SEG_LIMIT_START_HOLD] = SEG_STATED(600, "tHD;STA"),
+    [SEG_LIMIT_STOP_SETUP] = SEG_STATED(600, "tSU;STO"),
+    [SEG_LIMIT_BUS_FREE] = SEG_STATED(1300, "tBUF"),
+    [SEG_LIMIT_RISE] = SEG_STATED(300, "tr"),
+    [SEG_LIMIT_FALL] = SEG_STATED(300, "tf"),
+};
+
+#define LCD(lines)                                                                                 \
+    .lcd = true, .pin_names = {"scl", "sda"}, .bus = {.ninth = SEG_NINTH_ACK}, .address = 0x3E,    \
+    .address_count = 1, .ram_cells = (lines), .cell_bits = 8, .grids = 8, .segments = (lines),     \
+    .digits = SEG_DIGITS_BYTES, .family = &family
+
+const SegChip seg_bl55088_chips[] = {
+    {
+        .id = "bl55088",
+        .name = "BL55088",
+        .drives = "LCD 38×8",
+        .core = true,
+        LCD(38),
+        .reset_ns = 100000,
+        .modes = modes,
+        .mode_count = G_N_ELEMENTS(modes),
+        .limits = limits,
+        .variant = &(const Variant){0x0F},
+    },
+    {
+        .id = "bu97950",
+        .name = "BU97950",
+        .drives = "LCD 35×8",
+        .aliases = SEG_NAMES("bl55080"),
+        LCD(35),
+        .limits = seg_unsourced_i2c_limits,
+        .variant = &(const Variant){0x1F},
+    },
+    {0},
+};

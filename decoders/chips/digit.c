@@ -1,0 +1,320 @@
+/* BDP650A, BL1616 and their relatives: the first byte is 48 for control, or a digit's address. */
+#include "decoders/chips/family.h"
+
+#define CONTROL 0x48
+
+typedef enum { CONTROL_BDP650A, CONTROL_BL1616, CONTROL_CH453 } ControlLayout;
+
+typedef struct {
+    ControlLayout control;
+    uint8_t first_digit;
+    bool bursts;
+    bool any_command_wakes;
+    bool keys_undocumented;
+} Variant;
+
+static bool
+is_digit(const SegChip *chip, uint8_t byte)
+{
+    const Variant *variant = chip->variant;
+
+    return byte % 2 == 0 && byte >= variant->first_digit &&
+           byte < variant->first_digit + 2 * chip->ram_cells;
+}
+
+static SegFirstByte
+first_byte(const SegChip *chip, uint8_t byte)
+{
+    if ((byte & 0xF9) == 0x49 && chip->key_bytes > 0)
+        return SEG_FIRST_READS;
+    return byte >= 0x40 && byte < 0x80 ? SEG_FIRST_WRITES : SEG_FIRST_FOREIGN;
+}
+
+static uint32_t
+settings(const SegChip *chip)
+{
+    const uint32_t dimmable = SEG_BIT(SEG_SET_BRIGHTNESS) | SEG_BIT(SEG_SET_SLEEP);
+    const uint32_t extra[] = {
+        [CONTROL_BDP650A] = dimmable | SEG_BIT(SEG_SET_SEVEN_SEGMENT),
+        [CONTROL_BL1616] = 0,
+        [CONTROL_CH453] = dimmable | SEG_BIT(SEG_SET_KEY_SCAN),
+    };
+
+    return SEG_BIT(SEG_SET_DISPLAY) | extra[((const Variant *)chip->variant)->control];
+}
+
+static void
+power_on(const SegChip *chip, SegState *state)
+{
+    for (uint32_t setting = 0; setting < SEG_SET_COUNT; setting++) {
+        if (settings(chip) & SEG_BIT(setting))
+            state->setting[setting] = setting == SEG_SET_BRIGHTNESS ? chip->brightness_levels : 0;
+    }
+}
+
+static void
+apply_control(SegRun *run, uint8_t value)
+{
+    const SegChip *chip = run->chip;
+    const ControlLayout layout = ((const Variant *)chip->variant)->control;
+    const int16_t *setting = run->state->setting;
+
+    seg_run_switch(run, value & 1, SEG_DARK_SWITCHED_OFF);
+    SEG_DETAIL(run, 0, "control");
+    if (layout == CONTROL_BL1616) {
+        if (value > 1)
+            seg_run_flag(run, SEG_RULE_RESERVED_BITS, 1, value);
+        SEG_SAY(run, 1, "display %s", value & 1 ? "on" : "off");
+        return;
+    }
+
+    /* Code 0 is the brightest. */
+    const int code = layout == CONTROL_CH453 ? (value >> 5) & 3 : (value >> 4) & 7;
+    seg_run_set(run, SEG_SET_BRIGHTNESS, code == 0 ? chip->brightness_levels : code);
+    if (layout == CONTROL_CH453) {
+        seg_run_set(run, SEG_SET_SLEEP, value >> 7);
+        seg_run_set(run, SEG_SET_KEY_SCAN, (value >> 1) & 1);
+    } else {
+        seg_run_set(run, SEG_SET_SLEEP, (value >> 2) & 1);
+        seg_run_set(run, SEG_SET_SEVEN_SEGMENT, (value >> 3) & 1);
+    }
+    if ((value & (layout == CONTROL_CH453 ? 0x14 : 0x82)) != 0)
+        seg_run_flag(run, SEG_RULE_IGNORED_BITS, 1, value);
+    SEG_SAY(run, 1, "display %s, brightness %d/%u%s%s", value & 1 ? "on" : "off",
+            setting[SEG_SET_BRIGHTNESS], chip->brightness_levels,
+            setting[SEG_SET_SEVEN_SEGMENT] == 1 ? ", 7 segments" : "",
+            setting[SEG_SET_SLEEP] == 1 ? ", sleep" : "");
+}
+
+static void
+apply_digits(SegRun *run)
+{
+    const SegChip *chip = run->chip;
+    const Variant *variant = chip->variant;
+    const uint32_t first = (seg_run_byte(run, 0) - variant->first_digit) / 2U;
+    const uint32_t count = variant->bursts ? run->frame->count - 1 : 1;
+    /* The four-digit parts count their digits from 1, the others from 0. */
+    const uint32_t base = chip->ram_cells == 4;
+
+    SEG_DETAIL(run, 0, "address of digit %u", first + base);
+    for (uint32_t i = 0; i < count; i++) {
+        const uint32_t cell = (first + i) % chip->ram_cells;
+        const uint8_t value = seg_run_byte(run, i + 1);
+        seg_run_write(run, cell, value, 0xFF);
+        SEG_SAY_BITS(run, count == 1, (i + 1) * 8, 8, "digit %u = %s", cell + base,
+                     seg_pattern_text(value).text);
+    }
+    if (count > 1)
+        SEG_SUMMARY(run, "write %u digits from digit %u", count, first + base);
+    seg_run_drop(run, SEG_RULE_EXTRA_BYTES, count + 1);
+}
+
+static void
+apply_key_read(SegRun *run)
+{
+    const bool undocumented = ((const Variant *)run->chip->variant)->keys_undocumented;
+
+    SEG_SAY(run, 0, "read keys%s", undocumented ? " (undocumented for this part)" : "");
+    if (undocumented)
+        seg_run_flag(run, SEG_RULE_UNDOCUMENTED, 0, seg_run_byte(run, 0));
+    seg_run_keys(run, 1);
+    run->acks_due = undocumented ? 0 : 1;
+}
+
+/* These chips have no address, so other devices on the bus show only by not looking like them. */
+static bool
+is_foreign(const SegRun *run)
+{
+    const SegFrame *frame = run->frame;
+    const uint8_t first = seg_run_byte(run, 0);
+
+    if (run->chip->bus.ninth == SEG_NINTH_HIGH && frame->bytes[0].ack == SEG_ACK_LOW)
+        return true;
+    if ((first & 0xF8) == CONTROL || (first & 0xF0) == 0x60)
+        return false;
+    if (run->chip->bus.ninth == SEG_NINTH_HIGH && frame->count > 1)
+        return false;
+    return frame->count != 2 || frame->ending == SEG_END_RESTART ||
+           ((first & 1) != 0 && frame->bytes[1].ack == SEG_ACK_HIGH);
+}
+
+static void
+apply(SegRun *run)
+{
+    const SegChip *chip = run->chip;
+    const uint8_t first = seg_run_byte(run, 0);
+    const bool reads = first_byte(chip, first) == SEG_FIRST_READS;
+
+    if (first != CONTROL && !reads && !is_digit(chip, first)) {
+        run->acks_due = 0;
+        if (is_foreign(run) || run->frame->count == 1) {
+            run->effect.did |= SEG_DID_FOREIGN;
+            SEG_SAY(run, 0, "another device, I²C address %02X", first >> 1);
+        } else {
+            seg_run_drop(run, SEG_RULE_UNKNOWN_COMMAND, 0);
+        }
+        return;
+    }
+    if (run->frame->count == 1) {
+        run->effect.did |= SEG_DID_PROBE;
+        SEG_SAY(run, 0, "command %02X with no data", first);
+        return;
+    }
+    if (((const Variant *)chip->variant)->any_command_wakes)
+        run->state->setting[SEG_SET_SLEEP] = 0;
+    if (reads) {
+        apply_key_read(run);
+    } else if (first == CONTROL) {
+        run->acks_due = 2;
+        apply_control(run, seg_run_byte(run, 1));
+        seg_run_drop(run, SEG_RULE_EXTRA_BYTES, 2);
+    } else {
+        run->acks_due = 2;
+        apply_digits(run);
+    }
+}
+
+static void
+outputs(const SegChip *chip, const SegState *state, SegOutputs *result)
+{
+    const uint32_t mask = state->setting[SEG_SET_SEVEN_SEGMENT] == 1 ? 0x7F : 0xFF;
+
+    for (uint32_t cell = 0; cell < chip->ram_cells; cell++)
+        seg_outputs_add(result, &state->ram, cell, mask, cell, 0);
+}
+
+/* The code is: b6 pressed, b5:3 the row, b2 always 1, b1:0 the digit. */
+static uint64_t
+keys(const SegChip *chip, const uint8_t *bytes, size_t count)
+{
+    if ((bytes[0] & 0xC4) != 0x44)
+        return 0;
+    return UINT64_C(1) << (((bytes[0] >> 3) & 7) * 4 + (bytes[0] & 3));
+}
+
+static SegLabel
+key_name(const SegChip *chip, uint32_t key)
+{
+    if (key >= 32)
+        return (SegLabel){""};
+    if (key / 4 == 7)
+        return seg_label("KI1+KI2/DIG%u", key % 4 + 1);
+    return seg_label("KI%u/DIG%u", key / 4 + 1, key % 4 + 1);
+}
+
+static void
+encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
+{
+    const Variant *variant = chip->variant;
+    const int code = chip->brightness_levels > 0 ? wish->brightness % chip->brightness_levels : 0;
+
+    if (step == SEG_STEP_CONTROL) {
+        seg_message_new(messages, 2, CONTROL,
+                        code << (variant->control == CONTROL_CH453 ? 5 : 4) | wish->on);
+    } else if (step == SEG_STEP_READ_KEYS) {
+        seg_message_new(messages, 1, 0x4F)->read_bytes = 1;
+    } else if (step == SEG_STEP_RAM) {
+        for (int cell = 0; cell < chip->ram_cells; cell++)
+            seg_message_new(messages, 2, variant->first_digit + 2 * cell, wish->ram.cell[cell]);
+    }
+}
+
+static const SegFamily family = {
+    .apply = apply,
+    .power_on = power_on,
+    .settings = settings,
+    .outputs = outputs,
+    .encode = encode,
+    .first_byte = first_byte,
+    .keys = keys,
+    .key_name = key_name,
+};
+
+/* The BDP650A and BL1616 datasheets give the same table; CH453 differs only in its rate. */
+#define LIMITS(mean_period)                                                                        \
+    ((const SegLimit[SEG_LIMIT_COUNT]){                                                            \
+        [SEG_LIMIT_CLK_HIGH] = SEG_STATED(100, "TCHIG"),                                           \
+        [SEG_LIMIT_CLK_LOW] = SEG_STATED(100, "TCLOW"),                                            \
+        [SEG_LIMIT_MEAN_PERIOD] = SEG_STATED(mean_period, "Rate"),                                 \
+        [SEG_LIMIT_SETUP] = SEG_STATED(30, "TSDA"),                                                \
+        [SEG_LIMIT_HOLD] = SEG_STATED(10, "THDA"),                                                 \
+        [SEG_LIMIT_START_SETUP] = SEG_STATED(100, "TSSTA"),                                        \
+        [SEG_LIMIT_START_HOLD] = SEG_STATED(100, "THSTA"),                                         \
+        [SEG_LIMIT_STOP_SETUP] = SEG_STATED(100, "TSSTO"),                                         \
+        [SEG_LIMIT_STOP_HOLD] = SEG_STATED(100, "THSTO"),                                          \
+    })
+
+#define DIGITS(count)                                                                              \
+    .ram_cells = (count), .cell_bits = 8, .grids = (count), .segments = 8,                         \
+    .digits = SEG_DIGITS_BYTES, .family = &family
+
+#define RESET_NS 60000000 /* TPR, maximum */
+
+const SegChip seg_digit_chips[] = {
+    {
+        .id = "bdp650a",
+        .name = "BDP650A",
+        .drives = "LED 8×4",
+        .core = true,
+        .pin_names = {"clk", "dio"},
+        .bus = {.ninth = SEG_NINTH_ACK, .ack_ends_early = true, .steady_at_fall = true},
+        DIGITS(4),
+        .brightness_levels = 8,
+        .key_bytes = 1,
+        .reset_ns = RESET_NS,
+        .limits = LIMITS(250),
+        .variant = &(const Variant){CONTROL_BDP650A, 0x68, .keys_undocumented = true},
+    },
+    {
+        .id = "bl1616",
+        .name = "BL1616",
+        .drives = "LED 8×16",
+        .core = true,
+        .pin_names = {"scl", "sda"},
+        .bus = {.ninth = SEG_NINTH_HIGH},
+        DIGITS(16),
+        .reset_ns = RESET_NS,
+        .limits = LIMITS(250),
+        .variant = &(const Variant){CONTROL_BL1616, 0x60, .bursts = true},
+    },
+    {
+        .id = "tm1650",
+        .name = "TM1650",
+        .drives = "LED 8×4, keys 7×4",
+        .aliases = SEG_NAMES("fd650", "aip650", "aip650e"),
+        .pin_names = {"scl", "sda"},
+        .bus = {.ninth = SEG_NINTH_ACK, .ack_ends_early = true},
+        DIGITS(4),
+        .brightness_levels = 8,
+        .key_bytes = 1,
+        .reset_ns = RESET_NS,
+        .limits = LIMITS(250),
+        .variant = &(const Variant){CONTROL_BDP650A, 0x68},
+    },
+    {
+        .id = "ch455",
+        .name = "CH455",
+        .drives = "LED 8×4, keys 7×4",
+        .aliases = SEG_NAMES("ch450"),
+        .pin_names = {"scl", "sda"},
+        .bus = {.ninth = SEG_NINTH_HIGH},
+        DIGITS(4),
+        .brightness_levels = 8,
+        .key_bytes = 1,
+        .reset_ns = RESET_NS,
+        .limits = LIMITS(250),
+        .variant = &(const Variant){CONTROL_BDP650A, 0x68, .any_command_wakes = true},
+    },
+    {
+        .id = "ch453",
+        .name = "CH453",
+        .drives = "LED 8×16",
+        .pin_names = {"scl", "sda"},
+        .bus = {.ninth = SEG_NINTH_HIGH},
+        DIGITS(16),
+        .brightness_levels = 4,
+        .limits = LIMITS(500),
+        .variant = &(const Variant){CONTROL_CH453, 0x60},
+    },
+    {0},
+};

@@ -1,0 +1,126 @@
+/* What a family of chips implements, and the helpers its command interpreter uses. */
+#pragma once
+
+#include "decoders/chip.h"
+
+/* One frame being applied to a state. */
+typedef struct {
+    const SegChip *chip;
+    const SegFrame *frame;
+    SegState *state;
+    uint8_t address; /* as in SegDecoderConfig */
+    SegEffect effect;
+    uint32_t acks_due; /* the chip should acknowledge the controller's bytes below this index */
+    GArray *fields;    /* NULL unless the frame is being put into words */
+    GString *summary;
+    void (*flag)(void *user, const SegEvent *event); /* may be NULL */
+    void *user;
+} SegRun;
+
+/* Where the bytes after a first byte go, for parts with no I²C address. */
+typedef enum { SEG_FIRST_FOREIGN, SEG_FIRST_WRITES, SEG_FIRST_READS } SegFirstByte;
+
+struct SegFamily {
+    void (*apply)(SegRun *run); /* the frame has a whole byte, and the right I²C address if any */
+    void (*power_on)(const SegChip *chip, SegState *state);
+    uint32_t (*settings)(const SegChip *chip); /* a bit for each SegSetting that the part has */
+    /* What the pins would light with the display on. */
+    void (*outputs)(const SegChip *chip, const SegState *state, SegOutputs *outputs);
+    void (*encode)(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages);
+
+    /* The rest may be NULL. */
+    SegFirstByte (*first_byte)(const SegChip *chip, uint8_t byte);
+    int (*lit)(const SegState *state, SegDark *why); /* its outputs then follow darkness too */
+    void (*patterns)(const SegState *state, SegRam *patterns);
+    double (*duty)(const SegChip *chip, int level);
+    /* False leaves the wording to the common code. */
+    bool (*setting_text)(const SegChip *chip, const SegState *state, SegSetting setting,
+                         SegLabel *label);
+    uint64_t (*keys)(const SegChip *chip, const uint8_t *bytes, size_t count);
+    SegLabel (*key_name)(const SegChip *chip, uint32_t key);
+    bool reads_back; /* an I²C part that answers its read address */
+};
+
+#define SEG_BIT(n) (1U << (n))
+
+/* Rows of a limit table. */
+#define SEG_STATED(ns, symbol)                                                                     \
+    {                                                                                              \
+        SEG_LIMIT_STATED, ns, symbol                                                               \
+    }
+#define SEG_UNSOURCED(ns)                                                                          \
+    {                                                                                              \
+        SEG_LIMIT_UNSOURCED, ns, NULL                                                              \
+    }
+#define SEG_NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+/* Applies `run->frame`, which may be anything that a bus delivers. */
+void seg_run_frame(SegRun *run);
+bool seg_chip_answers_to(const SegChip *chip, uint8_t address, uint8_t first_byte);
+
+static inline uint8_t
+seg_run_byte(const SegRun *run, uint32_t index)
+{
+    return run->frame->bytes[index].value;
+}
+
+static inline void
+seg_run_write(SegRun *run, uint32_t cell, uint32_t value, uint32_t mask)
+{
+    SegRam *ram = &run->state->ram;
+
+    ram->cell[cell] = (uint8_t)((ram->cell[cell] & ~mask) | (value & mask));
+    ram->known[cell] |= (uint8_t)mask;
+    run->effect.cells[cell / 64] |= UINT64_C(1) << (cell % 64);
+    run->effect.did |= SEG_DID_WRITE;
+}
+
+void seg_run_forget(SegRun *run, uint32_t cell, uint32_t mask);
+/* A byte that the chip sent from this cell: it is learnt, or compared with what is known. */
+void seg_run_read_back(SegRun *run, uint32_t index, uint32_t cell, uint32_t value, uint32_t mask);
+
+void seg_run_set(SegRun *run, SegSetting setting, int value);
+void seg_run_switch(SegRun *run, bool on, SegDark cause);
+/* The setting, or where it is unknown its power-on value, which is then noted as assumed. */
+int seg_run_need(SegRun *run, SegSetting setting);
+/* Takes the keys from the bytes after the first `first`, if the chip could have sent them. */
+void seg_run_keys(SegRun *run, uint32_t first);
+
+/* Raises a rule on byte `index`, or on the whole frame for SEG_WHOLE_FRAME. */
+#define SEG_WHOLE_FRAME UINT32_MAX
+void seg_run_flag(SegRun *run, SegRule rule, uint32_t index, int32_t value);
+/* The chip drops the byte at `index`, if there is one, and all after it. */
+void seg_run_drop(SegRun *run, SegRule rule, uint32_t index);
+
+/* Words for a byte. SEG_SAY also adds them to the summary. Arguments are evaluated only then. */
+#define SEG_SAY(run, index, ...) SEG_SAY_BITS(run, true, (index)*8, 8, __VA_ARGS__)
+#define SEG_DETAIL(run, index, ...) SEG_SAY_BITS(run, false, (index)*8, 8, __VA_ARGS__)
+#define SEG_SUMMARY(run, ...) SEG_SAY_BITS(run, true, 0, 0, __VA_ARGS__)
+#define SEG_SAY_BITS(run, in_summary, first, count, ...)                                           \
+    ((run)->fields != NULL ? seg_run_say(run, in_summary, first, count, __VA_ARGS__) : (void)0)
+
+void seg_run_say(SegRun *run, bool in_summary, uint32_t first_bit, uint32_t bit_count,
+                 const char *format, ...) G_GNUC_PRINTF(5, 6);
+/* Sums up `count` data bytes from `index` on, which were stored from `cell` on. */
+void seg_run_say_burst(SegRun *run, uint32_t index, uint32_t count, uint32_t cell);
+/* A pattern with A to G and the dot in bits 0 to 7, with the character it draws: `DB "2."`. */
+SegLabel seg_pattern_text(uint8_t pattern);
+SegLabel seg_label(const char *format, ...) G_GNUC_PRINTF(1, 2);
+
+/* The `mask` bits of a cell drive the segment lines from `first_segment` up on `grid`. */
+void seg_outputs_add(SegOutputs *outputs, const SegRam *ram, uint32_t cell, uint32_t mask,
+                     uint32_t grid, uint32_t first_segment);
+/* For LCDs: bit `bit` of each cell drives that cell's segment line on `common`. */
+void seg_outputs_add_common(SegOutputs *outputs, const SegRam *ram, uint32_t common, uint32_t bit);
+
+/* Appends a message of `count` bytes, given as ints, and returns it for more. */
+SegMessage *seg_message_new(GArray *messages, uint32_t count, ...);
+void seg_message_add(SegMessage *message, uint32_t value, uint32_t bits);
+uint8_t seg_wish_address_byte(const SegChip *chip, const SegWish *wish);
+
+/* Each family's rows, ending with a NULL id. */
+extern const SegChip seg_digit_chips[], seg_grid_chips[], seg_bl55088_chips[], seg_ht16k33_chips[],
+    seg_ht1621_chips[], seg_pcf8576_chips[], seg_max7219_chips[], seg_bare_chips[];
+
+/* For I²C parts whose own table was not found: fast mode to drive with, and nothing to judge by. */
+extern const SegLimit seg_unsourced_i2c_limits[SEG_LIMIT_COUNT];

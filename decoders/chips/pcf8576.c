@@ -1,0 +1,215 @@
+/* PCF8576: I²C commands chained by their top bit, then data that fills the backplanes in turn. */
+#include "decoders/chips/family.h"
+
+#define CELLS 40
+#define MORE_COMMANDS 0x80
+
+static const SegMode modes[] = {{4, CELLS}, {1, CELLS}, {2, CELLS}, {3, CELLS}};
+
+static uint32_t
+settings(const SegChip *chip)
+{
+    return SEG_BIT(SEG_SET_DISPLAY) | SEG_BIT(SEG_SET_MODE) | SEG_BIT(SEG_SET_BIAS) |
+           SEG_BIT(SEG_SET_POWER_MODE) | SEG_BIT(SEG_SET_BLINK) | SEG_BIT(SEG_SET_POINTER) |
+           SEG_BIT(SEG_SET_DEVICE) | SEG_BIT(SEG_SET_INPUT_BANK) | SEG_BIT(SEG_SET_OUTPUT_BANK);
+}
+
+static void
+power_on(const SegChip *chip, SegState *state)
+{
+    for (uint32_t setting = 0; setting < SEG_SET_COUNT; setting++) {
+        if (settings(chip) & SEG_BIT(setting))
+            state->setting[setting] = 0;
+    }
+    state->setting[SEG_SET_BIAS] = 3;
+}
+
+static void
+apply_command(SegRun *run, uint32_t index)
+{
+    const uint8_t code = seg_run_byte(run, index) & ~MORE_COMMANDS;
+
+    if (code < 0x40) {
+        seg_run_set(run, SEG_SET_POINTER, code);
+        SEG_SAY(run, index, "pointer %02X", code);
+    } else if (code < 0x60) {
+        seg_run_set(run, SEG_SET_POWER_MODE, (code >> 4) & 1);
+        seg_run_switch(run, code & 8, SEG_DARK_SWITCHED_OFF);
+        seg_run_set(run, SEG_SET_BIAS, code & 4 ? 2 : 3);
+        seg_run_set(run, SEG_SET_MODE, code & 3);
+        SEG_SAY(run, index, "display %s, %u COM, 1/%d bias", code & 8 ? "on" : "off",
+                modes[code & 3].grids, code & 4 ? 2 : 3);
+    } else if (code < 0x68) {
+        seg_run_set(run, SEG_SET_DEVICE, code & 7);
+        SEG_SAY(run, index, "select device %d", code & 7);
+    } else if (code >= 0x70 && code < 0x78) {
+        seg_run_set(run, SEG_SET_BLINK, code & 7);
+        SEG_SAY(run, index, "blink %s",
+                seg_setting_text(run->chip, run->state, SEG_SET_BLINK).text);
+    } else if (code >= 0x78 && code < 0x7C) {
+        seg_run_set(run, SEG_SET_INPUT_BANK, (code >> 1) & 1);
+        seg_run_set(run, SEG_SET_OUTPUT_BANK, code & 1);
+        SEG_SAY(run, index, "input bank %d, output bank %d", (code >> 1) & 1, code & 1);
+    } else {
+        seg_run_flag(run, SEG_RULE_UNKNOWN_COMMAND, index, seg_run_byte(run, index));
+        SEG_SAY(run, index, "unknown command %02X", code);
+    }
+}
+
+/* Stores a byte from `cell` on, and returns whether all of it fitted. */
+static bool
+store(SegRun *run, uint8_t value, uint32_t cell, uint32_t commons, uint32_t first_row)
+{
+    for (uint32_t bit = 0; bit < 8; bit++) {
+        const uint32_t target = cell + bit / commons;
+        if (target >= CELLS)
+            return false;
+        seg_run_write(run, target, (value << bit) & 0x80 ? 0x0F : 0,
+                      SEG_BIT(first_row + bit % commons));
+    }
+    return true;
+}
+
+static void
+apply_data(SegRun *run, uint32_t first_index)
+{
+    SegState *state = run->state;
+    const uint32_t commons = modes[seg_run_need(run, SEG_SET_MODE)].grids;
+    const uint32_t first_row = commons <= 2 && seg_run_need(run, SEG_SET_INPUT_BANK) ? 2 : 0;
+    const uint32_t first = (uint32_t)seg_run_need(run, SEG_SET_POINTER);
+    /* Most boards have one chip and never select it, so an unknown counter is its own. */
+    int device = state->setting[SEG_SET_DEVICE];
+    uint32_t cell = first;
+    uint32_t stored = 0;
+    bool overflowed = first >= CELLS;
+
+    if (device == SEG_UNKNOWN)
+        device = MAX(state->own_device, 0);
+    if (state->own_device == SEG_UNKNOWN)
+        state->own_device = (int8_t)device;
+    if (device != state->own_device)
+        run->acks_due = first_index;
+
+    for (uint32_t index = first_index; index < run->frame->count && first < CELLS; index++) {
+        if (device == state->own_device) {
+            overflowed |= !store(run, seg_run_byte(run, index), cell, commons, first_row);
+            SEG_DETAIL(run, index, "from SEG%u: %02X", cell, seg_run_byte(run, index));
+            stored++;
+        } else {
+            overflowed |= stored > 0;
+            run->acks_due = MIN(run->acks_due, index);
+            SEG_DETAIL(run, index, "for device %d", device);
+        }
+        cell += (8 + commons - 1) / commons;
+        if (cell >= CELLS) {
+            cell -= CELLS;
+            device = (device + 1) % 8;
+        }
+    }
+    state->setting[SEG_SET_DEVICE] = (int16_t)device;
+    seg_run_set(run, SEG_SET_POINTER, (int)cell);
+    seg_run_say_burst(run, first_index, stored, first);
+
+    const uint32_t rest = run->frame->count - first_index - stored;
+    if (overflowed)
+        seg_run_flag(run, SEG_RULE_PAST_RAM, first_index + stored - (rest == 0),
+                     (int32_t)MAX(rest, 1));
+    else if (rest > 0)
+        seg_run_flag(run, SEG_RULE_OTHER_DEVICE, first_index, seg_run_byte(run, 0));
+    if (rest > 0)
+        SEG_SUMMARY(run, "%u %s not for this chip's RAM", rest, rest == 1 ? "byte" : "bytes");
+}
+
+static void
+apply(SegRun *run)
+{
+    for (uint32_t index = 1; index < run->frame->count; index++) {
+        apply_command(run, index);
+        if ((seg_run_byte(run, index) & MORE_COMMANDS) == 0) {
+            if (index + 1 < run->frame->count)
+                apply_data(run, index + 1);
+            return;
+        }
+    }
+}
+
+static bool
+shows_second_bank(const SegState *state)
+{
+    const int mode = state->setting[SEG_SET_MODE];
+
+    return state->setting[SEG_SET_OUTPUT_BANK] == 1 && mode > 0 && modes[mode].grids <= 2;
+}
+
+static void
+outputs(const SegChip *chip, const SegState *state, SegOutputs *result)
+{
+    const uint32_t first_row = shows_second_bank(state) ? 2 : 0;
+
+    for (uint32_t common = 0; common < modes[state->setting[SEG_SET_MODE]].grids; common++)
+        seg_outputs_add_common(result, &state->ram, common, first_row + common);
+}
+
+static void
+patterns(const SegState *state, SegRam *result)
+{
+    for (uint32_t cell = 0; cell < CELLS && shows_second_bank(state); cell++) {
+        result->cell[cell] >>= 2;
+        result->known[cell] >>= 2;
+    }
+}
+
+static void
+encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
+{
+    const int address = seg_wish_address_byte(chip, wish);
+
+    if (step == SEG_STEP_SETUP) {
+        /* Off, 4 COM, 1/3 bias; no blinking; bank 0. */
+        seg_message_new(messages, 4, address, 0xC0, 0xF0, 0x78);
+    } else if (step == SEG_STEP_RAM) {
+        SegMessage *burst = seg_message_new(messages, 3, address, 0xE0, 0x00);
+        for (uint32_t cell = 0; cell < CELLS; cell++)
+            seg_message_add(burst, seg_reverse_bits(wish->ram.cell[cell]) >> 4, 4);
+    } else if (step == SEG_STEP_CONTROL) {
+        seg_message_new(messages, 2, address, wish->on ? 0x48 : 0x40);
+    }
+}
+
+static const SegFamily family = {
+    .apply = apply,
+    .power_on = power_on,
+    .settings = settings,
+    .outputs = outputs,
+    .encode = encode,
+    .patterns = patterns,
+};
+
+static const SegLimit limits[SEG_LIMIT_COUNT] = {
+    [SEG_LIMIT_CLK_HIGH] = SEG_STATED(4000, "tHIGH"),
+    [SEG_LIMIT_CLK_LOW] = SEG_STATED(4700, "tLOW"),
+    [SEG_LIMIT_CLK_PERIOD] = SEG_STATED(10000, "fSCL"),
+    [SEG_LIMIT_SETUP] = SEG_STATED(250, "tSU;DAT"),
+    [SEG_LIMIT_HOLD_FROM_FALL] = SEG_STATED(0, "tHD;DAT"),
+    [SEG_LIMIT_START_SETUP] = SEG_STATED(4700, "tSU;STA"),
+    [SEG_LIMIT_START_HOLD] = SEG_STATED(4000, "tHD;STA"),
+    [SEG_LIMIT_STOP_SETUP] = SEG_STATED(4000, "tSU;STO"),
+    [SEG_LIMIT_BUS_FREE] = SEG_STATED(4700, "tBUF"),
+};
+
+#define LCD                                                                                        \
+    .drives = "LCD 40×4", .pin_names = {"scl", "sda"}, .lcd = true,                                \
+    .bus = {.ninth = SEG_NINTH_ACK}, .address = 0x38, .address_count = 2, .ram_cells = CELLS,      \
+    .cell_bits = 4, .grids = 4, .segments = CELLS, .digits = SEG_DIGITS_NIBBLES,                   \
+    .reset_ns = 1000000, .modes = modes, .mode_count = G_N_ELEMENTS(modes), .family = &family
+
+const SegChip seg_pcf8576_chips[] = {
+    {
+        .id = "pcf8576",
+        .name = "PCF8576",
+        .aliases = SEG_NAMES("pcf85176", "pca85176", "bl55077"),
+        LCD,
+        .limits = limits,
+    },
+    {0},
+};
