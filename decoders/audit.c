@@ -226,8 +226,10 @@ seg_audit_state(SegDecoder *decoder, SegTicks time)
     SegAudit *audit = &decoder->audit;
     const bool on = state->setting[SEG_SET_DISPLAY] == 1 || (lit == 1 && !forced);
 
-    if (lit == 1 && !forced && (audit->lit != 1 || audit->forced))
+    if (lit == 1 && !forced && !audit->shown) {
+        audit->shown = true;
         audit_switch_on(decoder, time);
+    }
     if (lit == 0 && (audit->lit != 0 || (on && !audit->ever_on)))
         audit->darkened = time;
     if (forced && !audit->forced)

@@ -96,6 +96,7 @@ typedef struct {
     SegBus bus;
     uint8_t address; /* first 7-bit I²C address, or 0 where the first byte is a command */
     uint8_t address_count;
+    bool rare_address;  /* few other devices use it, so the address alone is evidence */
     uint16_t ram_cells; /* of one chip */
     uint8_t cell_bits;
     uint16_t grids;

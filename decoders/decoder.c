@@ -174,6 +174,7 @@ restart_state(SegDecoder *decoder, SegTicks time, bool power_on, bool unpowered)
     state->unpowered = unpowered;
     decoder->audit.power_on_seen = power_on;
     decoder->audit.power_on = time;
+    decoder->audit.shown = false;
     seg_audit_state(decoder, time);
     if (decoder->sink.state != NULL)
         decoder->sink.state(decoder->sink.user, time, state);
@@ -299,6 +300,8 @@ seg_decoder_totals(const SegDecoder *decoder, SegTotals *totals)
     const SegFramer *framer = &decoder->framer;
 
     *totals = decoder->totals;
+    totals->start = decoder->first_time;
+    totals->end = decoder->last_time;
     totals->edges[SEG_ROLE_CLK] = framer->clk_edges;
     totals->edges[SEG_ROLE_DIO] = framer->dio_edges;
     totals->edges[SEG_ROLE_STB] = framer->stb_edges;

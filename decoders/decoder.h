@@ -54,6 +54,8 @@ void seg_decoder_peek(const SegDecoder *decoder, SegState *state);
 bool seg_decoder_open_frame(const SegDecoder *decoder, SegTicks *start);
 
 typedef struct {
+    SegTicks start; /* of the capture */
+    SegTicks end;
     uint64_t frames; /* those with a whole byte, other devices' included */
     uint64_t own_frames;
     uint64_t runts;

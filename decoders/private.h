@@ -18,6 +18,7 @@ typedef struct {
     bool written;
     SegTicks first_write;
     bool ever_on;
+    bool shown; /* the RAM has been on show since the state last began */
     int lit;
     SegTicks darkened;
     SegTicks all_on; /* when every segment was last forced on */

@@ -281,8 +281,8 @@ static const SegLimit limits[SEG_LIMIT_COUNT] = {
 
 #define LCD(lines)                                                                                 \
     .lcd = true, .pin_names = {"scl", "sda"}, .bus = {.ninth = SEG_NINTH_ACK}, .address = 0x3E,    \
-    .address_count = 1, .ram_cells = (lines), .cell_bits = 8, .grids = 8, .segments = (lines),     \
-    .digits = SEG_DIGITS_BYTES, .family = &family
+    .address_count = 1, .rare_address = true, .ram_cells = (lines), .cell_bits = 8, .grids = 8,    \
+    .segments = (lines), .digits = SEG_DIGITS_BYTES, .family = &family
 
 const SegChip seg_bl55088_chips[] = {
     {

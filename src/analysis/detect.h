@@ -10,6 +10,8 @@ typedef struct {
     uint32_t display;  /* from 1; candidates with the same number are rivals for the same traffic */
     double confidence; /* from 0 to 1 */
     bool twin;         /* the traffic fits it exactly as well as the display's first candidate */
+    bool forced;     /* the chip was named, and the traffic has its framing but not its commands */
+    uint64_t frames; /* how many the judgement rests on */
     char *reason;
 } SegCandidate;
 
@@ -19,6 +21,11 @@ typedef struct {
     SegPins pins;
     uint8_t address;
 } SegClues;
+
+/* An empty GArray of SegCandidate that owns its reasons. */
+GArray *seg_candidates_new(void);
+/* Whether two candidates would claim the same traffic. */
+bool seg_candidates_collide(const SegCandidate *a, const SegCandidate *b);
 
 /* A GArray of SegCandidate that owns its reasons, best first; empty when nothing fits. */
 GArray *seg_detect(const SegEdge *edges, size_t count, uint32_t channel_count,

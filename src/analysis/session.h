@@ -2,6 +2,7 @@
 #pragma once
 
 #include "src/analysis/detect.h"
+#include "src/analysis/pins.h"
 #include "src/board/board.h"
 #include "src/capture/source.h"
 
@@ -30,6 +31,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegSession, seg_session_free)
  */
 bool seg_session_identify(SegSession *session, GError **error);
 
+/* Instead of identifying: reads to the end, and leaves every display in the candidates. */
+bool seg_session_survey(SegSession *session, GError **error);
+
 SegSource *seg_session_source(const SegSession *session);
 const SegSourceInfo *seg_session_info(const SegSession *session);
 const char *seg_session_name(const SegSession *session);
@@ -39,11 +43,6 @@ const SegDecoderConfig *seg_session_config(const SegSession *session);
 const SegBoard *seg_session_board(const SegSession *session);
 /* Of SegCandidate; empty where the user named both chip and pins. */
 const GArray *seg_session_candidates(const SegSession *session);
-
-/* "clk=D1 dio=D0", printable. */
-char *seg_pins_text(const SegPins *pins, const SegSourceInfo *info);
-/* Parses --pins. Roles that it leaves out are SEG_NO_CHANNEL. */
-bool seg_pins_parse(const char *text, const SegSourceInfo *info, SegPins *pins, GError **error);
 
 /* As seg_source_read(). */
 SegRead seg_session_read(SegSession *session, SegBatch *batch, GError **error);
@@ -55,6 +54,12 @@ void seg_session_finish(SegSession *session, SegDecoder *decoder);
 
 /* Reads to the end, watching only the display's pins, and returns the finished decoder. */
 SegDecoder *seg_session_decode(SegSession *session, const SegSink *sink, GError **error);
+
+/* The damage and losses met so far, in words: a few at most. Ends with NULL. */
+const char *const *seg_session_damage(const SegSession *session);
+/* How often each channel has changed while detection looked, and its latest level. */
+void seg_session_activity(const SegSession *session, uint32_t channel, uint64_t *edges,
+                          bool *level);
 
 typedef enum {
     SEG_TAP_ARRIVING, /* each batch as it comes from the source, during detection too */

@@ -1,0 +1,211 @@
+#include "src/analysis/fit.h"
+
+#include <string.h>
+
+#define READS_KEPT 256
+
+typedef struct {
+    SegFit *fit;
+    double weight; /* of the frame that is being reported */
+} Trial;
+
+/* How strongly a finding says "this is another chip" rather than "this bus has a fault". */
+static double
+weight_of(const SegChip *chip, const SegEvent *event)
+{
+    switch (event->rule) {
+    case SEG_RULE_UNKNOWN_COMMAND:
+        /* A popular TM1650 library sends its control byte to 4A, 4C and 4E as well. */
+        return chip->address == 0 && (event->value & 0xF9) == 0x48 ? 0.1 : 1;
+    case SEG_RULE_EXTRA_BYTES:
+    case SEG_RULE_UNEXPECTED_ACK:
+        return 0.7;
+    case SEG_RULE_FRAME_LENGTH:
+    case SEG_RULE_IGNORED_BITS:
+    case SEG_RULE_TEST_MODE:
+        return 0.6;
+    case SEG_RULE_MISSING_ACK_CLOCK:
+    case SEG_RULE_PAST_RAM:
+    case SEG_RULE_RESERVED_BITS:
+    case SEG_RULE_READ_MISMATCH:
+        return 0.4;
+    case SEG_RULE_PARTIAL_BYTE:
+    case SEG_RULE_OVER_READ:
+        return 0.3;
+    case SEG_RULE_NO_ACK:
+    case SEG_RULE_UNDOCUMENTED:
+    case SEG_RULE_WRITE_IN_READ_MODE:
+        return 0.1;
+    default:
+        return 0;
+    }
+}
+
+static void
+on_event(void *user, const SegEvent *event)
+{
+    Trial *trial = user;
+    const double weight = weight_of(trial->fit->config.chip, event);
+
+    trial->weight = MAX(trial->weight, weight);
+    if (weight > trial->fit->worst_weight) {
+        trial->fit->worst_weight = weight;
+        trial->fit->worst = *event;
+    }
+}
+
+static void
+count_write(SegFit *fit, const SegEffect *effect)
+{
+    const SegChip *chip = fit->config.chip;
+    int first = SEG_UNKNOWN;
+    int cells = 0;
+
+    for (int word = SEG_RAM_MAX / 64 - 1; word >= 0; word--) {
+        cells += __builtin_popcountll(effect->cells[word]);
+        if (effect->cells[word] != 0)
+            first = word * 64 + __builtin_ctzll(effect->cells[word]);
+    }
+    fit->writes++;
+    fit->writes_zero = fit->writes_zero || first == 0;
+    /* Any I²C device with registers is written at several places. */
+    if (chip->address != 0)
+        fit->fills = fit->fills || (first == 0 && cells >= 8);
+    else
+        fit->fills = fit->fills || (first == 0 && cells >= 4 && cells < chip->ram_cells) ||
+                     (cells == chip->ram_cells && !(effect->did & SEG_DID_WRAP) &&
+                      (chip->bus.ninth != SEG_NINTH_HIGH || fit->frames == 1)) ||
+                     (fit->first_cell != SEG_UNKNOWN && first != fit->first_cell);
+    fit->first_cell = first;
+}
+
+/* Small marks against a chip, which only order those that fit. */
+static double
+oddity(const SegChip *chip, const SegFrameReport *report)
+{
+    const uint32_t did = report->effect.did;
+
+    if ((did & SEG_DID_KEYS) && report->frame->count - 1 < chip->key_bytes)
+        return 0.02;
+    if ((did & SEG_DID_WRAP) && chip->lcd)
+        return 0.02;
+    if ((did & SEG_DID_READ) && chip->address != 0 && !chip->rare_address)
+        return 0.4;
+    return (did & SEG_DID_PROBE) && report->frame->ending == SEG_END_RESTART ? 0.4 : 0;
+}
+
+static void
+on_frame(void *user, const SegFrameReport *report)
+{
+    Trial *trial = user;
+    SegFit *fit = trial->fit;
+    const SegChip *chip = fit->config.chip;
+    const SegFrame *frame = report->frame;
+    const uint32_t did = report->effect.did;
+    const double weight = MAX(trial->weight, frame->count > 0 ? oddity(chip, report) : 0);
+
+    trial->weight = 0;
+    if (frame->count == 0 || frame->headless)
+        return;
+    if (did & SEG_DID_FOREIGN) {
+        const uint32_t offset = (uint32_t)(frame->bytes[0].value >> 1) - chip->address;
+        if (offset < chip->address_count && frame->count > 1)
+            fit->other_addresses |= 1U << offset;
+        return;
+    }
+    fit->frames++;
+    fit->misfit += weight;
+    fit->acks_low += frame->bytes[0].ack == SEG_ACK_LOW;
+    fit->acks_high += frame->bytes[0].ack > SEG_ACK_LOW;
+    if ((did & SEG_DID_KEYS) && frame->count > 1 && fit->reads->len < READS_KEPT) {
+        g_array_append_val(fit->reads, frame->bytes[0].end);
+        g_array_append_val(fit->reads, frame->end);
+    }
+    if (weight > 0.45)
+        return;
+    fit->settings |= report->effect.settings & ~(1U << SEG_SET_POINTER);
+    fit->key_reads += (did & SEG_DID_KEYS) && frame->count > 1;
+    if (did & SEG_DID_WRITE)
+        count_write(fit, &report->effect);
+}
+
+void
+seg_fit_measure(SegFit *fit, const SegDecoderConfig *config, const GArray *edges)
+{
+    Trial trial = {.fit = fit};
+    const SegSink sink = {.frame = on_frame, .event = on_event, .user = &trial};
+    const SegBatch batch = {
+        .edges = (const SegEdge *)edges->data,
+        .count = edges->len,
+        .until = edges->len > 0 ? g_array_index(edges, SegEdge, edges->len - 1).time : 0,
+    };
+    SegDecoderConfig untimed = *config;
+    SegTotals totals;
+
+    memset(fit, 0, sizeof *fit);
+    fit->config = *config;
+    fit->first_cell = SEG_UNKNOWN;
+    fit->reads = g_array_new(FALSE, FALSE, sizeof(SegTicks));
+
+    /* A timing fault is no reason to prefer a relative with looser limits. */
+    untimed.timebase.kind = SEG_TIMES_UNKNOWN;
+    g_autoptr(SegDecoder) decoder = seg_decoder_new(&untimed, &sink);
+    seg_decoder_push(decoder, &batch);
+    seg_decoder_finish(decoder);
+    seg_decoder_totals(decoder, &totals);
+    fit->config.address = seg_decoder_config(decoder)->address;
+    fit->data_edges = totals.edges[SEG_ROLE_DIO];
+}
+
+void
+seg_fit_clear(SegFit *fit)
+{
+    g_array_unref(fit->reads);
+    fit->reads = NULL;
+}
+
+double
+seg_fit_score(const SegFit *fit)
+{
+    if (fit->frames == 0)
+        return 0;
+    /* Digits 4 to 7 of sixteen are more likely all four digits of a smaller chip. */
+    const double offset = fit->writes > 0 && !fit->writes_zero ? 0.001 : 0;
+    return MAX(1 - fit->misfit / (double)fit->frames - offset, 0);
+}
+
+uint32_t
+seg_fit_evidence(const SegFit *fit)
+{
+    /* These come with other commands, and so prove nothing more. */
+    const uint32_t implied = 1U << SEG_SET_DISPLAY | 1U << SEG_SET_KEY_SCAN |
+                             (fit->settings & 1U << SEG_SET_DISPLAY ? 1U << SEG_SET_BRIGHTNESS : 0);
+    const bool one_command = fit->config.chip->address == 0 &&
+                             fit->config.chip->bus.ninth != SEG_NINTH_NONE &&
+                             !fit->config.chip->bus.lsb_first;
+    const bool display = (fit->settings & 1U << SEG_SET_DISPLAY) != 0;
+    const bool others = (fit->settings & ~implied) != 0 && !one_command;
+
+    return (uint32_t)(fit->writes > 0) + fit->fills + (fit->key_reads > 0) + display + others;
+}
+
+bool
+seg_fit_convinces(const SegFit *fit)
+{
+    const SegChip *chip = fit->config.chip;
+    const double score = seg_fit_score(fit);
+    const uint32_t evidence = seg_fit_evidence(fit);
+
+    if (chip->ram_cells == 0)
+        return fit->frames > 0;
+    if (chip->rare_address)
+        return score >= 0.6 && (fit->writes > 0 || evidence >= 2);
+    /* Whatever has a ninth clock could be an ordinary I²C device, so it takes the most. */
+    if (chip->bus.ninth != SEG_NINTH_NONE)
+        return fit->writes > 0 && evidence >= 2 && score >= (evidence >= 4 ? 0.6 : 0.72);
+    if (chip->bus.counts_bits)
+        return evidence >= 2 && score >= (fit->writes > 0 ? 0.7 : 0.95);
+    if (score >= 0.95 && evidence >= (chip->bus.kind == SEG_BUS_STROBED ? 2U : 1U))
+        return true;
+    return score >= 0.6 && evidence >= 3 && fit->writes + fit->key_reads > 0;
+}
