@@ -188,3 +188,14 @@ seg_set_unknown_error(GError **error, const char *kind, const char *word,
     else
         g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE, "unknown %s \"%s\". %s", kind, word, hint);
 }
+
+SegLabel
+seg_label_moment(const SegTimebase *timebase, SegTicks time)
+{
+    SegLabel result;
+
+    if (timebase->kind != SEG_TIMES_UNKNOWN)
+        return seg_label_time(seg_ticks_to_ns(timebase, time));
+    g_snprintf(result.text, sizeof result.text, "sample %" G_GINT64_FORMAT, time);
+    return result;
+}

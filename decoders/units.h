@@ -1,9 +1,7 @@
 /* Times, rates and names as people write and read them. */
 #pragma once
 
-#include <glib.h>
-#include <stdbool.h>
-#include <stdint.h>
+#include "decoders/edges.h"
 
 #define SEG_ERROR (seg_error_quark())
 GQuark seg_error_quark(void);
@@ -23,7 +21,8 @@ typedef struct {
 
 SegLabel seg_label_duration(double ns); /* "42 ns", "1.25 µs": three significant digits */
 SegLabel seg_label_time(int64_t ns);    /* "12.480125 ms": a moment, as --at takes it */
-SegLabel seg_label_rate(double hertz);  /* "24 MHz" */
+SegLabel seg_label_moment(const SegTimebase *timebase, SegTicks time); /* or "sample 1248" */
+SegLabel seg_label_rate(double hertz);                                 /* "24 MHz" */
 
 bool seg_parse_time(const char *text, int64_t *ns, GError **error);   /* "12.5ms", "-3us" */
 bool seg_parse_rate(const char *text, double *hertz, GError **error); /* "24MHz", "500k" */

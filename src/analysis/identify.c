@@ -241,3 +241,15 @@ seg_session_check_crossing(SegSession *session, SegDecoder *decoder)
     event.start = event.end = totals.start;
     seg_decoder_raise(decoder, &event, text);
 }
+
+const char *
+seg_session_choice(const SegSession *session)
+{
+    const bool pins_given = has_lines(&session->clues.pins, line_count(session->config.chip));
+
+    if (session->request.chip == NULL)
+        return pins_given ? " (chip detected)" : " (detected)";
+    if (pins_given)
+        return "";
+    return session->detected ? " (pins detected)" : " (pins guessed)";
+}

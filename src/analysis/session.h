@@ -41,6 +41,8 @@ const char *seg_session_name(const SegSession *session);
 /* These are NULL until seg_session_identify() has succeeded. */
 const SegDecoderConfig *seg_session_config(const SegSession *session);
 const SegBoard *seg_session_board(const SegSession *session);
+/* " (detected)", " (pins detected)" or the like; "" where the user named chip and pins. */
+const char *seg_session_choice(const SegSession *session);
 /* Of SegCandidate; empty where the user named both chip and pins. */
 const GArray *seg_session_candidates(const SegSession *session);
 

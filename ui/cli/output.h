@@ -26,6 +26,10 @@ void seg_print_cell(SegStyle style, int width, const char *text);
 /* "segscope: ..." and a newline, to standard error, made printable. */
 void seg_message(const char *format, ...) G_GNUC_PRINTF(1, 2);
 
+/* A line on standard error, if that is a terminal and the job takes a while. Printing clears it. */
+void seg_progress(const char *label, double share);
+void seg_progress_clear(void);
+
 bool seg_output_is_utf8(void);
 uint32_t seg_output_width(void);
 SegStyle seg_severity_style(SegSeverity severity);
@@ -35,11 +39,13 @@ SegLabel seg_moment(const SegTimebase *timebase, SegTicks time);
 
 /* "scale.sr: BDP650A, clk=D1 dio=D0 (detected)", with twins and other displays named. */
 void seg_print_heading(const SegSession *session);
+void seg_print_tally(uint64_t frames, const GArray *findings); /* "42 frames, 1 error, 2 notes" */
 void seg_print_findings(const GArray *findings, const SegTimebase *timebase);
 
 void seg_print_json(json_t *value); /* as one line; takes the reference */
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(json_t, json_decref)
 json_t *seg_json_text(const char *text);                           /* null for NULL */
 json_t *seg_json_time(const SegTimebase *timebase, SegTicks time); /* null with no sample rate */
+json_t *seg_json_ns(double ns); /* a duration, as a whole number */
 json_t *seg_json_pins(const SegPins *pins, const SegSourceInfo *info);
 json_t *seg_json_findings(const GArray *findings, const SegTimebase *timebase);

@@ -1,0 +1,147 @@
+#include "ui/cli/cli.h"
+#include "ui/cli/output.h"
+
+static char *
+bus_text(const SegChip *chip)
+{
+    static const char *const ninths[] = {
+        [SEG_NINTH_NONE] = "two-wire, no ninth clock",
+        [SEG_NINTH_ACK] = "two-wire with ACK",
+        [SEG_NINTH_HIGH] = "two-wire, ninth bit high",
+        [SEG_NINTH_EITHER] = "two-wire, nine clocks",
+    };
+    const char *order = chip->bus.lsb_first ? "LSB" : "MSB";
+
+    if (chip->address_count == 1)
+        return g_strdup_printf("I²C, address %02X", chip->address);
+    if (chip->address_count > 1)
+        return g_strdup_printf("I²C, addresses %02X to %02X", chip->address,
+                               chip->address + chip->address_count - 1);
+    return g_strdup_printf("%s, %s first",
+                           chip->bus.kind == SEG_BUS_STROBED ? "strobed" : ninths[chip->bus.ninth],
+                           order);
+}
+
+static json_t *
+json_chip(const SegChip *chip)
+{
+    g_autofree char *bus = bus_text(chip);
+    json_t *aliases = json_array();
+    json_t *pins = json_object();
+    json_t *limits = json_array();
+
+    for (const char *const *alias = chip->aliases; alias != NULL && *alias != NULL; alias++)
+        json_array_append_new(aliases, json_string(*alias));
+    for (size_t role = 0; role < SEG_ROLE_COUNT; role++) {
+        if (chip->pin_names[role] != NULL)
+            json_object_set_new(pins, seg_role_name((SegRole)role),
+                                json_string(chip->pin_names[role]));
+    }
+    for (size_t kind = 0; kind < SEG_LIMIT_COUNT; kind++) {
+        const SegLimit *limit = &chip->limits[kind];
+        if (limit->basis != SEG_LIMIT_ABSENT)
+            json_array_append_new(
+                limits, json_pack("{ss ss so}", "name", seg_limit_name((SegLimitKind)kind), "rule",
+                                  seg_rule_info(seg_limit_rule((SegLimitKind)kind))->id, "limit_ns",
+                                  limit->basis == SEG_LIMIT_STATED ? json_integer(limit->ns)
+                                                                   : json_null()));
+    }
+    return json_pack("{ss ss so ss ss so si so}", "id", chip->id, "name", chip->name, "aliases",
+                     aliases, "drives", chip->drives, "bus", bus, "pins", pins, "ram_cells",
+                     (int)chip->ram_cells, "limits", limits);
+}
+
+static void
+print_row(const SegChip *chip)
+{
+    g_autofree char *bus = bus_text(chip);
+
+    seg_print_cell(chip->core ? SEG_STYLE_BOLD : SEG_STYLE_PLAIN, -10, chip->id);
+    seg_print_cell(SEG_STYLE_PLAIN, -37, bus);
+    seg_print_wrapped(47, chip->drives);
+    if (chip->aliases != NULL) {
+        g_autofree char *aliases = g_strjoinv(", ", (char **)chip->aliases);
+        seg_print_styled(SEG_STYLE_DIM, "%10salso %s\n", "", aliases);
+    }
+}
+
+static void
+print_limits(const SegChip *chip)
+{
+    seg_print_styled(SEG_STYLE_BOLD, "\n%-16s %-12s %s\n", "Timing", "Symbol", "Limit");
+    for (size_t kind = 0; kind < SEG_LIMIT_COUNT; kind++) {
+        const SegLimit *limit = &chip->limits[kind];
+        if (limit->basis == SEG_LIMIT_ABSENT)
+            continue;
+        seg_print("%-16s %-12s ", seg_limit_name((SegLimitKind)kind),
+                  limit->symbol != NULL ? limit->symbol : "");
+        if (limit->basis == SEG_LIMIT_STATED)
+            seg_print("at %s %s\n", kind >= SEG_LIMIT_RISE ? "most" : "least",
+                      seg_label_duration(limit->ns).text);
+        else
+            seg_print("not checked: no sourced limit\n");
+    }
+}
+
+static void
+print_chip(const SegChip *chip)
+{
+    g_autofree char *bus = bus_text(chip);
+
+    seg_print_styled(SEG_STYLE_BOLD, "%s", chip->name);
+    seg_print(": %s\n", chip->drives);
+    if (chip->aliases != NULL) {
+        g_autofree char *aliases = g_strjoinv(", ", (char **)chip->aliases);
+        seg_print("Family      %s, %s\n", chip->id, aliases);
+    }
+    seg_print("Bus         %s\nPins       ", bus);
+    for (size_t role = 0; role < SEG_ROLE_COUNT; role++) {
+        if (chip->pin_names[role] != NULL) {
+            g_autofree char *pin = g_ascii_strup(chip->pin_names[role], -1);
+            seg_print(" %s=%s", seg_role_name((SegRole)role), pin);
+        }
+    }
+    seg_print("\n");
+    if (chip->ram_cells > 0)
+        seg_print("RAM         %u cells of %u bits\n", chip->ram_cells, chip->cell_bits);
+    if (chip->brightness_levels > 0)
+        seg_print("Brightness  %u levels\n", chip->brightness_levels);
+    if (chip->reset_ns > 0)
+        seg_print("Reset       up to %s after power-on\n", seg_label_duration(chip->reset_ns).text);
+    print_limits(chip);
+}
+
+static SegExit
+run(const SegArgs *args, GError **error)
+{
+    const char *id = seg_args_operand(args, 0);
+    const SegChip *one = id != NULL ? seg_chip_find(id, error) : NULL;
+
+    if (id != NULL && one == NULL)
+        return SEG_EXIT_FAILED;
+    if (seg_args_has(args, "json")) {
+        json_t *list = json_array();
+        for (size_t i = 0; i < (one != NULL ? 1 : seg_chip_count()); i++)
+            json_array_append_new(list, json_chip(one != NULL ? one : seg_chip_at(i)));
+        seg_print_json(json_pack("{so}", "chips", list));
+    } else if (one != NULL) {
+        print_chip(one);
+    } else {
+        seg_print_styled(SEG_STYLE_BOLD, "%-9s %-36s %s\n", "Chip", "Bus", "Drives");
+        for (size_t i = 0; i < seg_chip_count(); i++)
+            print_row(seg_chip_at(i));
+    }
+    return SEG_EXIT_DONE;
+}
+
+const SegCommand seg_command_chips = {
+    .name = "chips",
+    .operands = "[CHIP]",
+    .max_operands = 1,
+    .summary = "The supported chips, or one chip's pins and limits",
+    .description = "Lists the chips that --chip takes, with the clones that are accepted for each. "
+                   "For one chip, it gives the pins, RAM and timing limits.",
+    .examples = "segscope chips\nsegscope chips bl55088",
+    .groups = SEG_OPTIONS_JSON,
+    .run = run,
+};

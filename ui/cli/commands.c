@@ -1,0 +1,73 @@
+/* The table of commands, and the options that several of them take. */
+#include "ui/cli/cli.h"
+
+#pragma weak seg_record_options
+#define WEAK __attribute__((weak))
+extern const SegCommand seg_command_report, seg_command_info, seg_command_detect,
+    seg_command_decode WEAK, seg_command_show WEAK, seg_command_check, seg_command_why WEAK,
+    seg_command_diff WEAK, seg_command_map WEAK, seg_command_replay WEAK, seg_command_drive WEAK,
+    seg_command_convert WEAK, seg_command_devices WEAK, seg_command_decoders WEAK,
+    seg_command_boards WEAK, seg_command_chips, seg_command_rules, seg_command_manual WEAK;
+
+const SegCommand *const *
+seg_commands(void)
+{
+    const SegCommand *const all[] = {
+        &seg_command_report,  &seg_command_info,     &seg_command_detect, &seg_command_decode,
+        &seg_command_show,    &seg_command_check,    &seg_command_why,    &seg_command_diff,
+        &seg_command_map,     &seg_command_replay,   &seg_command_drive,  &seg_command_convert,
+        &seg_command_devices, &seg_command_decoders, &seg_command_boards, &seg_command_chips,
+        &seg_command_rules,   &seg_command_manual,
+    };
+    static const SegCommand *commands[G_N_ELEMENTS(all) + 1];
+    size_t count = 0;
+
+    for (size_t i = 0; i < G_N_ELEMENTS(all); i++) {
+        if (all[i] != NULL)
+            commands[count++] = all[i];
+    }
+    return commands;
+}
+
+static const SegOption json_options[] = {
+    {"json", NULL, "Print JSON instead of text"},
+    {NULL},
+};
+
+static const SegOption display_options[] = {
+    {"chip", "CHIP", "The part number, or i2c or spi for bare frames; detected if left out"},
+    {"pins", "PINS",
+     "The channels, as clk=NAME,dio=NAME and, where there are such, stb, dout and vdd; detected "
+     "if left out"},
+    {"address", "ADDRESS", "The display's 7-bit I²C address, such as 0x71"},
+    {"display", "N", "Which of several displays, as \"detect\" numbers them"},
+    {"board", "BOARD", "How the display is wired: a built-in board's name, or a board file"},
+    {"from-power-on", NULL, "The capture begins at power-on, so the start-up rules apply"},
+    {NULL},
+};
+
+static const SegOption source_options[] = {
+    {"format", "FORMAT", "raw reads bare samples; other formats are told by their content"},
+    {"unitsize", "N", "Bytes in each raw sample (default 1)"},
+    {"samplerate", "RATE", "The sample rate, such as 24MHz, where the source states none"},
+    {"exact-times", NULL, "The timestamps are exact, as a simulator's are"},
+    {"invert", "CHANNEL", "Invert a channel; may be repeated"},
+    {"deglitch", "TIME", "Remove pulses shorter than this, and say how many"},
+    {"threshold", "VOLTS", "The logic threshold of analog channels, or of one as NAME=VOLTS"},
+    {"duration", "TIME", "Stop after this much of the source"},
+    {NULL},
+};
+
+const SegOptionSet *
+seg_option_sets(void)
+{
+    static const SegOptionSet sets[] = {
+        {SEG_OPTIONS_JSON, "Output", json_options},
+        {SEG_OPTIONS_DISPLAY, "Chip and wiring", display_options},
+        {SEG_OPTIONS_SOURCE, "Reading the source", source_options},
+        {SEG_OPTIONS_RECORD, "Recording", seg_record_options},
+        {0},
+    };
+
+    return sets;
+}

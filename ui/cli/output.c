@@ -1,0 +1,187 @@
+/* Text for the terminal: colour, wrapping, progress, and ASCII where there is no UTF-8. */
+#include "ui/cli/output.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#define PROGRESS_DELAY_US 400000
+#define PROGRESS_STEP_US 100000
+
+/* The terminal is one for the whole process, and so is the line that progress occupies. */
+static struct {
+    bool shown;
+    int64_t next;
+} progress;
+
+bool
+seg_output_is_utf8(void)
+{
+    return g_get_charset(NULL);
+}
+
+uint32_t
+seg_output_width(void)
+{
+    struct winsize size;
+
+    if (ioctl(STDOUT_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col >= 40)
+        return size.ws_col;
+    return 80;
+}
+
+static bool
+wants_colour(void)
+{
+    static int wanted = -1;
+
+    if (wanted < 0) {
+        const char *no_colour = g_getenv("NO_COLOR");
+        wanted = isatty(STDOUT_FILENO) && (no_colour == NULL || *no_colour == '\0') &&
+                 g_strcmp0(g_getenv("TERM"), "dumb") != 0;
+    }
+    return wanted;
+}
+
+void
+seg_progress(const char *label, double share)
+{
+    const int64_t now = g_get_monotonic_time();
+
+    if (progress.next == 0)
+        progress.next = isatty(STDERR_FILENO) ? now + PROGRESS_DELAY_US : INT64_MAX;
+    if (now < progress.next || share < 0)
+        return;
+    (void)fflush(stdout);
+    (void)fprintf(stderr, "\r%s: %3d %%\r", label, (int)(MIN(share, 1) * 100));
+    progress.shown = true;
+    progress.next = now + PROGRESS_STEP_US;
+}
+
+void
+seg_progress_clear(void)
+{
+    if (progress.shown)
+        (void)fprintf(stderr, "\r%40s\r", "");
+    progress.shown = false;
+}
+
+static void
+put(FILE *stream, const char *text)
+{
+    seg_progress_clear();
+    if (seg_output_is_utf8()) {
+        (void)fputs(text, stream);
+        return;
+    }
+    for (; *text != '\0'; text = g_utf8_find_next_char(text, NULL)) {
+        const gunichar c = g_utf8_get_char_validated(text, -1);
+        (void)fputc(c < 0x80     ? (int)c
+                    : c == 0xB5  ? 'u'
+                    : c == 0xD7  ? 'x'
+                    : c == 0xB2  ? '2'
+                    : c == 0x3A9 ? 'R'
+                                 : '?',
+                    stream);
+    }
+}
+
+static void
+put_styled(SegStyle style, const char *text)
+{
+    static const char *const codes[] = {
+        [SEG_STYLE_BOLD] = "1",     [SEG_STYLE_DIM] = "2",    [SEG_STYLE_GOOD] = "32",
+        [SEG_STYLE_WARNING] = "33", [SEG_STYLE_BAD] = "1;31", [SEG_STYLE_LIT] = "1;31",
+    };
+    const bool colour = style != SEG_STYLE_PLAIN && wants_colour();
+
+    seg_progress_clear();
+    if (colour)
+        (void)printf("\033[%sm", codes[style]);
+    put(stdout, text);
+    if (colour)
+        (void)fputs("\033[0m", stdout);
+}
+
+void
+seg_print(const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    put(stdout, text);
+}
+
+void
+seg_print_styled(SegStyle style, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+    put_styled(style, text);
+}
+
+void
+seg_print_cell(SegStyle style, int width, const char *text)
+{
+    const int padding = MAX(ABS(width) - (int)g_utf8_strlen(text, -1), 0);
+
+    seg_print("%*s", width > 0 ? padding : 0, "");
+    put_styled(style, text);
+    seg_print("%*s", width < 0 ? padding : 0, "");
+}
+
+void
+seg_print_wrapped(uint32_t indent, const char *text)
+{
+    const uint32_t width = CLAMP(seg_output_width() - 1, indent + 24, MAX(110, indent + 24));
+    uint32_t column = indent;
+
+    while (*text != '\0') {
+        const size_t gap = strspn(text, " ");
+        const size_t length = gap + strcspn(text + gap, " \n");
+        const uint32_t columns = (uint32_t)g_utf8_strlen(text, (gssize)length);
+        const bool breaks = column > indent && column + columns > width;
+
+        if (breaks)
+            seg_print("\n%*s%.*s", (int)indent, "", (int)(length - gap), text + gap);
+        else
+            seg_print("%.*s", (int)length, text);
+        column = breaks ? indent + columns - (uint32_t)gap : column + columns;
+        text += length;
+        if (*text == '\n' && *++text != '\0') {
+            seg_print("\n%*s", *text == '\n' ? 0 : (int)indent, "");
+            column = indent;
+        }
+    }
+    seg_print("\n");
+}
+
+void
+seg_message(const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    g_autofree char *text = g_strdup_vprintf(format, arguments);
+    va_end(arguments);
+
+    g_autofree char *printable = seg_printable(text);
+    g_autofree char *line = g_strconcat("segscope: ", printable, "\n", NULL);
+    (void)fflush(stdout);
+    put(stderr, line);
+}
+
+SegStyle
+seg_severity_style(SegSeverity severity)
+{
+    static const SegStyle styles[] = {SEG_STYLE_DIM, SEG_STYLE_WARNING, SEG_STYLE_BAD};
+
+    return styles[severity];
+}
