@@ -9,7 +9,7 @@
 #define TIE 1e-9
 
 typedef struct {
-    SegFit fit;
+    SegChipFit fit;
     double score;
     double strength; /* orders sets of pins; the same for all chips on one set */
     double regularity;
@@ -20,7 +20,7 @@ typedef struct {
 static void
 clear_entry(void *entry)
 {
-    seg_fit_clear(&((Entry *)entry)->fit);
+    seg_chip_fit_clear(&((Entry *)entry)->fit);
 }
 
 static void
@@ -79,7 +79,7 @@ seg_candidates_collide(const SegCandidate *a, const SegCandidate *b)
 
 /* A channel that moves during key reads, and hardly otherwise, carries the chip's answers. */
 static void
-find_dout(const SegTraffic *traffic, SegFit *fit)
+find_dout(const SegTraffic *traffic, SegChipFit *fit)
 {
     const SegTicks *reads = (const SegTicks *)fit->reads->data;
     const uint32_t ends = fit->reads->len;
@@ -124,16 +124,16 @@ try_chip(const SegTraffic *traffic, const SegDecoderConfig *config, const SegBus
             trial.address = (uint8_t)(config->chip->address + __builtin_ctz(addresses));
             addresses &= addresses - 1;
         }
-        seg_fit_measure(&entry.fit, &trial, edges);
+        seg_chip_fit_measure(&entry.fit, &trial, edges);
         if (first && config->address == 0)
             addresses = entry.fit.other_addresses;
-        entry.score = seg_fit_score(&entry.fit);
-        entry.convinces = seg_fit_convinces(&entry.fit);
+        entry.score = seg_chip_fit_score(&entry.fit);
+        entry.convinces = seg_chip_fit_convinces(&entry.fit);
         if (entry.convinces || named) {
             find_dout(traffic, &entry.fit);
             g_array_append_val(entries, entry);
         } else {
-            seg_fit_clear(&entry.fit);
+            seg_chip_fit_clear(&entry.fit);
         }
     }
 }
@@ -187,12 +187,12 @@ static SegCandidate
 bare_candidate(const Entry *entry)
 {
     static const double by_evidence[] = {0.1, 0.35, 0.7, 0.9, 0.97, 0.99};
-    const SegFit *fit = &entry->fit;
+    const SegChipFit *fit = &entry->fit;
     const SegChip *chip = fit->config.chip;
     /* Data alone, with no command, could be a cousin's. */
-    const uint32_t evidence = MIN(seg_fit_evidence(fit), fit->settings != 0   ? 5U
-                                                         : chip->address != 0 ? 1U
-                                                                              : 2U);
+    const uint32_t evidence = MIN(seg_chip_fit_evidence(fit), fit->settings != 0   ? 5U
+                                                              : chip->address != 0 ? 1U
+                                                                                   : 2U);
 
     return (SegCandidate){
         .chip = chip,
@@ -247,7 +247,7 @@ difference(const SegChip *a, const SegChip *b)
 }
 
 static void
-describe_traffic(GString *reason, const SegFit *fit)
+describe_traffic(GString *reason, const SegChipFit *fit)
 {
     const SegChip *chip = fit->config.chip;
 
@@ -262,7 +262,7 @@ describe_traffic(GString *reason, const SegFit *fit)
                            : fit->acks_low == 0                ? "never acknowledged"
                                                                : "partly acknowledged",
                            chip->bus.lsb_first ? "LSB" : "MSB");
-    if (seg_fit_evidence(fit) > 0)
+    if (seg_chip_fit_evidence(fit) > 0)
         g_string_append_printf(reason, ", with its%s%s%s", fit->writes > 0 ? " RAM writes," : "",
                                fit->settings != 0 ? " settings commands," : "",
                                fit->key_reads > 0 ? " key reads," : "");

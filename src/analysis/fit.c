@@ -5,7 +5,7 @@
 #define READS_KEPT 256
 
 typedef struct {
-    SegFit *fit;
+    SegChipFit *fit;
     double weight; /* of the frame that is being reported */
 } Trial;
 
@@ -55,7 +55,7 @@ on_event(void *user, const SegEvent *event)
 }
 
 static void
-count_write(SegFit *fit, const SegEffect *effect)
+count_write(SegChipFit *fit, const SegEffect *effect)
 {
     const SegChip *chip = fit->config.chip;
     int first = SEG_UNKNOWN;
@@ -98,7 +98,7 @@ static void
 on_frame(void *user, const SegFrameReport *report)
 {
     Trial *trial = user;
-    SegFit *fit = trial->fit;
+    SegChipFit *fit = trial->fit;
     const SegChip *chip = fit->config.chip;
     const SegFrame *frame = report->frame;
     const uint32_t did = report->effect.did;
@@ -130,7 +130,7 @@ on_frame(void *user, const SegFrameReport *report)
 }
 
 void
-seg_fit_measure(SegFit *fit, const SegDecoderConfig *config, const GArray *edges)
+seg_chip_fit_measure(SegChipFit *fit, const SegDecoderConfig *config, const GArray *edges)
 {
     Trial trial = {.fit = fit};
     const SegSink sink = {.frame = on_frame, .event = on_event, .user = &trial};
@@ -158,14 +158,14 @@ seg_fit_measure(SegFit *fit, const SegDecoderConfig *config, const GArray *edges
 }
 
 void
-seg_fit_clear(SegFit *fit)
+seg_chip_fit_clear(SegChipFit *fit)
 {
     g_array_unref(fit->reads);
     fit->reads = NULL;
 }
 
 double
-seg_fit_score(const SegFit *fit)
+seg_chip_fit_score(const SegChipFit *fit)
 {
     if (fit->frames == 0)
         return 0;
@@ -175,7 +175,7 @@ seg_fit_score(const SegFit *fit)
 }
 
 uint32_t
-seg_fit_evidence(const SegFit *fit)
+seg_chip_fit_evidence(const SegChipFit *fit)
 {
     /* These come with other commands, and so prove nothing more. */
     const uint32_t implied = 1U << SEG_SET_DISPLAY | 1U << SEG_SET_KEY_SCAN |
@@ -190,11 +190,11 @@ seg_fit_evidence(const SegFit *fit)
 }
 
 bool
-seg_fit_convinces(const SegFit *fit)
+seg_chip_fit_convinces(const SegChipFit *fit)
 {
     const SegChip *chip = fit->config.chip;
-    const double score = seg_fit_score(fit);
-    const uint32_t evidence = seg_fit_evidence(fit);
+    const double score = seg_chip_fit_score(fit);
+    const uint32_t evidence = seg_chip_fit_evidence(fit);
 
     if (chip->ram_cells == 0)
         return fit->frames > 0;

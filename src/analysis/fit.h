@@ -23,14 +23,14 @@ typedef struct {
 
     uint32_t other_addresses; /* bit n: data goes to the chip's n-th I²C address as well */
     GArray *reads;            /* of SegTicks: the start and end of each read; owned */
-} SegFit;
+} SegChipFit;
 
-void seg_fit_measure(SegFit *fit, const SegDecoderConfig *config, const GArray *edges);
-void seg_fit_clear(SegFit *fit);
+void seg_chip_fit_measure(SegChipFit *fit, const SegDecoderConfig *config, const GArray *edges);
+void seg_chip_fit_clear(SegChipFit *fit);
 
 /* From 0 to 1: the share of the traffic that the chip would take without complaint. */
-double seg_fit_score(const SegFit *fit);
+double seg_chip_fit_score(const SegChipFit *fit);
 /* How many kinds of evidence there are that this is a display at all. */
-uint32_t seg_fit_evidence(const SegFit *fit);
+uint32_t seg_chip_fit_evidence(const SegChipFit *fit);
 /* Whether that is enough to name the chip. */
-bool seg_fit_convinces(const SegFit *fit);
+bool seg_chip_fit_convinces(const SegChipFit *fit);
