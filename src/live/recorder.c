@@ -218,7 +218,7 @@ close_stretch(Recorder *recorder, const Hit *hit, const char *path, GError **err
     const bool cut = recorded.from > shifted(hit->time, -recorder->before) &&
                      recorded.from > recorder->first_edge;
     tell(recorder, "triggered by %s at %s: saved %s before it%s and %s after it to %s", hit->reason,
-         seg_label_time(seg_ticks_to_ns(timebase_of(recorder), hit->time)).text,
+         seg_label_moment(timebase_of(recorder), hit->time).text,
          span_label(recorder, recorded.from, hit->time).text,
          cut ? " (all that was still held)" : "",
          span_label(recorder, hit->time, recorded.until).text, path);
@@ -267,9 +267,8 @@ watch_batch(void *user, const SegBatch *batch, GError **error)
 {
     Recorder *recorder = user;
     const SegDecoderConfig *config = seg_session_config(recorder->session);
-    const bool again = recorder->decoder && batch->until < recorder->history.until;
 
-    if (!config || again)
+    if (!config)
         return true;
     if (!recorder->decoder)
         start_decoder(recorder, config);

@@ -1,0 +1,65 @@
+/* --record and its trigger. */
+#include "src/live/recorder.h"
+#include "ui/cli/cli.h"
+#include "ui/cli/output.h"
+
+#define SECOND_NS INT64_C(1000000000)
+#define SAVES_MAX 1000
+
+const SegOption seg_record_options[] = {
+    {"record", "FILE", "save what arrives as a .sr or .vcd file"},
+    {"trigger", "WHAT",
+     "save only the stretch around a rule, a severity, text=READING or text~PART; can be repeated"},
+    {"before", "TIME", "how much to save before the trigger (default 1s)"},
+    {"after", "TIME", "how much to save after the trigger (default 1s)"},
+    {"max-saves", "N", "save up to N triggers, in numbered files (default 1)"},
+    {NULL},
+};
+
+static bool
+check_needs(const SegArgs *args, const char *option, const char *needed, GError **error)
+{
+    if (!seg_args_has(args, option) || seg_args_has(args, needed))
+        return true;
+    g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                "--%s needs --%s, as in --record fault.sr --trigger error", option, needed);
+    return false;
+}
+
+static bool
+read_stretch(const SegArgs *args, const char *option, int64_t *ns, GError **error)
+{
+    if (!check_needs(args, option, "trigger", error) || !seg_args_time(args, option, ns, error))
+        return false;
+    if (*ns >= 0)
+        return true;
+    g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE, "--%s cannot be negative; give a time like 2s",
+                option);
+    return false;
+}
+
+static void
+tell(const char *message)
+{
+    seg_message("%s", message);
+}
+
+bool
+seg_cli_attach_recorder(const SegArgs *args, SegSession *session, GError **error)
+{
+    SegRecordRequest request = {
+        .path = seg_args_value(args, "record"),
+        .triggers = seg_args_values(args, "trigger"),
+        .before_ns = SECOND_NS,
+        .after_ns = SECOND_NS,
+        .max_saves = 1,
+        .tell = tell,
+    };
+
+    return check_needs(args, "trigger", "record", error) &&
+           check_needs(args, "max-saves", "trigger", error) &&
+           read_stretch(args, "before", &request.before_ns, error) &&
+           read_stretch(args, "after", &request.after_ns, error) &&
+           seg_args_number(args, "max-saves", 1, SAVES_MAX, &request.max_saves, error) &&
+           (!request.path || seg_recorder_attach(session, &request, error));
+}
