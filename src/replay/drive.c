@@ -1,0 +1,188 @@
+#include "src/replay/drive.h"
+
+#include "src/replay/walk.h"
+
+/* Longer than a full key scan usually takes, and short enough to catch a tap. */
+#define KEY_POLL_NS 50000000
+
+typedef struct {
+    const SegDrive *job;
+    SegTarget *target;
+    SegDriver *driver;
+    SegWish wish;
+    int64_t start_ns;
+    uint64_t keys;
+    uint64_t skipped;
+} Run;
+
+static int64_t
+run_time_ns(const Run *run)
+{
+    return seg_target_now_ns(run->target) - run->start_ns;
+}
+
+static int64_t
+time_left_ns(const Run *run)
+{
+    return run->job->duration_ns > 0 ? run->job->duration_ns - run_time_ns(run) : INT64_MAX;
+}
+
+static bool
+is_over(const Run *run)
+{
+    return seg_target_stopped(run->target) || time_left_ns(run) <= 0;
+}
+
+static bool
+poll_keys(Run *run, GError **error)
+{
+    const uint64_t before = run->keys;
+
+    if (!seg_driver_read_keys(run->driver, &run->keys, error))
+        return false;
+    for (uint32_t key = 0; key < 64; key++) {
+        if ((((before ^ run->keys) >> key) & 1U) == 0)
+            continue;
+        g_autofree char *line = g_strdup_printf("%.3f s  %s %s", (double)run_time_ns(run) / 1e9,
+                                                seg_board_key_name(run->job->board, key).text,
+                                                (run->keys >> key) & 1U ? "pressed" : "released");
+        run->job->print(line);
+    }
+    return true;
+}
+
+/* Leaves the display as it is for a while, reading the keys meanwhile if that was asked for. */
+static bool
+dwell(Run *run, int64_t ns, GError **error)
+{
+    const int64_t left_ns = time_left_ns(run);
+    const int64_t end_ns = run_time_ns(run) + MIN(ns, left_ns);
+
+    if (!run->job->polls_keys)
+        return seg_target_wait(run->target, MIN(ns, left_ns), error);
+    do {
+        const int64_t rest_ns = end_ns - run_time_ns(run);
+        if (!seg_target_wait(run->target, MIN(rest_ns, KEY_POLL_NS), error) ||
+            !poll_keys(run, error))
+            return false;
+    } while (!seg_target_stopped(run->target) && run_time_ns(run) < end_ns);
+    return true;
+}
+
+static bool
+show_line(Run *run, const char *line, GError **error)
+{
+    const SegDrive *job = run->job;
+    g_autoptr(GError) fault = NULL;
+
+    if (seg_board_render_chain(job->board, job->units, line, &run->wish.ram, &fault))
+        return seg_driver_show(run->driver, &run->wish, error) &&
+               dwell(run, job->interval_ns, error);
+
+    seg_line_reader_blame(job->lines, &fault);
+    if (!seg_target_is_live(run->target)) {
+        g_propagate_error(error, g_steal_pointer(&fault));
+        return false;
+    }
+    job->warn(fault->message);
+    run->skipped++;
+    return true;
+}
+
+static bool
+check_shown(const Run *run, GError **error)
+{
+    if (seg_target_totals(run->target)->frames > 0 || run->skipped > 0)
+        return true;
+    g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                "there was nothing to show. Give --text, or lines on standard input");
+    return false;
+}
+
+static bool
+follow_lines(Run *run, GError **error)
+{
+    const SegDrive *job = run->job;
+    /* Real time goes on while nothing arrives, and keys and --duration must keep up with it. */
+    const bool busy = seg_target_is_live(run->target) && (job->polls_keys || job->duration_ns > 0);
+
+    while (!is_over(run)) {
+        char *line = NULL;
+        const SegLineStatus status = seg_line_reader_next(job->lines, !busy, &line, error);
+
+        if (status == SEG_LINE_END || status == SEG_LINE_FAILED)
+            return status == SEG_LINE_END && check_shown(run, error);
+        if (status == SEG_LINE_READ ? !show_line(run, line, error)
+                                    : !dwell(run, KEY_POLL_NS, error))
+            return false;
+    }
+    return true;
+}
+
+static bool
+walk(Run *run, GError **error)
+{
+    const SegDrive *job = run->job;
+    g_autoptr(GArray) stops = seg_walk_plan(job->board, job->units);
+
+    for (guint i = 0; i < stops->len && !is_over(run); i++) {
+        const SegWalkStop *stop = &g_array_index(stops, SegWalkStop, i);
+        g_autofree char *line =
+            g_strdup_printf("%s  %s", seg_wire_label(stop->wire).text, stop->name);
+
+        seg_walk_light(&run->wish.ram, stop->wire);
+        if (!seg_driver_show(run->driver, &run->wish, error))
+            return false;
+        job->print(line);
+        if (!dwell(run, job->interval_ns, error))
+            return false;
+    }
+    seg_walk_light(&run->wish.ram, SEG_NO_WIRE);
+    return seg_driver_show(run->driver, &run->wish, error);
+}
+
+static bool
+play_round(Run *run, GError **error)
+{
+    const SegDrive *job = run->job;
+
+    if (job->shows && !seg_driver_show(run->driver, &run->wish, error))
+        return false;
+    if (job->script != NULL && !seg_script_play(job->script, run->target, error))
+        return false;
+    if (job->walks)
+        return walk(run, error);
+    if (job->lines != NULL)
+        return follow_lines(run, error);
+
+    /* Text that is repeated is a refresh, which need not flood the bus. */
+    const bool repeats = job->rounds > 1 || seg_target_config(run->target)->forever;
+    return job->script != NULL || !repeats || dwell(run, job->interval_ns, error);
+}
+
+/* A device is polled until it is stopped; a file gets one read, unless a duration says more. */
+static bool
+keep_polling(Run *run, GError **error)
+{
+    if (!seg_target_is_live(run->target) && run->job->duration_ns == 0)
+        return dwell(run, KEY_POLL_NS, error);
+    while (!is_over(run)) {
+        if (!dwell(run, KEY_POLL_NS, error))
+            return false;
+    }
+    return true;
+}
+
+bool
+seg_drive(const SegDrive *job, SegTarget *target, uint64_t *skipped, GError **error)
+{
+    g_autoptr(SegDriver) driver = seg_driver_new(target);
+    Run run = {job, target, driver, job->wish, seg_target_now_ns(target)};
+    bool done = seg_target_wait_for_reset(target, 0, error);
+
+    for (uint64_t round = 0; done && round < job->rounds && (round == 0 || !is_over(&run)); round++)
+        done = play_round(&run, error);
+    done = done && (!job->polls_keys || keep_polling(&run, error));
+    *skipped = run.skipped;
+    return done;
+}

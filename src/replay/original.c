@@ -1,0 +1,326 @@
+/*
+ * A capture's edges at their own times. The decoder's marks say in which slots the chip drove the
+ * data line, but only after those slots began, so edges wait here until their marks have come.
+ */
+#include "src/replay/player.h"
+
+#define WAITING_EDGES_MAX 65536
+#define STEPS_MAX 4096
+/* After this much quiet on a live bus, no more marks are waited for. */
+#define QUIET_NS 100000000
+/* A stretch that --from or --until cuts out keeps this much idle bus at that end. */
+#define MARGIN_NS 100000
+
+#define LINE(role) (UINT64_C(1) << (role))
+
+typedef struct {
+    SegPass *pass;
+    GArray *edges; /* of SegEdge, with bit n the level of role n */
+    GArray *marks; /* of SegMark */
+    GArray *steps; /* of SegPinStep; the last one's hold is open */
+    guint next_mark;
+    uint64_t arrived; /* the levels of the newest edge */
+    bool marked_open; /* the newest mark is inside a frame */
+
+    /* The capture, up to the last edge that was handled. */
+    bool has_levels;
+    uint64_t levels;
+    bool in_frame;
+    bool released;
+    SegMark slot;
+    uint64_t slots; /* of this frame */
+    bool reading;   /* the last bit was the chip's */
+
+    /* The target. */
+    bool playing;
+    SegTicks now;
+    SegPinStep line[SEG_ROLE_STB + 1];
+} Copier;
+
+static bool
+is_slot(const SegMark *mark)
+{
+    return mark->kind == SEG_MARK_BIT || mark->kind == SEG_MARK_ACK;
+}
+
+static SegTicks
+mark_start(const SegMark *mark)
+{
+    return is_slot(mark) ? mark->slot_start : mark->time;
+}
+
+static const SegMark *
+mark_at(const Copier *self, guint index)
+{
+    return index < self->marks->len ? &g_array_index(self->marks, SegMark, index) : NULL;
+}
+
+static const SegEdge *
+edge_at(const Copier *self, guint index)
+{
+    return &g_array_index(self->edges, SegEdge, index);
+}
+
+/* Only the controller makes a START or STOP, so it was driving in a slot that ends in one. */
+static bool
+ends_in_condition(const Copier *self, guint edge, const SegMark *slot, const SegMark *next)
+{
+    if (next == NULL || is_slot(next) || self->pass->config->chip->bus.kind != SEG_BUS_TWO_WIRE)
+        return false;
+    for (; edge < self->edges->len && edge_at(self, edge)->time < next->time; edge++) {
+        if (edge_at(self, edge)->time > slot->time &&
+            (edge_at(self, edge)->levels & LINE(SEG_ROLE_CLK)) == 0)
+            return false;
+    }
+    return true;
+}
+
+static void
+follow_marks(Copier *self, guint index)
+{
+    const SegEdge *edge = edge_at(self, index);
+    const SegMark *mark = NULL;
+
+    if (edge->time > self->slot.time && (edge->levels & LINE(SEG_ROLE_CLK)) == 0)
+        self->released = false;
+    while ((mark = mark_at(self, self->next_mark)) != NULL && mark_start(mark) <= edge->time) {
+        self->next_mark++;
+        self->slot = *mark;
+        self->in_frame = mark->kind != SEG_MARK_STOP;
+        self->slots = is_slot(mark) ? self->slots + 1 : 0;
+        if (self->slots == 8 && self->playing)
+            seg_target_count_frame(self->pass->target);
+        if (mark->kind == SEG_MARK_BIT)
+            self->reading = mark->from_chip;
+        self->released = is_slot(mark) && mark->from_chip &&
+                         !ends_in_condition(self, index, mark, mark_at(self, self->next_mark));
+    }
+}
+
+static void
+flush_steps(Copier *self)
+{
+    SegPass *pass = self->pass;
+
+    if (pass->error == NULL)
+        seg_target_step(pass->target, (const SegPinStep *)self->steps->data, self->steps->len,
+                        &pass->error);
+    g_array_set_size(self->steps, 0);
+}
+
+static void
+hold_until(Copier *self, SegTicks time)
+{
+    SegPass *pass = self->pass;
+    SegTicks hold = 0;
+
+    if (time <= self->now || pass->error != NULL)
+        return;
+    if (self->steps->len > 0)
+        g_array_index(self->steps, SegPinStep, self->steps->len - 1).hold +=
+            __builtin_sub_overflow(time, self->now, &hold) ? INT64_MAX : hold;
+    else
+        seg_target_wait(pass->target, seg_pass_ns(pass, self->now, time), &pass->error);
+    self->now = time;
+}
+
+static void
+set_line(Copier *self, SegPinStep step)
+{
+    SegPinStep *line = &self->line[step.line];
+
+    if (self->playing && line->level == step.level && line->released == step.released)
+        return;
+    *line = step;
+    g_array_append_val(self->steps, step);
+}
+
+static SegSample
+sample_at(const Copier *self, SegTicks time)
+{
+    if (!self->released || time != self->slot.time)
+        return SEG_SAMPLE_NONE;
+    if (self->slot.kind == SEG_MARK_BIT)
+        return SEG_SAMPLE_DATA;
+    return self->reading ? SEG_SAMPLE_NONE : SEG_SAMPLE_ACK;
+}
+
+/* Lines that changed in one sample move in the order that makes no false START, STOP or bit. */
+static void
+set_lines(Copier *self, SegTicks time)
+{
+    const SegDecoderConfig *config = self->pass->config;
+    const bool has_dout = config->pins.channel[SEG_ROLE_DOUT] != SEG_NO_CHANNEL;
+    const bool strobed = config->chip->bus.kind == SEG_BUS_STROBED;
+    const SegRole data = self->released && has_dout ? SEG_ROLE_DOUT : SEG_ROLE_DIO;
+    const SegPinStep stb = {.line = SEG_ROLE_STB, .level = self->levels & LINE(SEG_ROLE_STB)};
+    const SegPinStep clk = {.line = SEG_ROLE_CLK,
+                            .level = self->levels & LINE(SEG_ROLE_CLK),
+                            .sample = sample_at(self, time)};
+
+    if (strobed && !stb.level)
+        set_line(self, stb);
+    if (!clk.level)
+        set_line(self, clk);
+    set_line(self, (SegPinStep){.line = SEG_ROLE_DIO,
+                                .level = self->levels & LINE(data),
+                                .released = self->released});
+    if (clk.level)
+        set_line(self, clk);
+    if (strobed && stb.level)
+        set_line(self, stb);
+}
+
+static SegTicks
+margin(const Copier *self)
+{
+    return MAX(seg_ns_to_ticks(&self->pass->config->timebase, MARGIN_NS), 1);
+}
+
+static bool
+starts_frame(const Copier *self, SegTicks time)
+{
+    const SegMark *mark = mark_at(self, self->next_mark);
+
+    return mark != NULL && mark->kind == SEG_MARK_START && mark->time <= time;
+}
+
+/* Takes up the levels that stand before the edge at `time`. */
+static void
+begin_before(Copier *self, SegTicks time)
+{
+    const SegTicks from = MAX(self->pass->from, self->now);
+
+    self->released = false;
+    self->now = time - from >= margin(self) ? from : time - margin(self);
+    set_lines(self, self->now);
+    self->playing = true;
+}
+
+static void
+play_edge(Copier *self, guint index)
+{
+    SegPass *pass = self->pass;
+    const SegEdge *edge = edge_at(self, index);
+    const bool between_frames = !self->in_frame || starts_frame(self, edge->time);
+
+    if (between_frames && (edge->time > pass->until || seg_target_stopped(pass->target))) {
+        pass->done = true;
+        return;
+    }
+    if (!self->playing && self->has_levels && between_frames && edge->time >= pass->from)
+        begin_before(self, edge->time);
+    if (self->playing)
+        hold_until(self, edge->time);
+    if (between_frames || self->steps->len >= STEPS_MAX)
+        flush_steps(self);
+
+    follow_marks(self, index);
+    self->levels = edge->levels;
+    self->now = edge->time;
+    if (self->playing || (!self->has_levels && edge->time >= pass->from)) {
+        set_lines(self, edge->time);
+        self->playing = true;
+    }
+    self->has_levels = true;
+}
+
+static void
+play_before(Copier *self, SegTicks horizon)
+{
+    guint count = 0;
+
+    for (; count < self->edges->len && edge_at(self, count)->time < horizon &&
+           !seg_pass_is_over(self->pass);
+         count++)
+        play_edge(self, count);
+    g_array_remove_range(self->edges, 0, count);
+    g_array_remove_range(self->marks, 0, self->next_mark);
+    self->next_mark = 0;
+}
+
+static void
+before(void *user, const SegBatch *batch)
+{
+    Copier *self = user;
+    const SegPins *pins = &self->pass->config->pins;
+
+    for (size_t i = 0; i < batch->count; i++) {
+        SegEdge edge = {.time = batch->edges[i].time};
+
+        for (SegRole role = 0; role <= SEG_ROLE_DOUT; role++) {
+            if (pins->channel[role] != SEG_NO_CHANNEL)
+                edge.levels |= ((batch->edges[i].levels >> pins->channel[role]) & 1U) << role;
+        }
+        if (edge.levels != self->arrived)
+            g_array_append_val(self->edges, edge);
+        self->arrived = edge.levels;
+    }
+}
+
+static void
+on_mark(void *user, const SegMark *mark)
+{
+    Copier *self = user;
+    SegMark copy = *mark;
+
+    /* A chip that shifts whatever its strobe does has frames that begin with their first bit. */
+    if (!self->marked_open)
+        copy.slot_start = copy.time;
+    self->marked_open = mark->kind != SEG_MARK_STOP;
+    g_array_append_val(self->marks, copy);
+}
+
+static void
+after(void *user, const SegDecoder *decoder, const SegBatch *batch)
+{
+    Copier *self = user;
+    SegPass *pass = self->pass;
+    const bool live = seg_target_is_live(pass->target);
+
+    if (self->edges->len == 0)
+        return;
+
+    const SegTicks newest = edge_at(self, self->edges->len - 1)->time;
+    const bool quiet = seg_session_info(pass->session)->stream && live &&
+                       seg_pass_ns(pass, newest, batch->until) > QUIET_NS;
+
+    if (self->marks->len > 0)
+        play_before(self, mark_start(mark_at(self, self->marks->len - 1)));
+    if (quiet || self->edges->len > WAITING_EDGES_MAX)
+        play_before(self, INT64_MAX);
+    if (live)
+        flush_steps(self);
+}
+
+static void
+finish(void *user)
+{
+    Copier *self = user;
+    const SegPass *pass = self->pass;
+
+    play_before(self, INT64_MAX);
+    if (!self->playing)
+        return;
+    if (pass->until < pass->end)
+        hold_until(self, MAX(pass->until, self->now + margin(self)));
+    else
+        hold_until(self, pass->end);
+    flush_steps(self);
+}
+
+void
+seg_play_original(SegPass *pass)
+{
+    g_autoptr(GArray) edges = g_array_new(FALSE, FALSE, sizeof(SegEdge));
+    g_autoptr(GArray) marks = g_array_new(FALSE, FALSE, sizeof(SegMark));
+    g_autoptr(GArray) steps = g_array_new(FALSE, FALSE, sizeof(SegPinStep));
+    Copier self = {
+        .pass = pass, .edges = edges, .marks = marks, .steps = steps, .arrived = UINT64_MAX};
+    const SegPlayer player = {.sink = {.mark = on_mark, .user = &self},
+                              .before = before,
+                              .after = after,
+                              .finish = finish};
+
+    seg_pass_run(pass, &player);
+}

@@ -1,0 +1,84 @@
+/* Where traffic goes: pins, a bus adapter or a file, all behind one interface. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "decoders/bus/encoder.h"
+
+typedef enum {
+    SEG_TARGET_GPIO,
+    SEG_TARGET_I2C,
+    SEG_TARGET_SPI,
+    SEG_TARGET_CAPTURE, /* .vcd, .sr */
+    SEG_TARGET_C,
+    SEG_TARGET_SKETCH, /* .ino */
+} SegTargetKind;
+
+bool seg_target_kind(const char *name, SegTargetKind *kind, GError **error);
+bool seg_target_is_device(SegTargetKind kind);
+
+/* What it points to must outlive the target. */
+typedef struct {
+    const char *name;   /* "gpio:/dev/gpiochip0", "out.vcd" */
+    const char *pins;   /* "clk=17,dio=27", or NULL */
+    const char *source; /* the file that is being read and must not be replaced, or NULL */
+    const char *title;  /* what the traffic is, for a comment in generated code */
+    SegPace pace;
+    /* Set for a capture's own timing: the target then takes steps in these ticks, not transfers. */
+    const SegTimebase *original;
+    double samplerate; /* of that capture, or 0 */
+    bool forever;      /* generated code plays in a loop */
+    bool dry_run;      /* opens nothing, and hands the plan to `print` */
+    const atomic_bool *stop;
+    void (*print)(const char *line); /* the plan, and what a real chip sends back; may be NULL */
+    bool print_replies;
+} SegTargetConfig;
+
+typedef struct {
+    uint64_t frames;
+    SegTicks elapsed;     /* as asked for, not as achieved */
+    uint64_t acks_read;   /* ninth clocks whose level a device has seen */
+    uint64_t acks_missed; /* of those, the ones left high */
+} SegTargetTotals;
+
+typedef struct SegTarget SegTarget;
+
+SegTarget *seg_target_open(const SegTargetConfig *config, GError **error);
+/* Releases a device's lines, and discards a file that was not finished. */
+void seg_target_free(SegTarget *target);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegTarget, seg_target_free)
+
+/* Once the stop flag is set, a device ends the frame that it is in and skips the rest. */
+bool seg_target_send(SegTarget *target, const SegTransfer *transfer, GError **error);
+bool seg_target_step(SegTarget *target, const SegPinStep *steps, size_t count, GError **error);
+/* For a caller of seg_target_step(), who alone knows where its frames are. */
+void seg_target_count_frame(SegTarget *target);
+
+/* The bytes that the last transfer read: a device's answer, or for a file the expected ones. */
+const GByteArray *seg_target_reply(const SegTarget *target);
+
+/*
+ * These leave the bus as it is, counting from the end of the last frame or wait. Only a device
+ * takes real time, and the stop flag cuts it short.
+ */
+bool seg_target_wait(SegTarget *target, int64_t ns, GError **error);
+/* Long enough for a chip that was powered just now to come out of reset, and at least `ns`. */
+bool seg_target_wait_for_reset(SegTarget *target, int64_t ns, GError **error);
+
+/* Sends the STOP that the last transfer left out, if it did. */
+bool seg_target_close_frame(SegTarget *target, GError **error);
+/* Does that too, and puts a file in place. */
+bool seg_target_finish(SegTarget *target, GError **error);
+
+const SegTargetConfig *seg_target_config(const SegTarget *target);
+const SegTargetTotals *seg_target_totals(const SegTarget *target);
+int64_t seg_target_elapsed_ns(const SegTarget *target);
+/* A clock with any origin: real time on a device, and otherwise the same as the above. */
+int64_t seg_target_now_ns(const SegTarget *target);
+bool seg_target_is_live(const SegTarget *target); /* a device, and no dry run */
+bool seg_target_stopped(const SegTarget *target);
+/* Whether a chip that should acknowledge did not. */
+bool seg_target_went_unanswered(const SegTarget *target);
+
+/* What happened, in a few lines for the user. Call it after finishing. */
+GStrv seg_target_report(const SegTarget *target);

@@ -1,0 +1,180 @@
+/* A portable .c file or an Arduino sketch: a table of frames or pin steps, and its player. */
+#include <inttypes.h>
+#include <string.h>
+
+#include "src/capture/outfile.h"
+#include "src/replay/code_text.h"
+
+#define LINE_WIDTH 96
+/* avr-gcc refuses a larger array. */
+#define AVR_TABLE_MAX_BYTES 32767
+
+typedef struct {
+    SegTarget target;
+    SegOutFile *file;
+    bool sketch;
+    bool has_pins;
+    size_t column;
+    uint64_t table_bytes;
+} CodeTarget;
+
+static void
+end_line(CodeTarget *self)
+{
+    if (self->column > 0)
+        fputc('\n', seg_outfile_stream(self->file));
+    self->column = 0;
+}
+
+/* Adds an entry that takes `size` bytes of the table. */
+static void add(CodeTarget *self, uint32_t size, const char *format, ...) G_GNUC_PRINTF(3, 4);
+
+static void
+add(CodeTarget *self, uint32_t size, const char *format, ...)
+{
+    char entry[48];
+    va_list arguments;
+
+    va_start(arguments, format);
+    g_vsnprintf(entry, sizeof entry, format, arguments);
+    va_end(arguments);
+
+    if (self->column + strlen(entry) + 2 > LINE_WIDTH)
+        end_line(self);
+    fprintf(seg_outfile_stream(self->file), "%s%s,", self->column == 0 ? "    " : " ", entry);
+    self->column += strlen(entry) + 2;
+    self->table_bytes += size;
+}
+
+static void
+add_pause(CodeTarget *self, int64_t microseconds)
+{
+    for (; microseconds > 0; microseconds -= UINT32_MAX)
+        add(self, 5, "PAUSE_US(%" PRId64 "ul)", MIN(microseconds, UINT32_MAX));
+    end_line(self);
+}
+
+static bool
+code_wait(SegTarget *target, SegTicks ticks, GError **error)
+{
+    CodeTarget *self = (CodeTarget *)target;
+
+    add_pause(self, (seg_target_ns(target, ticks) + 999) / 1000);
+    return seg_outfile_is_sound(self->file, error);
+}
+
+static bool
+code_step(SegTarget *target, const SegPinStep *step, GError **error)
+{
+    CodeTarget *self = (CodeTarget *)target;
+    const int64_t ns = seg_target_ns(target, step->hold);
+    const bool is_long = ns > UINT16_MAX;
+
+    if (step->sample == SEG_SAMPLE_ACK && target->chip->bus.ninth == SEG_NINTH_ACK)
+        add(self, 1, "CHECK_ACK");
+    add(self, 3, "STEP(%s, %" PRId64 "u)", seg_code_action(step), is_long ? ns % 1000 : ns);
+    if (is_long)
+        add_pause(self, ns / 1000);
+    return seg_outfile_is_sound(self->file, error);
+}
+
+static bool
+code_send(SegTarget *target, const SegTransfer *transfer, GError **error)
+{
+    CodeTarget *self = (CodeTarget *)target;
+    const uint32_t whole = transfer->bits / 8;
+
+    if (!transfer->continued)
+        add(self, 1, "%s", transfer->reply_bytes > 0 ? "BEGIN_READ" : "BEGIN");
+    for (uint32_t i = 0; i < whole; i++) {
+        if (i % UINT8_MAX == 0)
+            add(self, 2, "SEND(%u)", MIN(whole - i, UINT8_MAX));
+        add(self, 1, "0x%02x", transfer->bytes[i]);
+    }
+    if (transfer->bits % 8 != 0)
+        add(self, 3, "SEND_BITS(%u, 0x%02x)", transfer->bits % 8, transfer->bytes[whole]);
+    for (uint32_t done = 0; done < transfer->reply_bytes; done += UINT16_MAX)
+        add(self, 3, "READ(%uu)", MIN(transfer->reply_bytes - done, UINT16_MAX));
+    if (transfer->close != SEG_CLOSE_NOT)
+        add(self, 1, "%s", transfer->close == SEG_CLOSE_STOP ? "END" : "END_OPEN");
+    end_line(self);
+    return seg_outfile_is_sound(self->file, error);
+}
+
+static bool
+code_finish(SegTarget *target, GError **error)
+{
+    CodeTarget *self = (CodeTarget *)target;
+    g_autoptr(GString) tail = g_string_new(NULL);
+
+    end_line(self);
+    seg_code_append_tail(tail, &target->config, self->sketch);
+    fputs(tail->str, seg_outfile_stream(self->file));
+    return seg_outfile_commit(self->file, error);
+}
+
+static void
+code_report(const SegTarget *target, GPtrArray *lines)
+{
+    const CodeTarget *self = (const CodeTarget *)target;
+
+    if (self->table_bytes >= AVR_TABLE_MAX_BYTES)
+        g_ptr_array_add(
+            lines,
+            g_strdup_printf("its table of %" PRIu64 " bytes is too large for an "
+                            "AVR. For one, export a shorter part%s",
+                            self->table_bytes,
+                            target->config.original != NULL ? ", or use --timing datasheet" : ""));
+    if (self->sketch && !self->has_pins)
+        g_ptr_array_add(lines, g_strdup("the sketch drives nothing until its pins are chosen: set "
+                                        "them at its top, or give --to-pins"));
+}
+
+static void
+code_clear(SegTarget *target)
+{
+    seg_outfile_free(((CodeTarget *)target)->file);
+}
+
+/* The names become code, so only what can be an Arduino pin gets through. */
+static bool
+check_pins(const SegLineNames *pins, GError **error)
+{
+    for (SegRole role = 0; role < SEG_ROLE_COUNT; role++) {
+        const char *name = pins->name[role];
+        if (name == NULL || g_regex_match_simple("^(0|[1-9][0-9]{0,2}|[A-Z][A-Z_]*[0-9][0-9_]*)\\z",
+                                                 name, G_REGEX_RAW, 0))
+            continue;
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "\"%s\" is no Arduino pin. Give a number, or a name such as A4 or D2", name);
+        return false;
+    }
+    return true;
+}
+
+SegTarget *
+seg_code_target_open(const SegTargetConfig *config, bool sketch, const SegLineNames *names,
+                     GError **error)
+{
+    static const SegTargetOps ops = {.send = code_send,
+                                     .step = code_step,
+                                     .wait = code_wait,
+                                     .finish = code_finish,
+                                     .report = code_report,
+                                     .clear = code_clear};
+    if (!check_pins(names, error))
+        return NULL;
+
+    CodeTarget *self = seg_target_new(sizeof *self, &ops, config);
+    g_autoptr(SegTarget) target = &self->target;
+    g_autoptr(GString) head = g_string_new(NULL);
+
+    self->sketch = sketch;
+    self->has_pins = names->name[SEG_ROLE_CLK] != NULL;
+    self->file = seg_outfile_open(config->name, error);
+    if (self->file == NULL)
+        return NULL;
+    seg_code_append_head(head, config, sketch, names);
+    fputs(head->str, seg_outfile_stream(self->file));
+    return g_steal_pointer(&target);
+}

@@ -1,0 +1,123 @@
+#include "src/replay/walk.h"
+
+#include <string.h>
+
+/* A stop's place in the walk: digits, then icons, then the matrix, then what the board omits. */
+#define ICON_RANK (SEG_DIGIT_MAX * SEG_SEGMENT_COUNT)
+#define MATRIX_RANK (ICON_RANK + SEG_ICON_MAX)
+#define SPARE_RANK (MATRIX_RANK + SEG_MATRIX_ROWS_MAX * SEG_MATRIX_COLUMNS_MAX)
+
+void
+seg_walk_light(SegRam *ram, SegWire wire)
+{
+    memset(ram->cell, 0, sizeof ram->cell);
+    if (wire != SEG_NO_WIRE)
+        ram->cell[seg_wire_cell(wire)] = (uint8_t)(1U << seg_wire_bit(wire));
+}
+
+static void
+state_with(const SegChip *chip, uint32_t units, SegWire wire, SegState *state)
+{
+    seg_state_init_power_on(chip, state);
+    state->ram.size = (uint16_t)(chip->ram_cells * units);
+    memset(state->ram.known, (int)((1U << chip->cell_bits) - 1), state->ram.size);
+    seg_walk_light(&state->ram, wire);
+    for (uint32_t unit = 1; unit < units; unit++)
+        state->unit[unit] = state->unit[0];
+    if (units > 1)
+        state->units = (uint8_t)units;
+}
+
+bool
+seg_walk_can_light(const SegChip *chip, SegWire wire)
+{
+    if (seg_wire_bit(wire) >= chip->cell_bits)
+        return false;
+    /* Only the chips with two bytes to a grid have bits that lead nowhere. */
+    if (chip->digits != SEG_DIGITS_EVEN)
+        return true;
+
+    g_autofree SegOutputs *outputs = g_new(SegOutputs, 1);
+    SegState state;
+
+    state_with(chip, 1, wire, &state);
+    state.setting[SEG_SET_DISPLAY] = 1;
+    state.setting[SEG_SET_SLEEP] = 0;
+    for (uint32_t mode = 0; mode < MAX(chip->mode_count, 1U); mode++) {
+        state.setting[SEG_SET_MODE] = (int16_t)mode;
+        seg_state_outputs(chip, &state, outputs);
+        for (uint32_t grid = 0; grid < outputs->grids; grid++) {
+            if (outputs->lit[grid] != 0)
+                return true;
+        }
+    }
+    return false;
+}
+
+/* Names the one thing that the face has lit, or returns NULL. */
+static char *
+name_lit(const SegFace *face, uint32_t *rank)
+{
+    for (uint32_t digit = 0; digit < face->digit_count; digit++) {
+        const gint segment = g_bit_nth_lsf(face->digits[digit].lit, -1);
+        if (segment < 0)
+            continue;
+        *rank = digit * SEG_SEGMENT_COUNT + (uint32_t)segment;
+        return g_strdup_printf("digit %u, segment %s", digit + 1,
+                               seg_segment_name((SegSegment)segment));
+    }
+    for (uint32_t icon = 0; icon < face->icon_count; icon++) {
+        *rank = ICON_RANK + icon;
+        if (face->icons[icon].lit == 1)
+            return seg_printable(face->icons[icon].name);
+    }
+    for (uint32_t dot = 0; dot < (uint32_t)face->rows * face->columns; dot++) {
+        *rank = MATRIX_RANK + dot;
+        if (face->dots[dot / face->columns][dot % face->columns] == 1)
+            return g_strdup_printf("row %u, column %u", dot / face->columns + 1,
+                                   dot % face->columns + 1);
+    }
+    *rank = SPARE_RANK;
+    return NULL;
+}
+
+static gint
+compare_ranks(gconstpointer a, gconstpointer b, gpointer data)
+{
+    const uint32_t *ranks = data;
+
+    return (gint)ranks[((const SegWalkStop *)a)->wire] -
+           (gint)ranks[((const SegWalkStop *)b)->wire];
+}
+
+static void
+clear_stop(gpointer stop)
+{
+    g_free(((SegWalkStop *)stop)->name);
+}
+
+GArray *
+seg_walk_plan(const SegBoard *board, uint32_t units)
+{
+    const SegChip *chip = seg_board_chip(board);
+    GArray *stops = g_array_new(FALSE, FALSE, sizeof(SegWalkStop));
+    g_autofree uint32_t *ranks = g_new0(uint32_t, SEG_WIRE_COUNT);
+    g_autofree SegFace *face = g_new(SegFace, 1);
+
+    g_array_set_clear_func(stops, clear_stop);
+    for (uint32_t wire = 0; wire < seg_wire(chip->ram_cells * units, 0); wire++) {
+        SegWalkStop stop = {.wire = (SegWire)wire};
+        SegState state;
+
+        state_with(chip, units, stop.wire, &state);
+        seg_board_face(board, &state, face);
+        stop.name = name_lit(face, &ranks[wire]);
+        if (stop.name == NULL && seg_board_name(board) == NULL &&
+            seg_walk_can_light(chip, stop.wire))
+            stop.name = g_strdup("outside the plain layout");
+        if (stop.name != NULL)
+            g_array_append_val(stops, stop);
+    }
+    g_array_sort_with_data(stops, compare_ranks, ranks);
+    return stops;
+}
