@@ -174,12 +174,8 @@ check_installed(const char *id, GError **error)
         return false;
     if (g_strv_contains((const char *const *)ids, id))
         return true;
-
-    const char *near = seg_suggest(id, (const char *const *)ids);
-    g_autofree char *hint = near != NULL ? g_strdup_printf(" Did you mean %s?", near) : NULL;
-    g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
-                "there is no sigrok decoder \"%s\".%s \"segscope decoders\" lists them", id,
-                hint != NULL ? hint : "");
+    seg_set_unknown_error(error, "sigrok decoder", id, (const char *const *)ids,
+                          "\"segscope decoders\" lists them");
     return false;
 }
 

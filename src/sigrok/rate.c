@@ -2,9 +2,12 @@
 
 #include <math.h>
 
-/* A fraction of a second of the library's time, and a few seconds. */
-#define SAMPLES_QUICK 1e7
-#define SAMPLES_PATIENT 2e8
+/* libsigrokdecode looks at every sample, idle or not, some tens of millions in a second. */
+#define SAMPLES_QUICK 5e6
+#define SAMPLES_PATIENT 1e8
+#define SAMPLES_AS_STATED 1e9
+#define SAMPLES_MAX 3e9
+#define STEP_MAX UINT64_C(1000000000000000000)
 /* Decoders of buses without a clock sample in the middle of a bit, and need to find it. */
 #define SAMPLES_IN_PULSE 10
 /* What a stream starts with says little about what follows. */
@@ -86,21 +89,32 @@ safe_period(const SegPdSurvey *survey, const SegTimebase *timebase)
     return period;
 }
 
-/*
- * A period that divides the grid leaves every edge at its own time, which is worth some waiting.
- * Among equals, the shortest that is still quick wins.
- */
+/* The shortest period that is quick wins, or else the longest. */
+static uint64_t
+better_period(uint64_t best, uint64_t period, double span)
+{
+    const double quick = span / SAMPLES_QUICK;
+
+    if ((double)best < quick)
+        return MAX(best, period);
+    return (double)period >= quick ? MIN(best, period) : best;
+}
+
+/* A period that divides the grid leaves every edge at its own time, which is worth some waiting. */
 static uint64_t
 period_from_edges(const SegPdSurvey *survey, double safe, double span)
 {
     uint64_t exact = 1;
     uint64_t any = 1;
 
-    for (uint64_t period = 2; (double)period <= safe; period = next_step(period)) {
-        if (span / (double)exact > SAMPLES_QUICK && survey->grid % period == 0)
-            exact = period;
-        if (span / (double)any > SAMPLES_QUICK)
-            any = period;
+    for (uint64_t step = 1; step <= STEP_MAX; step = next_step(step)) {
+        const bool divides = survey->grid % step == 0;
+        if ((double)step <= safe)
+            any = better_period(any, step, span);
+        if (divides && (double)step <= safe)
+            exact = better_period(exact, step, span);
+        if (divides && survey->grid > 0 && (double)survey->grid <= safe * (double)step)
+            exact = better_period(exact, survey->grid / step, span);
     }
     if (isinf(span))
         return exact * 10 >= any ? exact : any;
@@ -130,7 +144,7 @@ seg_pd_rate_choose(const SegPdSurvey *survey, const SegSourceInfo *info, bool co
     SegPdRate stated = {0};
     if (info->samplerate > 0) {
         stated = rate_from_hertz(timebase, info->samplerate);
-        if (!complete || span / stated.ticks <= SEG_PD_SAMPLES_MAX)
+        if (!complete || span / stated.ticks <= SAMPLES_AS_STATED)
             return stated;
     }
 
@@ -153,7 +167,7 @@ seg_pd_rate_check(const SegPdRate *rate, const SegSourceInfo *info, double ticks
     const double samples = ticks / rate->ticks;
     const double ns = ticks * seg_tick_ns(&info->timebase);
 
-    if (samples <= SEG_PD_SAMPLES_MAX || rate->hertz == 0)
+    if (samples <= SAMPLES_MAX || rate->hertz == 0)
         return true;
     g_set_error(error, SEG_ERROR, SEG_ERROR_UNSUPPORTED,
                 "this would take too long: sigrok's decoders go through every sample, and %s at "

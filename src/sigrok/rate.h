@@ -4,9 +4,6 @@
 
 #include "src/capture/source.h"
 
-/* libsigrokdecode looks at every sample, idle or not: this many take it a minute or two. */
-#define SEG_PD_SAMPLES_MAX 5e9
-
 /* What the choice rests on. Start from all zeros, with `channels` set. */
 typedef struct {
     uint64_t channels;

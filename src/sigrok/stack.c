@@ -114,12 +114,9 @@ refuse_key(const SegPdDecoder *decoder, const char *key, GError **error)
         g_ptr_array_add(keys, (char *)g_array_index(decoder->options, SegPdOption, i).id);
     g_ptr_array_add(keys, NULL);
 
-    const char *near = seg_suggest(key, (const char *const *)keys->pdata);
     g_autofree char *all = g_strjoinv(", ", (char **)keys->pdata);
-    g_autofree char *hint = near != NULL ? g_strdup_printf(" Did you mean %s?", near) : NULL;
-    g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
-                "%s has no channel or option \"%s\".%s It has %s", decoder->id, key,
-                hint != NULL ? hint : "", *all != '\0' ? all : "none");
+    g_autofree char *hint = g_strdup_printf("%s has %s", decoder->id, *all != '\0' ? all : "none");
+    seg_set_unknown_error(error, "channel or option", key, (const char *const *)keys->pdata, hint);
 }
 
 static bool

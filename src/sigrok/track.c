@@ -17,6 +17,7 @@ typedef struct {
 /* The session's tap may outlive the track's user, so this is counted. */
 struct SegPdTrack {
     SegSource *file; /* NULL on a stream */
+    GStrv wanted;
     SegPdHost *host;
     GThread *thread;
     GPtrArray *shelves; /* one for each of the host's rows */
@@ -219,7 +220,10 @@ seg_pd_track_start(SegSession *session, const SegRequest *request, const char *c
         seg_session_add_tap(session, &tap);
         track->status.progress = -1;
     } else {
-        track->file = seg_source_open(request->source, &request->options, &error);
+        SegSourceOptions options = request->options;
+        track->wanted = seg_pd_channel_names(stacks);
+        options.wanted = (const char *const *)track->wanted;
+        track->file = seg_source_open(request->source, &options, &error);
         if (track->file == NULL) {
             add_message(track, true, error->message);
             return track;
@@ -251,6 +255,7 @@ seg_pd_track_free(SegPdTrack *track)
         g_thread_join(track->thread);
     seg_pd_host_free(track->host);
     seg_source_free(track->file);
+    g_strfreev(track->wanted);
     release_track(track);
 }
 
