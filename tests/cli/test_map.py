@@ -1,0 +1,127 @@
+"""`map`: from what the display showed to a board file that reads other values."""
+
+import pytest
+from support.waves import MS, Wave, patterns
+
+SIX_DIGITS = [2, 1, 0, 5, 4, 3]
+
+
+def wired(text, cells=SIX_DIGITS, bits=range(8), size=6):
+    """The RAM for `text`, where digit n is in cells[n] and segment s on bits[s]."""
+    ram = [0] * size
+    for cell, pattern in zip(cells, patterns(text)):
+        ram[cell] = sum((pattern >> segment & 1) << bit for segment, bit in enumerate(bits))
+    return ram
+
+
+def capture(path, rams, chip="tm1637"):
+    """RAM n stands from n seconds on."""
+    wave = Wave(chip).set_up().display_on()
+    for second, ram in enumerate(rams):
+        wave.idle(max(0, second * 1000 * MS - wave.now)).write_ram(ram)
+    return [wave.idle(1000 * MS).write(path), "--chip", chip]
+
+
+def reads(*texts):
+    return [f"--reads={second + 0.5}s={text}" for second, text in enumerate(texts)]
+
+
+@pytest.fixture
+def scrambled(tmp_path):
+    shown = ["123456", "   20.5", "98.7-01"]
+    return capture(tmp_path / "a.vcd", [wired(text, bits=[3, 7, 0, 5, 1, 6, 2, 4]) for text in shown])
+
+
+def test_saved_board_reads_a_value_it_was_not_given(segscope, scrambled, tmp_path):
+    board = tmp_path / "a.board"
+    found = segscope.json("map", *scrambled, *reads("123456", "20.5"), "--save", board)
+    assert found["layout"] == "shared" and not found["guess"]
+    assert found["file"] == board.read_text()
+    assert segscope.json("show", *scrambled, "--board", board)["text"] == "98.7-01"
+
+
+def test_open_assignments_and_the_reading_that_settles_them(segscope, tmp_path):
+    source = capture(tmp_path / "a.vcd", [wired("888111")])
+    found = segscope.json("map", *source, *reads("888111"))
+    assert not any(each["certain"] for each in found["assignments"])
+    assert "To settle them" in segscope("map", *source, *reads("888111")).stdout
+
+    texts = ["888111", *found["would_settle"]]
+    source = capture(tmp_path / "b.vcd", [wired(text) for text in texts])
+    found = segscope.json("map", *source, *reads(*texts))
+    assert all(each["certain"] for each in found["assignments"]) and not found["would_settle"]
+    assert found["builtin"] == "tm1637-6digit"
+
+
+def test_colon_and_icon(segscope, tmp_path):
+    rams = [[*patterns("12.34"), 0, 0x10], [*patterns("5678"), 0, 0], [*patterns("09.15"), 0, 0]]
+    source = capture(tmp_path / "a.vcd", rams)
+    found = segscope.json("map", *source, *reads("12:34", "5678"), "--save", tmp_path / "a.board")
+    assert found["unexplained"] == [{"cell": 5, "bit": 4}]
+    assert segscope.json("show", *source, "--board", tmp_path / "a.board")["text"] == "09:15"
+
+
+def test_six_without_its_top(segscope, tmp_path):
+    rams = [[0x06, 0x5B, 0x4F, 0x66, 0x6D, 0x7C], [0x07, 0x7F, 0x67, 0x3F, 0x7C, 0x7C]]
+    source = capture(tmp_path / "a.vcd", rams)
+    segscope("map", *source, *reads("123456", "789066"), "--save", tmp_path / "a.board")
+    assert segscope.json("show", *source, "--board", tmp_path / "a.board")["text"] == "789066"
+
+
+def test_moment_inside_a_refresh_means_the_reading_before(segscope, tmp_path):
+    wave = Wave("bdp650a").show("1234").idle(100 * MS).write_text("5678")
+    found = segscope.json("map", wave.write(tmp_path / "a.vcd"), "--chip", "bdp650a",
+                          "--reads", f"{wave.sent[-2].start}ns=1234", "end=5678")
+    assert found["builtin"] == "tm1650-4digit"
+
+
+def test_glass_of_a_real_driver(segscope, shared, tmp_path):
+    source = [shared / "drivers/ht1621_valerionew.vcd", "--chip", "ht1621"]
+    segscope("map", *source, "--reads", "end=123456", "--save", tmp_path / "a.board")
+    assert segscope.json("show", *source, "--board", tmp_path / "a.board")["text"] == "123456"
+
+
+def test_contradiction_is_named_and_nothing_is_saved(segscope, scrambled, tmp_path):
+    board = tmp_path / "a.board"
+    board.write_text("precious")
+    result = segscope("map", *scrambled, *reads("123456", "20.5"), "--reads", "0.7s=111111",
+                      "--save", board, "--json", status=2)
+    assert result.json()["contradiction"] == ["0.5s=123456", "0.7s=111111"]
+    assert '"0.5s=123456" and "0.7s=111111" contradict each other' in result.stderr
+    assert board.read_text() == "precious"
+
+
+def test_save_spares_the_capture(segscope, scrambled):
+    before = scrambled[0].read_bytes()
+    assert "replace the capture" in segscope.refusal("map", *scrambled, "--save", scrambled[0])
+    assert scrambled[0].read_bytes() == before
+
+
+@pytest.mark.parametrize("options, words", [
+    (["--reads", "123456"], "TIME=TEXT"),
+    (["--reads", "soon=1"], "not a time"),
+    (["--reads", "0.5s=12€"], "Write ? for it"),
+    (["--reads", "0.5s="], "light no segment"),
+    (["--reads", "0s=1"], "no RAM by then"),
+    (["--reads", "0.5s=123456", "--save", "no/such/folder/a.board"], "cannot save"),
+    (["--reads", "0.5s=123456", "--save", "."], "not a regular file"),
+])
+def test_refusals(segscope, scrambled, tmp_path, options, words):
+    assert words in segscope.refusal("map", *scrambled, *options, cwd=tmp_path)
+
+
+def test_guess_follows_a_counter(segscope, tmp_path):
+    rams = [wired(f"{n:04}", [3, 2, 1, 0], [6, 5, 0, 1, 7, 3, 2, 4], 4) for n in range(1985, 2013)]
+    source = capture(tmp_path / "a.vcd", rams, "bdp650a")
+    result = segscope("map", *source, "--save", tmp_path / "a.board")
+    assert "This is a guess" in result.stdout and segscope.json("map", *source)["guess"]
+    assert segscope.json("show", *source, "--board", tmp_path / "a.board")["text"] == "2012"
+
+
+def test_guess_names_a_built_in_board(segscope, tmp_path):
+    source = capture(tmp_path / "a.vcd", [wired(f"{n:6}") for n in range(9985, 10013)])
+    assert segscope.json("map", *source)["builtin"] == "tm1637-6digit"
+
+
+def test_nothing_to_guess_from(segscope, tmp_path):
+    assert "--reads" in segscope.refusal("map", *capture(tmp_path / "a.vcd", [[0] * 6]))
