@@ -121,7 +121,7 @@ typedef struct {
     SegCells cells;
     bool ordered;   /* their addresses only rise, or only fall */
     bool redundant; /* one changed nothing, so the driver writes whether it needs to or not */
-    double gap;     /* the median between them */
+    double gap;     /* the usual one between them */
 } Writes;
 
 static int
@@ -158,24 +158,28 @@ survey_writes(const SegRefreshes *refreshes, uint32_t count)
     writes.ordered = rises == 0 || rises + 1 == writes.count;
     if (writes.count > 1) {
         qsort(gaps, writes.count - 1, sizeof gaps[0], compare_doubles);
-        writes.gap = gaps[(writes.count - 2) / 2];
+        writes.gap = gaps[(writes.count - 2) / 4];
     }
     return writes;
 }
 
 /*
- * Whether these writes go over the whole display in one sweep. Slow ones that all change something,
- * from a driver that has been quicker before, are separate updates that happen to be in order.
+ * Whether these writes go over the whole display in one sweep. Where each changes something, they
+ * could be separate updates that happen to be in order, unless they are quick, and either a longer
+ * pause follows or the driver has just done the same.
  */
 static bool
-is_sweep(const SegRefreshes *refreshes, const Writes *writes)
+is_sweep(const SegRefreshes *refreshes, const Writes *writes, double idle_after)
 {
     if (writes->count == 0 || !seg_cells_within(&refreshes->ever_lit, &writes->cells))
         return false;
-    if (refreshes->pace < 0)
+    if (refreshes->pace < 0 || (writes->ordered && writes->redundant))
         return true;
-    return writes->ordered &&
-           (writes->redundant || writes->gap < seg_refreshes_patience(refreshes).glimpse);
+
+    const SegPatience patience = seg_refreshes_patience(refreshes);
+    return writes->ordered && writes->gap < patience.glimpse &&
+           (writes->gap < patience.pause || ALIKE * writes->gap < idle_after ||
+            (refreshes->habit_count > 1 && seg_cells_equal(&writes->cells, &refreshes->habit)));
 }
 
 static void
@@ -198,17 +202,19 @@ report(SegRefreshes *refreshes, uint32_t count, double idle_after)
         seg_cells_add(&refreshes->ever_lit, &open_at(refreshes, i)->lit);
 
     const Writes writes = survey_writes(refreshes, count);
-    const bool sweep = is_sweep(refreshes, &writes);
+    const bool sweep = is_sweep(refreshes, &writes, idle_after);
     if (sweep)
         refreshes->pace = writes.gap;
     note_habit(refreshes, &writes);
 
     const SegPatience patience = seg_refreshes_patience(refreshes);
+    /* An interrupt can stall a sweep, but not for as long as the pause after it. */
+    const double stall = CLAMP(idle_after / ALIKE, patience.pause, patience.glimpse);
     uint32_t first = 0;
     for (uint32_t next = 1; next <= count; next++) {
         const double idle = next < count ? open_at(refreshes, next)->idle : idle_after;
         const bool in_sweep = sweep && next > writes.first && next <= writes.last;
-        if (next < count && idle < (in_sweep ? patience.glimpse : patience.pause))
+        if (next < count && idle < (in_sweep ? stall : patience.pause))
             continue;
         const SegRefresh refresh = {open_at(refreshes, first), next - first, idle, patience};
         refreshes->func(refreshes->user, &refresh);

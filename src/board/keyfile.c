@@ -58,7 +58,8 @@ index_line(SegKeyFile *file, char *text, uint32_t line, const char **group, GErr
     if (length == 0 || text[0] == '#')
         return true;
 
-    if (length > 2 && text[0] == '[' && strpbrk(text + 1, "[]") == text + length - 1) {
+    if (length > 2 && text[0] == '[' && text[length - 1] == ']' &&
+        strcspn(text + 1, "[]") == length - 2) {
         text[length - 1] = '\0';
         *group = text + 1;
         return note_entry(file, (SegEntry){*group, NULL}, line, error);

@@ -228,7 +228,8 @@ test_damaged_files(void)
                 damage[g_rand_int_range(random, 0, sizeof damage)];
 
         g_autoptr(SegBoard) board = seg_board_parse(text, length, "x", NULL, &error);
-        g_assert_true(board != NULL || g_str_has_prefix(error->message, "x: line "));
+        if (board == NULL && !g_str_has_prefix(error->message, "x: line "))
+            g_test_fail_printf("no line in: %s", error->message);
         refused += board == NULL;
     }
     g_assert_cmpuint(refused, >, 1000);

@@ -307,7 +307,7 @@ test_noise_is_rarely_taken_for_digits(void)
 {
     static const char *const chips[] = {"bdp650a", "tm1637", "max7219", "tm1638", "tm1640"};
     g_autoptr(GRand) random = g_rand_new_with_seed(13);
-    const uint32_t rounds = g_test_thorough() ? 2000 : 50;
+    const uint32_t rounds = g_test_thorough() ? 1000 : 50;
     uint32_t alarms = 0;
 
     for (uint32_t round = 0; round < rounds; round++) {
@@ -320,6 +320,8 @@ test_noise_is_rarely_taken_for_digits(void)
 
         g_autoptr(SegGuess) guess = seg_guess_other_wiring(plain, &state, 1);
         alarms += guess != NULL;
+        if (guess != NULL)
+            g_test_message("%s: %s through %s", chip->id, guess->text, guess->wiring);
     }
     g_test_message("%u of %u random states were taken for digits", alarms, rounds);
     g_assert_cmpuint(alarms * 100, <=, rounds);

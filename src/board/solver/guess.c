@@ -8,6 +8,7 @@
 /* In bits of evidence. Picking the best of 8! orders can fake about 15 of them. */
 #define STRONG 9.0
 #define SEARCH_COST 11.0
+#define ODDITY_COST 2.0
 #define ORDER_MARGIN 0.1
 
 void
@@ -35,7 +36,7 @@ typedef struct {
     uint32_t count;
     SegBoard *board;
     SegLegibility legibility;
-    double merit; /* its evidence, less what finding it cost */
+    double cost; /* the evidence that finding it uses up */
     bool transposed;
 } Contest;
 
@@ -54,7 +55,7 @@ enter(Contest *contest, SegBoard *board, double cost, bool transposed)
         SegBoard *loser = contest->board;
         contest->board = board;
         contest->legibility = legibility;
-        contest->merit = legibility.evidence - cost;
+        contest->cost = cost;
         contest->transposed = transposed;
         board = loser;
     }
@@ -113,8 +114,7 @@ hold_contest(Contest *contest)
         seg_most_legible_wiring(contest->chip, contest->states, contest->count, &transposed);
     enter(contest, found, SEARCH_COST, transposed);
     if (contest->board != NULL && contest->board->name == NULL)
-        enter(contest, reversed(contest->board), contest->legibility.evidence - contest->merit,
-              contest->transposed);
+        enter(contest, reversed(contest->board), contest->cost, contest->transposed);
 }
 
 static char *
@@ -139,17 +139,28 @@ describe(const SegGuess *guess)
     return g_string_free(text, false);
 }
 
+/* A wiring that was not known beforehand can make a letter of almost anything. */
+static bool
+is_strong(const Contest *contest)
+{
+    const SegLegibility *legibility = &contest->legibility;
+    const bool known = contest->board->plain || contest->board->name != NULL;
+    const double doubt = known ? 0 : ODDITY_COST * legibility->oddities;
+
+    return legibility->evidence - contest->cost - doubt >= STRONG &&
+           legibility->junk * 8 <= legibility->shapes;
+}
+
 static SegGuess *
 announce(Contest *contest)
 {
     SegGuess *guess = g_new0(SegGuess, 1);
     double fullest = -1e9;
 
+    guess->strong = is_strong(contest);
     guess->board = g_steal_pointer(&contest->board);
     guess->plain = guess->board->plain;
     guess->transposed = contest->transposed;
-    guess->strong =
-        contest->merit >= STRONG && contest->legibility.junk * 8 <= contest->legibility.shapes;
     guess->wiring = describe(guess);
     for (uint32_t i = 0; i < contest->count; i++) {
         const double evidence = seg_board_legibility(guess->board, &contest->states[i], 1).evidence;

@@ -16,7 +16,7 @@
 #define STARBURST_LETTER 6.0
 #define JUNK (-3.0)
 #define DOTTED (-1.0)
-#define UNUSED_CELL (-1.0)
+#define UNUSED_BIT (-0.75)
 #define LINES 8         /* seven bars and the dot */
 #define PATTERNS_MAX 64 /* a display of digits has nothing like this many */
 
@@ -75,8 +75,11 @@ tally_digit(const SegBoard *board, const SegDigit *digit, uint32_t index, Tally 
         result->shapes++;
         result->junk += shape.worth < 0;
     }
-    if (tally->anywhere[bars] == 0 && (tally->numerals & shape.numeral) == 0)
-        result->evidence += shape.worth;
+    if (tally->anywhere[bars] == 0) {
+        const bool repeated = (tally->numerals & shape.numeral) != 0;
+        result->evidence += repeated ? 0 : shape.worth;
+        result->oddities += repeated || (shape.numeral == 0 && shape.worth > 0);
+    }
     tally->anywhere[bars] = 1;
     tally->numerals |= shape.numeral;
 }
@@ -121,28 +124,33 @@ judge_order(const Tally *tally)
     return (pairs > 0 ? rising / pairs : 0) - 0.25 * tally->gaps;
 }
 
+/* Bits that are lit, and that the board makes nothing of. */
 static uint32_t
-count_unused_cells(const SegBoard *board, const SegState *states, uint32_t count)
+count_unused_bits(const SegBoard *board, const SegState *states, uint32_t count)
 {
-    uint8_t used[SEG_RAM_MAX] = {0};
-    uint32_t unused = 0;
+    uint8_t unused[SEG_RAM_MAX] = {0};
+    uint32_t total = 0;
 
     if (board->chain != SEG_CHAIN_NONE)
         return 0;
-    for (uint32_t i = 0; i < board->digits->len * SEG_SEGMENT_COUNT; i++) {
-        const SegWire wire = seg_board_wire(board, i / SEG_SEGMENT_COUNT, i % SEG_SEGMENT_COUNT);
-        if (wire != SEG_NO_WIRE)
-            used[seg_wire_cell(wire)] = 1;
-    }
-    for (uint32_t i = 0; i < board->icons->len; i++)
-        used[seg_wire_cell(g_array_index(board->icons, SegIconWiring, i).wire)] = 1;
     for (uint32_t i = 0; i < count; i++) {
-        for (uint32_t cell = 0; cell < states[i].ram.size; cell++) {
-            unused += !used[cell] && states[i].ram.cell[cell] != 0;
-            used[cell] |= states[i].ram.cell[cell] != 0;
-        }
+        SegRam ram;
+        seg_state_patterns(board->chip, &states[i], &ram);
+        for (uint32_t cell = 0; cell < ram.size; cell++)
+            unused[cell] |= ram.cell[cell];
     }
-    return unused;
+
+    const uint32_t slots = board->digits->len * SEG_SEGMENT_COUNT;
+    for (uint32_t i = 0; i < slots + board->icons->len; i++) {
+        const SegWire wire =
+            i < slots ? seg_board_wire(board, i / SEG_SEGMENT_COUNT, i % SEG_SEGMENT_COUNT)
+                      : g_array_index(board->icons, SegIconWiring, i - slots).wire;
+        if (wire != SEG_NO_WIRE)
+            unused[seg_wire_cell(wire)] &= (uint8_t) ~(1U << seg_wire_bit(wire));
+    }
+    for (uint32_t cell = 0; cell < SEG_RAM_MAX; cell++)
+        total += (uint32_t)__builtin_popcount(unused[cell]);
+    return total;
 }
 
 SegLegibility
@@ -157,8 +165,9 @@ seg_board_legibility(const SegBoard *board, const SegState *states, uint32_t cou
         tally_face(board, &face, i == 0, tally, &result);
     }
     result.evidence +=
-        DOTTED * tally->most_dots + UNUSED_CELL * count_unused_cells(board, states, count);
+        DOTTED * tally->most_dots + UNUSED_BIT * count_unused_bits(board, states, count);
     result.numerals = (uint32_t)__builtin_popcount(tally->numerals);
+    result.oddities += tally->most_dots > 1 ? tally->most_dots - 1 : 0;
     result.order = judge_order(tally);
     return result;
 }

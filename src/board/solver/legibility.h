@@ -8,6 +8,7 @@ typedef struct {
     uint32_t numerals; /* different ones */
     uint32_t shapes;   /* different lit shapes, counted for each digit */
     uint32_t junk;     /* those of them that are no character */
+    uint32_t oddities; /* letters, second shapes of a numeral, and dots beyond the first */
     double order;      /* above 0 if the digits behave as a number's do from left to right */
 } SegLegibility;
 
