@@ -4,13 +4,8 @@
 
 #include <stdlib.h>
 
-/* The layout is judged on a fixed amount, so that a pipe and a file give the same result. */
-#define SAMPLE_BYTES (64 << 10)
-#define SAMPLE_BYTES_MAX (512 << 10)
-#define SAMPLE_LINES 200
 #define TYPICAL_LINES 32
 #define HEADER_REACH 4 /* lines above the first sound row */
-#define PATIENCE 3     /* tenths of a second without data, after which a pipe's rows must do */
 
 typedef struct {
     SegCsvTable *table;
@@ -18,69 +13,13 @@ typedef struct {
     SegCells cells;
     bool numeric[SEG_CSV_COLUMN_MAX]; /* columns that typically hold a number or a level */
     size_t numeric_count;
+    size_t width; /* the usual number of cells */
 } Search;
 
 static SegSpan
 line_at(const Search *search, size_t index)
 {
     return g_array_index(search->lines, SegSpan, index);
-}
-
-static bool
-has_content(SegSpan line)
-{
-    for (const char *at = line.start; at < line.end; at++) {
-        if (!seg_text_is_space(*at) && strchr(",;|\"", *at) == NULL)
-            return true;
-    }
-    return false;
-}
-
-static void
-list_lines(const SegText *text, GArray *lines)
-{
-    g_array_set_size(lines, 0);
-    for (const char *at = text->at; at < text->limit;) {
-        if (at - text->at >= (lines->len >= SAMPLE_LINES ? SAMPLE_BYTES : SAMPLE_BYTES_MAX))
-            break;
-        const SegSpan line = seg_csv_next_line(&at, text->limit);
-        if (has_content(line))
-            g_array_append_val(lines, line);
-    }
-}
-
-static bool
-ends_in_rows(const GArray *lines)
-{
-    for (size_t i = 1; i <= 3; i++) {
-        if (lines->len < i)
-            return false;
-        const SegSpan line = g_array_index(lines, SegSpan, lines->len - i);
-        if (!g_ascii_isdigit(line.start[strspn(line.start, " \"+-")]))
-            return false;
-    }
-    return true;
-}
-
-static bool
-gather_lines(SegText *text, GArray *lines, GError **error)
-{
-    ptrdiff_t wanted = SAMPLE_BYTES;
-
-    for (unsigned idle = 0;;) {
-        const SegInputStatus status = seg_text_fill(text, error);
-        const ptrdiff_t size = text->limit - text->at;
-        if (status == SEG_INPUT_FAILED)
-            return false;
-        idle = status == SEG_INPUT_IDLE ? idle + 1 : 0;
-        if (status != SEG_INPUT_END && size < wanted && idle != PATIENCE)
-            continue;
-        list_lines(text, lines);
-        if (status == SEG_INPUT_END || size >= SAMPLE_BYTES_MAX ||
-            (idle == PATIENCE ? ends_in_rows(lines) : lines->len >= SAMPLE_LINES))
-            return true;
-        wanted = size >= wanted ? SAMPLE_BYTES_MAX : wanted;
-    }
 }
 
 void
@@ -128,8 +67,7 @@ pick_typical_lines(const Search *search, SegSpan typical[TYPICAL_LINES])
     return count;
 }
 
-/* Returns the usual number of cells. */
-static size_t
+static void
 study_typical_lines(Search *search)
 {
     SegSpan typical[TYPICAL_LINES] = {0};
@@ -137,7 +75,6 @@ study_typical_lines(Search *search)
     uint8_t values[SEG_CSV_COLUMN_MAX] = {0};
     uint8_t filled[SEG_CSV_COLUMN_MAX + 1] = {0};
     size_t rows = 0;
-    size_t width = 0;
 
     search->table->separator = seg_csv_find_separator(typical, count);
     for (size_t i = 0; i < count; i++) {
@@ -153,13 +90,13 @@ study_typical_lines(Search *search)
         rows += any;
     }
     for (size_t column = 0; column <= SEG_CSV_COLUMN_MAX; column++) {
-        width += filled[column] * 2U > count;
+        if (filled[column] * 2U > count)
+            search->width = column + 1;
         if (column < SEG_CSV_COLUMN_MAX) {
             search->numeric[column] = values[column] > 0 && values[column] * 2U >= rows;
             search->numeric_count += search->numeric[column];
         }
     }
-    return width;
 }
 
 /* How many of the columns that should hold a value do, up to the first that does not. */
@@ -215,6 +152,7 @@ is_header_of_digits(Search *search, SegSpan line, SegSpan next)
 
 typedef struct {
     size_t filled;
+    size_t names; /* cells that start with a letter, but for the first */
     bool has_time;
     bool only_units;
 } Impression;
@@ -230,6 +168,7 @@ look_at(Search *search, SegSpan line)
         const SegSpan cell = search->cells.at[i];
         const SegHeading heading = seg_csv_heading(cell);
         result.filled += cell.start < cell.end;
+        result.names += i > 0 && cell.start < cell.end && g_ascii_isalpha(*cell.start);
         if (search->numeric[i]) {
             result.has_time |= heading.kind != SEG_HEADING_OTHER && !is_value(cell);
             units += heading.only_unit;
@@ -248,50 +187,86 @@ uncomment(SegSpan line)
     return line;
 }
 
-/* Returns the first line after the header, which is `first_row` or a damaged row before it. */
-static size_t
-find_header(Search *search, size_t first_row, size_t width)
+/* Whether a line above the rows has the cells to be their header, or their row of units. */
+static bool
+could_head(const Search *search, SegSpan line, Impression seen, bool comment)
+{
+    if (comment)
+        return seen.has_time && seen.filled == search->width &&
+               memchr(line.start, ':', seg_span_length(line)) == NULL;
+    if (seen.has_time && (seen.only_units || seen.names > 0))
+        return true;
+    return seen.filled + 1 >= search->numeric_count && seen.filled >= MIN(search->numeric_count, 2);
+}
+
+/* The line at `index` names the time or units. If only units, the names may stand above it. */
+static void
+take_header(Search *search, size_t index, SegSpan line, Impression seen)
 {
     SegCsvTable *table = search->table;
+
+    table->header = line;
+    if (!seen.only_units || index == 0)
+        return;
+
+    const SegSpan above = line_at(search, index - 1);
+    if (!seg_csv_is_comment(above, table->separator) &&
+        look_at(search, above).filled >= MAX(search->numeric_count, 2)) {
+        table->header = above;
+        table->units = line;
+    }
+}
+
+/* Returns the first line after the header, which is `first_row` or a damaged row before it. */
+static size_t
+find_header(Search *search, size_t first_row)
+{
     size_t plain = SIZE_MAX; /* the nearest line that could be a header, though it names no time */
     size_t damaged = first_row;
 
     for (size_t i = first_row; i-- > 0 && first_row - i <= HEADER_REACH;) {
-        const bool comment = seg_csv_is_comment(line_at(search, i), table->separator);
+        const bool comment = seg_csv_is_comment(line_at(search, i), search->table->separator);
         const SegSpan line = comment ? uncomment(line_at(search, i)) : line_at(search, i);
         const Impression seen = look_at(search, line);
-        if (seen.filled + 1 < search->numeric_count || (comment && seen.filled != width) ||
-            (comment && (!seen.has_time || memchr(line.start, ':', seg_span_length(line)))))
+
+        if (!could_head(search, line, seen, comment))
             continue;
-        if (plain == SIZE_MAX && !seen.has_time && leading_values(search, line) > 0) {
+        if (seen.has_time || seen.only_units) {
+            if (plain != SIZE_MAX && seen.filled < search->numeric_count)
+                break;
+            take_header(search, i, line, seen);
+            return i + 1;
+        }
+        if (plain == SIZE_MAX && leading_values(search, line) > 0)
             damaged = i + 1 == damaged ? i : damaged;
-            continue;
-        }
-        if (plain == SIZE_MAX && seen.filled >= MIN(search->numeric_count, 2))
+        else if (plain == SIZE_MAX)
             plain = i;
-        if (!seen.has_time && !seen.only_units)
-            continue;
-        if (i != plain && plain != SIZE_MAX && seen.filled < search->numeric_count)
-            break;
-        table->header = line;
-        if (seen.only_units && i > 0 &&
-            !seg_csv_is_comment(line_at(search, i - 1), table->separator) &&
-            look_at(search, line_at(search, i - 1)).filled >= MAX(search->numeric_count, 2)) {
-            table->header = line_at(search, i - 1);
-            table->units = line;
-        }
-        return i + 1;
     }
     if (plain == SIZE_MAX)
         return damaged;
-    table->header = line_at(search, plain);
+    search->table->header = line_at(search, plain);
     return plain + 1;
+}
+
+/* Whether the rows begin like "0,0125": a whole number, and then what can only be its decimals. */
+static bool
+rows_split_their_time(Search *search)
+{
+    for (size_t i = 1; i <= MIN(search->lines->len, TYPICAL_LINES); i++) {
+        seg_csv_split(line_at(search, search->lines->len - i), ',', &search->cells);
+        const SegSpan decimals = seg_csv_cell(&search->cells, 1);
+        if (seg_csv_point_shown(seg_csv_cell(&search->cells, 0)) == 0 &&
+            seg_is_digit(decimals.start[0]) && seg_is_digit(decimals.start[1]))
+            return true;
+    }
+    return false;
 }
 
 /* Rows wider than their header have decimal commas. Only a leading time's can be told apart. */
 static bool
-settle_width(Search *search, size_t typical, GError **error)
+settle_width(Search *search, GError **error)
 {
+    const size_t typical = search->width;
     SegCsvTable *table = search->table;
 
     seg_csv_split(table->header, table->separator, &search->cells);
@@ -308,7 +283,8 @@ settle_width(Search *search, size_t typical, GError **error)
     }
     if (named == 0 || typical <= named || (table->separator != ',' && table->separator != ' '))
         return true;
-    table->split_time = table->separator == ',' && timed && typical == named + 1;
+    table->split_time =
+        table->separator == ',' && timed && typical == named + 1 && rows_split_their_time(search);
     table->width = named;
     if (!table->split_time)
         g_set_error(
@@ -332,9 +308,9 @@ static bool
 find_rows(Search *search, size_t *start, GError **error)
 {
     SegCsvTable *table = search->table;
-    const size_t width = study_typical_lines(search);
     size_t first = 0;
 
+    study_typical_lines(search);
     for (; first < search->lines->len && !is_row(search, line_at(search, first)); first++) {
         seg_csv_split(line_at(search, first), table->separator, &search->cells);
         if (seg_csv_heads_decoded_table(&search->cells)) {
@@ -354,9 +330,9 @@ find_rows(Search *search, size_t *start, GError **error)
         table->header = line_at(search, first);
         *start = first + 1;
     } else {
-        *start = find_header(search, first, width);
+        *start = find_header(search, first);
     }
-    return settle_width(search, width, error);
+    return settle_width(search, error);
 }
 
 bool
@@ -369,7 +345,7 @@ seg_csv_table_read(SegCsvTable *table, SegText *text, GError **error)
     *table = (SegCsvTable){.rows = g_array_new(FALSE, FALSE, sizeof(SegSpan))};
     search->table = table;
     search->lines = lines;
-    if (!gather_lines(text, lines, error))
+    if (!seg_csv_first_lines(text, lines, error))
         return false;
     table->header = table->units = (SegSpan){text->at, text->at};
     if (!find_rows(search, &start, error))

@@ -31,6 +31,9 @@ typedef struct {
     SegCsvSurvey *columns;
 } SegCsvTable;
 
+/* Fills `lines` with a SegSpan for each that is not blank. The text stays where it is. */
+bool seg_csv_first_lines(SegText *text, GArray *lines, GError **error);
+
 /* Leaves the text at the first row. Clear the table afterwards, even on failure. */
 bool seg_csv_table_read(SegCsvTable *table, SegText *text, GError **error);
 void seg_csv_table_survey(SegCsvTable *table); /* fills in `columns` */

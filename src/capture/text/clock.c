@@ -1,7 +1,7 @@
 #include "src/capture/text/clock.h"
 
 #define FS_PER_NS 1000000
-#define FINEST_TICK 30000 /* in a nanosecond: this leaves room for captures of 40 hours */
+#define FINEST_TICK 30000 /* in a nanosecond: this leaves room for captures of 42 hours */
 
 static uint64_t
 common_divisor(uint64_t a, uint64_t b)

@@ -1,0 +1,65 @@
+/* The first lines of a table, on which its layout is judged. */
+#include "src/capture/csv/table.h"
+
+/* A fixed amount, so that a pipe and a file give the same result. */
+#define SAMPLE_BYTES (64 << 10)
+#define SAMPLE_BYTES_MAX (512 << 10)
+#define SAMPLE_LINES 200
+#define PATIENCE 3 /* tenths of a second without data, after which a pipe's rows must do */
+
+static bool
+has_content(SegSpan line)
+{
+    for (const char *at = line.start; at < line.end; at++) {
+        if (!seg_text_is_space(*at) && strchr(",;|\"", *at) == NULL)
+            return true;
+    }
+    return false;
+}
+
+static void
+list_lines(const SegText *text, GArray *lines)
+{
+    g_array_set_size(lines, 0);
+    for (const char *at = text->at; at < text->limit;) {
+        if (at - text->at >= (lines->len >= SAMPLE_LINES ? SAMPLE_BYTES : SAMPLE_BYTES_MAX))
+            break;
+        const SegSpan line = seg_csv_next_line(&at, text->limit);
+        if (has_content(line))
+            g_array_append_val(lines, line);
+    }
+}
+
+static bool
+ends_in_rows(const GArray *lines)
+{
+    for (size_t i = 1; i <= 3; i++) {
+        if (lines->len < i)
+            return false;
+        const SegSpan line = g_array_index(lines, SegSpan, lines->len - i);
+        if (!g_ascii_isdigit(line.start[strspn(line.start, " \"+-")]))
+            return false;
+    }
+    return true;
+}
+
+bool
+seg_csv_first_lines(SegText *text, GArray *lines, GError **error)
+{
+    ptrdiff_t wanted = SAMPLE_BYTES;
+
+    for (unsigned idle = 0;;) {
+        const SegInputStatus status = seg_text_fill(text, error);
+        const ptrdiff_t size = text->limit - text->at;
+        if (status == SEG_INPUT_FAILED)
+            return false;
+        idle = status == SEG_INPUT_IDLE ? idle + 1 : 0;
+        if (status != SEG_INPUT_END && size < wanted && idle != PATIENCE)
+            continue;
+        list_lines(text, lines);
+        if (status == SEG_INPUT_END || size >= SAMPLE_BYTES_MAX ||
+            (idle == PATIENCE ? ends_in_rows(lines) : lines->len >= SAMPLE_LINES))
+            return true;
+        wanted = size >= wanted ? SAMPLE_BYTES_MAX : wanted;
+    }
+}
