@@ -424,6 +424,14 @@ seg_input_timed_out(const SegInput *input)
     return input->timed_out;
 }
 
+const char *
+seg_input_damage(const SegInput *input)
+{
+    if (input->spool_damage != NULL)
+        return input->spool_damage->message;
+    return input->ending == SEG_INPUT_DAMAGED ? input->ending_error->message : NULL;
+}
+
 bool
 seg_input_is_stream(const SegInput *input)
 {

@@ -46,6 +46,8 @@ bool seg_input_rewind(SegInput *input, GError **error);
  */
 int seg_input_spool(SegInput *input, uint64_t *size, GError **error);
 
+/* How the input ended early, once that has been met; else NULL. */
+const char *seg_input_damage(const SegInput *input);
 bool seg_input_is_stream(const SegInput *input); /* a pipe that was not spooled */
 const char *seg_input_path(const SegInput *input);
 double seg_input_progress(const SegInput *input);

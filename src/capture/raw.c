@@ -103,6 +103,19 @@ take_meta_line(SegInput *input)
     return seg_parse_rate(line + prefix, &hertz, NULL) ? hertz : 0;
 }
 
+/* sigrok-cli prints analog values, as in "A0: -10.0000 V DC", into the same stream. */
+static void
+check_for_text(SegReader *reader, SegInput *input)
+{
+    static const char unit[] = " V DC\n";
+    size_t length = 0;
+    const uint8_t *head = seg_input_head(input, &length);
+
+    if (memmem(head, length, unit, strlen(unit)) != NULL)
+        seg_reader_warn(reader, "analog values are mixed in as text, and will be misread as "
+                                "samples. Give sigrok-cli only the logic channels, with -C");
+}
+
 static SegReader *
 raw_open(SegInput *input, const SegSourceOptions *options, GError **error)
 {
@@ -120,6 +133,7 @@ raw_open(SegInput *input, const SegSourceOptions *options, GError **error)
     seg_reader_count_samples(&raw->reader, take_meta_line(input));
     raw->reader.ordered = true;
     raw->input = input;
+    check_for_text(&raw->reader, input);
 
     g_auto(GStrv) names = g_new0(char *, 8 * unit + 1);
     for (uint32_t bit = 0; bit < 8 * unit; bit++)

@@ -59,6 +59,16 @@ name_error(const SegSource *source, GError **error)
     g_prefix_error(error, "%s: ", strcmp(source->name, "-") == 0 ? "standard input" : source->name);
 }
 
+/* What is left of a cut gzip file can look like anything. */
+static void
+blame_damage(const SegSource *source, GError **error)
+{
+    const char *damage = source->input != NULL ? seg_input_damage(source->input) : NULL;
+
+    if (damage != NULL && error != NULL && strstr((*error)->message, damage) == NULL)
+        g_prefix_error(error, "%s; ", damage);
+}
+
 static SegReader *
 open_file(SegSource *source, GError **error)
 {
@@ -253,6 +263,7 @@ seg_source_open(const char *name, const SegSourceOptions *options, GError **erro
         source->options.wanted = copy_list(options->wanted);
     }
     if (!start(source, error)) {
+        blame_damage(source, error);
         name_error(source, error);
         return NULL;
     }

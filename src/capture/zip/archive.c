@@ -129,7 +129,7 @@ parse_entry(View *view, const uint8_t *fields, const uint8_t *name, uint64_t off
 }
 
 static bool
-find_directory(View *view, uint64_t *start, uint64_t *length)
+find_directory(View *view, uint64_t *start, uint64_t *length, uint64_t *count)
 {
     const uint64_t size = view->zip->size;
     const size_t tail_size = (size_t)MIN(size, END_SIZE + FIELD_MAX);
@@ -144,6 +144,7 @@ find_directory(View *view, uint64_t *start, uint64_t *length)
     }
     if (end == NULL)
         return false;
+    *count = number(end + 10, 2);
     *length = number(end + 12, 4);
     *start = number(end + 16, 4);
 
@@ -154,10 +155,27 @@ find_directory(View *view, uint64_t *start, uint64_t *length)
         end = look(view, end_offset, END64_SIZE, SEG_ZIP_END64_MAGIC);
         if (end == NULL)
             return false;
+        *count = number(end + 32, 8);
         *length = number(end + 40, 8);
         *start = number(end + 48, 8);
     }
     return *start <= end_offset && *length == end_offset - *start;
+}
+
+/* Nothing else guards the directory, and a chunk under a wrong name would silently be missing. */
+static bool
+name_agrees(const SegZip *zip, const SegZipEntry *entry)
+{
+    uint8_t header[SEG_ZIP_LOCAL_SIZE + NAME_KEPT];
+    const size_t length = strlen(entry->name);
+    const size_t size = SEG_ZIP_LOCAL_SIZE + length;
+
+    /* A member whose own header is lost shows as damaged when it is read. */
+    if (seg_zip_read(zip, entry->offset, header, size) < size ||
+        memcmp(header, SEG_ZIP_LOCAL_MAGIC, 4) != 0)
+        return true;
+    return MIN(number(header + 26, 2), NAME_KEPT) == length &&
+           memcmp(header + SEG_ZIP_LOCAL_SIZE, entry->name, length) == 0;
 }
 
 static bool
@@ -165,9 +183,10 @@ read_directory(View *view)
 {
     uint64_t offset = 0;
     uint64_t length = 0;
+    uint64_t count = 0;
     uint64_t claimed = 0;
 
-    if (!find_directory(view, &offset, &length))
+    if (!find_directory(view, &offset, &length, &count))
         return false;
     for (const uint64_t end = offset + length; offset < end && view->refusal == NULL;) {
         const uint8_t *header = look(view, offset, CENTRAL_SIZE, SEG_ZIP_CENTRAL_MAGIC);
@@ -181,13 +200,14 @@ read_directory(View *view)
         const SegZipEntry entry =
             parse_entry(view, header + 8, header + CENTRAL_SIZE, number(header + 42, 4));
         /* Members that share their bytes could make a small file endless. */
-        if (entry.packed > view->zip->size - claimed)
+        if (entry.packed > view->zip->size - claimed || !name_agrees(view->zip, &entry))
             return false;
         claimed += entry.packed;
         g_array_append_val(view->zip->entries, entry);
         offset += size + number(header + 32, 2);
     }
-    return true;
+    /* Some archivers let the count wrap round. */
+    return (uint16_t)count == (uint16_t)view->zip->entries->len || count == UINT16_MAX;
 }
 
 /* A member that was written to a pipe has its sizes after its data. */
