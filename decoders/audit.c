@@ -89,19 +89,31 @@ audit_ending(SegDecoder *decoder, const SegRun *run)
     }
 }
 
-/* A short pulse in a frame of the right length may be the driver's habit, so it needs a limit. */
-static void
-audit_glitch(SegDecoder *decoder, const SegRun *run)
+static uint64_t
+odd_frames(const SegDecoder *decoder)
 {
-    const SegFrame *frame = run->frame;
-    const SegTiming *timing = &decoder->framer.timing;
-    const bool odd = frame->spare_bits > 0 || frame->extra_clock;
+    const SegTally *tallies = decoder->tallies;
 
-    if (frame->glitches > 0 && frame->glitches <= 4 && frame->ending != SEG_END_CUT &&
-        ((odd && (!run->chip->bus.counts_bits || frame->glitches == 1)) ||
-         seg_timing_is_violation(timing, SEG_LIMIT_CLK_HIGH, frame->glitch_width * 2)))
-        seg_decoder_flag(decoder, SEG_RULE_GLITCH, frame->glitch_time,
-                         frame->glitch_time + frame->glitch_width, 0);
+    return tallies[SEG_RULE_PARTIAL_BYTE].count + tallies[SEG_RULE_EXTRA_CLOCK].count +
+           tallies[SEG_RULE_FRAME_LENGTH].count + tallies[SEG_RULE_MISSING_ACK_CLOCK].count;
+}
+
+static void
+flag_glitch(SegDecoder *decoder, const SegFrame *frame)
+{
+    seg_decoder_flag(decoder, SEG_RULE_GLITCH, frame->glitch_time,
+                     frame->glitch_time + frame->glitch_width, 0);
+}
+
+/* A glitch adds a clock. A short pulse in a frame of the right length is the driver's own. */
+static void
+audit_glitch(SegDecoder *decoder, const SegFrame *frame)
+{
+    const uint64_t odd = odd_frames(decoder);
+
+    if (frame->glitches > 0 && frame->glitches <= 4 && odd > decoder->audit.odd_frames)
+        flag_glitch(decoder, frame);
+    decoder->audit.odd_frames = odd;
 }
 
 static void
@@ -152,7 +164,7 @@ audit_own_frame(SegDecoder *decoder, const SegRun *run)
     if (run->chip->bus.ninth == SEG_NINTH_ACK || run->chip->bus.ninth == SEG_NINTH_HIGH)
         audit_ninth_clocks(decoder, run);
     audit_ending(decoder, run);
-    audit_glitch(decoder, run);
+    audit_glitch(decoder, frame);
     if (did & SEG_DID_PROBE)
         flag_frame(decoder, SEG_RULE_PROBE, frame, first);
     else
@@ -188,6 +200,9 @@ seg_audit_frame(SegDecoder *decoder, const SegRun *run)
     } else if (run->effect.did & SEG_DID_FOREIGN) {
         flag_frame(decoder, SEG_RULE_OTHER_DEVICE, frame, frame->bytes[0].value);
         add_address(decoder->audit.others, frame->bytes[0].value);
+        /* A glitch in the first byte makes this chip's frame look like another device's. */
+        if (frame->glitches == 1 && frame->spare_bits > 0 && frame->ending == SEG_END_STOP)
+            flag_glitch(decoder, frame);
         if (frame->bytes[0].ack == SEG_ACK_HIGH && run->chip->address != 0)
             remember(&decoder->audit.strays, &frame->bytes[0]);
     } else if (frame->headless) {

@@ -124,6 +124,8 @@ void seg_state_init_power_on(const SegChip *chip, SegState *state);
 /* 1 lit, 0 dark, or SEG_UNKNOWN. `why`, which may be NULL, gets the reason for darkness. */
 int seg_state_lit(const SegChip *chip, const SegState *state, SegDark *why);
 void seg_state_outputs(const SegChip *chip, const SegState *state, SegOutputs *outputs);
+/* How many segments of the digits in RAM no pin would light in this mode. */
+uint32_t seg_state_hidden_segments(const SegChip *chip, const SegState *state);
 /* How many cells that were never written the pins show. */
 uint32_t seg_state_unwritten_on_show(const SegChip *chip, const SegState *state);
 

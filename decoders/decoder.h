@@ -35,7 +35,7 @@ typedef struct {
 typedef struct SegDecoder SegDecoder;
 
 SegDecoder *seg_decoder_new(const SegDecoderConfig *config, const SegSink *sink);
-/* A checkpoint of a few kilobytes that carries on from here, into `sink`, which may be NULL. */
+/* A checkpoint of a few kilobytes, without histograms, that carries on into `sink` or NULL. */
 SegDecoder *seg_decoder_copy(const SegDecoder *decoder, const SegSink *sink);
 void seg_decoder_free(SegDecoder *decoder);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegDecoder, seg_decoder_free)

@@ -307,19 +307,11 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
          "The driver seems written for a relative whose codes or RAM map differ. Named by \"why\".",
          "Use this chip's own mode codes, data commands and RAM layout.",
          "A uPD16312 driver sends 40, which gives a BCT72328 its transposed map."},
-    [SEG_RULE_SHORT_WRITE] =
-        {"state.short-write", WARNING,
-         "Writes stop short of the end of the RAM that is on show. Named by \"why\".",
-         "Write every cell once at start-up.", "A driver for four digits on a display of six."},
-    [SEG_RULE_KEY_READ] =
-        {"protocol.key-read", NOTE, "The chip reported a key in good time. Named by \"why\".",
-         "If the firmware misses the key, sample the data line after the rising clock edge.",
-         "The firmware reads the pin straight after lowering the clock."},
-    [SEG_RULE_ON_IN_DAMAGED_FRAME] =
-        {"state.on-in-damaged-frame", WARNING,
-         "The only display-on is in a frame that the chip may not have taken. Named by \"why\".",
-         "Mend that frame, and repeat display-on with every refresh.",
-         "Display-on is sent once, and a glitch falls into it."},
+    [SEG_RULE_HIDDEN_SEGMENTS] =
+        {"state.hidden-segments", WARNING,
+         "RAM holds segments that the chosen mode or scan limit does not drive. Named by \"why\".",
+         "Choose the mode or scan limit that covers every digit.",
+         "A MAX7219 is never told to scan more than its first digit."},
     [SEG_RULE_BOARD_LAYOUT] =
         {"board.layout", WARNING,
          "The bus is clean, but RAM reads as digits only under another wiring. Named by \"why\".",

@@ -74,9 +74,7 @@ typedef enum {
     /* Raised by the diagnosis and by --expect-text, not by the decoder. */
     SEG_RULE_BIT_ORDER,
     SEG_RULE_WRONG_CHIP,
-    SEG_RULE_SHORT_WRITE,
-    SEG_RULE_KEY_READ,
-    SEG_RULE_ON_IN_DAMAGED_FRAME,
+    SEG_RULE_HIDDEN_SEGMENTS,
     SEG_RULE_BOARD_LAYOUT,
     SEG_RULE_WRONG_TEXT,
     SEG_RULE_COUNT,

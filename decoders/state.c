@@ -283,3 +283,36 @@ seg_state_unwritten_on_show(const SegChip *chip, const SegState *state)
     }
     return count;
 }
+
+uint32_t
+seg_state_hidden_segments(const SegChip *chip, const SegState *state)
+{
+    SegState probe = *state;
+    SegRam patterns;
+    SegOutputs outputs;
+    int hidden = 0;
+
+    /* LCD cells keep the bits of commons that another duty would use. */
+    if (chip->lcd || chip->ram_cells == 0)
+        return 0;
+    probe.setting[SEG_SET_SEVEN_SEGMENT] = 0;
+    for (uint32_t cell = 1; chip->digits == SEG_DIGITS_EVEN && cell < state->ram.size; cell += 2)
+        probe.ram.cell[cell] = 0;
+    for (size_t unit = 0; unit < SEG_CHAIN_MAX; unit++)
+        probe.unit[unit].running = 1;
+    seg_state_patterns(chip, &probe, &patterns);
+    clear_outputs(chip, &probe, &outputs);
+    outputs_when_on(chip, &probe, &outputs);
+
+    for (uint32_t cell = 0; cell < patterns.size; cell++)
+        hidden += __builtin_popcount(patterns.cell[cell]);
+    /* Without the mode, a segment that might be lit is given the benefit of the doubt. */
+    const bool sure = (chip->mode_count == 0 || state->setting[SEG_SET_MODE] != SEG_UNKNOWN) &&
+                      (!chip->bus.free_running || (state->unit[0].scan_limit != SEG_UNKNOWN &&
+                                                   state->unit[0].decode != SEG_UNKNOWN)) &&
+                      (!seg_chip_has_setting(chip, SEG_SET_STRAIGHT_MAP) ||
+                       state->setting[SEG_SET_STRAIGHT_MAP] != SEG_UNKNOWN);
+    for (uint32_t grid = 0; grid < outputs.grids; grid++)
+        hidden -= __builtin_popcountll(outputs.lit[grid]);
+    return sure ? (uint32_t)MAX(hidden, 0) : 0;
+}

@@ -38,7 +38,7 @@ seg_framer_copy(SegFramer *copy, const SegFramer *framer)
     *copy = *framer;
     copy->capacity = framer->open ? framer->frame.count : 0;
     copy->bytes = g_memdup2(framer->bytes, copy->capacity * sizeof(SegByte));
-    seg_timing_detach(&copy->timing);
+    copy->timing.histograms = NULL;
 }
 
 void

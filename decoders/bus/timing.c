@@ -44,12 +44,6 @@ seg_timing_clear(SegTiming *timing)
     timing->histograms = NULL;
 }
 
-void
-seg_timing_detach(SegTiming *timing)
-{
-    timing->histograms = g_memdup2(timing->histograms, HISTOGRAMS_SIZE);
-}
-
 /* A file that rounds its sample times is off by up to a tick; this undoes that. */
 static double
 snapped(const SegTiming *timing, double ns)

@@ -49,8 +49,6 @@ typedef struct {
 
 void seg_timing_init(SegTiming *timing, const SegDecoderConfig *config);
 void seg_timing_clear(SegTiming *timing);
-/* After a struct assignment, gives the copy histograms of its own. */
-void seg_timing_detach(SegTiming *timing);
 
 void seg_timing_set_period(SegTiming *timing, double period_ns);
 void seg_timing_set_mode(SegTiming *timing, SegTimingMode mode);

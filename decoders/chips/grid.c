@@ -313,15 +313,22 @@ key_name(const SegChip *chip, uint32_t key)
     return seg_label("KS%u/K%u", line + 1, input);
 }
 
-/* The mode with the most grids, and of those the most segments. */
+/* The mode that lights most of the RAM; of equals, the last with the most grids. */
 static int
-widest_mode(const SegChip *chip)
+best_mode(const SegChip *chip, const SegRam *ram)
 {
     int best = 0;
+    int best_score = -1;
 
-    for (int mode = 1; mode < chip->mode_count; mode++) {
-        if (chip->modes[mode].grids >= chip->modes[best].grids)
+    for (int mode = 0; mode < chip->mode_count; mode++) {
+        int score = chip->modes[mode].grids;
+        for (size_t grid = 0; grid < chip->modes[mode].grids; grid++)
+            score += 16 * __builtin_popcount((ram->cell[2 * grid] | ram->cell[2 * grid + 1] << 8) &
+                                             variant_of(chip)->lines[mode]);
+        if (score >= best_score) {
             best = mode;
+            best_score = score;
+        }
     }
     return best;
 }
@@ -332,7 +339,7 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
     const int data_command = variant_of(chip)->transposes ? 0x60 : 0x40;
 
     if (step == SEG_STEP_SETUP && chip->mode_count > 0) {
-        seg_message_new(messages, 1, widest_mode(chip));
+        seg_message_new(messages, 1, best_mode(chip, &wish->ram));
     } else if (step == SEG_STEP_RAM) {
         seg_message_new(messages, 1, data_command);
         SegMessage *burst = seg_message_new(messages, 1, 0xC0);

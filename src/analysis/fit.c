@@ -155,6 +155,8 @@ seg_chip_fit_measure(SegChipFit *fit, const SegDecoderConfig *config, const GArr
     seg_decoder_totals(decoder, &totals);
     fit->config.address = seg_decoder_config(decoder)->address;
     fit->data_edges = totals.edges[SEG_ROLE_DIO];
+    fit->hides = config->chip->mode_count > 0 &&
+                 seg_state_hidden_segments(config->chip, seg_decoder_state(decoder)) > 0;
 }
 
 void
@@ -171,7 +173,7 @@ seg_chip_fit_score(const SegChipFit *fit)
         return 0;
     /* Digits 4 to 7 of sixteen are more likely all four digits of a smaller chip. */
     const double offset = fit->writes > 0 && !fit->writes_zero ? 0.001 : 0;
-    return MAX(1 - fit->misfit / (double)fit->frames - offset, 0);
+    return MAX(1 - fit->misfit / (double)fit->frames - offset - (fit->hides ? 0.002 : 0), 0);
 }
 
 uint32_t

@@ -12,6 +12,7 @@ typedef struct {
     uint64_t acks_low;
     uint64_t acks_high;
     uint64_t data_edges;
+    bool hides; /* its mode leaves segments of the digits dark */
 
     /* Evidence, from frames that fit. */
     uint64_t writes;

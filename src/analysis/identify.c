@@ -142,23 +142,61 @@ refuse(const SegSession *session, GError **error)
     return false;
 }
 
+void
+seg_session_follow(SegSession *session, const SegSession *like)
+{
+    session->like = like;
+}
+
+static const SegCandidate *
+favourite(const SegSession *session, uint32_t display)
+{
+    const SegCandidate *best = NULL;
+
+    for (uint32_t i = 0; i < session->candidates->len; i++) {
+        const SegCandidate *candidate = &g_array_index(session->candidates, SegCandidate, i);
+        if (candidate->display == display &&
+            (best == NULL ||
+             (session->like != NULL && candidate->chip == session->like->config.chip)))
+            best = candidate;
+    }
+    return best;
+}
+
+/* A bus too broken to recognise is taken to be wired like the good one. */
+static void
+copy_wiring(SegSession *session)
+{
+    const SegDecoderConfig *like = &session->like->config;
+    SegPins *pins = &session->clues.pins;
+
+    session->clues.chip = like->chip;
+    for (size_t role = 0; role < line_count(like->chip); role++) {
+        const char *name = seg_session_info(session->like)->channels[like->pins.channel[role]].name;
+        uint32_t channel = 0;
+        if (pins->channel[role] == SEG_NO_CHANNEL &&
+            seg_source_find_channel(seg_session_info(session), name, &channel, NULL) &&
+            !((seg_pins_mask(pins) >> channel) & 1))
+            pins->channel[role] = (int8_t)channel;
+    }
+}
+
 static bool
 choose(SegSession *session, GError **error)
 {
-    const GArray *candidates = session->candidates;
     const uint32_t wanted = MAX(session->request.display, 1);
+    const SegCandidate *candidate = favourite(session, wanted);
     SegDecoderConfig *config = &session->config;
 
-    for (uint32_t i = 0; i < candidates->len; i++) {
-        const SegCandidate *candidate = &g_array_index(candidates, SegCandidate, i);
-        if (candidate->display != wanted)
-            continue;
+    if (candidate != NULL) {
         config->chip = candidate->chip;
         config->pins = candidate->pins;
         config->address = candidate->address;
         session->detected = !candidate->forced;
         return true;
     }
+    if (session->like != NULL)
+        copy_wiring(session);
     if (wanted > 1) {
         g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
                     "%s has no display %u. \"segscope detect\" lists those that it has",

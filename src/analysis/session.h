@@ -31,6 +31,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegSession, seg_session_free)
  */
 bool seg_session_identify(SegSession *session, GError **error);
 
+/* Before identifying: where `like`'s chip fits too, or nothing does, take its chip and pins. */
+void seg_session_follow(SegSession *session, const SegSession *like);
+
 /* Instead of identifying: reads to the end, and leaves every display in the candidates. */
 bool seg_session_survey(SegSession *session, GError **error);
 

@@ -11,6 +11,7 @@ struct SegSession {
     GPtrArray *lists;
     SegSource *source;
     SegClues clues;
+    const SegSession *like;
 
     bool identified;
     bool detected; /* the pins were chosen because the traffic fits them */

@@ -212,7 +212,8 @@ const SegCommand seg_command_check = {
     .groups = SEG_OPTIONS_JSON | SEG_OPTIONS_SOURCE | SEG_OPTIONS_DISPLAY | SEG_OPTIONS_RECORD,
     .options =
         (const SegOption[]){
-            {"fail-on", "error|warning|note", "The least severity that gives exit status 1"},
+            {"fail-on", "SEVERITY",
+             "Give exit status 1 from this severity up: error (the default), warning or note"},
             {"ignore", "RULE", "Leave a rule out; may be repeated"},
             {"expect-text", "TEXT",
              "Fail unless the display reads this at the end; blanks at either end do not count"},

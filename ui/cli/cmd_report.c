@@ -1,12 +1,46 @@
 #include <unistd.h>
 
 #include "ui/cli/args.h"
+#include "ui/cli/causes.h"
 #include "ui/cli/display.h"
 #include "ui/tui/tui.h"
 
 #pragma weak seg_tui_run
-#pragma weak seg_print_display
-#pragma weak seg_json_display
+
+static void
+print_json(const SegSession *session, const SegDecoder *decoder, const SegDiagnosis *diagnosis)
+{
+    const SegTimebase *timebase = &seg_decoder_config(decoder)->timebase;
+    g_autoptr(GArray) findings = seg_decoder_findings(decoder);
+    SegTotals totals;
+
+    seg_decoder_totals(decoder, &totals);
+    json_t *object = seg_json_display(session, seg_decoder_state(decoder), totals.end);
+    json_object_set_new(object, "frames", json_integer((json_int_t)totals.frames));
+    json_object_set_new(object, "findings", seg_json_findings(findings, timebase));
+    seg_json_add_diagnosis(object, diagnosis, timebase);
+    seg_print_json(object);
+}
+
+static void
+print_text(const SegSession *session, const SegDecoder *decoder, const SegDiagnosis *diagnosis)
+{
+    const SegDecoderConfig *config = seg_decoder_config(decoder);
+    g_autoptr(GArray) findings = seg_decoder_findings(decoder);
+    SegTotals totals;
+
+    seg_decoder_totals(decoder, &totals);
+    seg_print_heading(session);
+    if (config->chip->ram_cells > 0) {
+        seg_print("\n");
+        seg_print_display(session, seg_decoder_state(decoder));
+    }
+    seg_print("\n");
+    seg_print_tally(totals.frames, findings);
+    seg_print_findings(findings, &config->timebase);
+    seg_print("\n");
+    seg_print_diagnosis(diagnosis, 1);
+}
 
 static SegExit
 run_interactive(const SegArgs *args, GError **error)
@@ -26,17 +60,23 @@ run(const SegArgs *args, GError **error)
         g_strcmp0(g_getenv("TERM"), "dumb") != 0 && seg_tui_run != NULL)
         return run_interactive(args, error);
 
-    SegSession *session = seg_cli_open_display(args, seg_args_operand(args, 0), error);
-    g_autoptr(SegDecoder) decoder =
-        session != NULL ? seg_session_decode(session, NULL, error) : NULL;
-    if (decoder == NULL)
+    if (seg_args_has(args, "pd")) {
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "the report shows no sigrok annotations. Use \"segscope decode --pd\", or the "
+                    "interactive view on a terminal");
         return SEG_EXIT_FAILED;
+    }
 
-    g_autoptr(GArray) findings = seg_decoder_findings(decoder);
-    seg_print_heading(session);
-    if (seg_print_display != NULL)
-        seg_print_display(session, seg_decoder_state(decoder));
-    seg_print_findings(findings, &seg_decoder_config(decoder)->timebase);
+    SegSession *session = seg_cli_open_display(args, seg_args_operand(args, 0), error);
+    g_autoptr(SegDecoder) decoder = NULL;
+    g_autoptr(SegDiagnosis) diagnosis =
+        session != NULL ? seg_diagnose_session(session, &decoder, error) : NULL;
+    if (diagnosis == NULL)
+        return SEG_EXIT_FAILED;
+    if (seg_args_has(args, "json"))
+        print_json(session, decoder, diagnosis);
+    else
+        print_text(session, decoder, diagnosis);
     return SEG_EXIT_DONE;
 }
 

@@ -7,7 +7,7 @@ extern const SegCommand seg_command_report, seg_command_info, seg_command_detect
     seg_command_decode WEAK, seg_command_show WEAK, seg_command_check, seg_command_why WEAK,
     seg_command_diff WEAK, seg_command_map WEAK, seg_command_replay WEAK, seg_command_drive WEAK,
     seg_command_convert WEAK, seg_command_devices WEAK, seg_command_decoders WEAK,
-    seg_command_boards WEAK, seg_command_chips, seg_command_rules, seg_command_manual WEAK;
+    seg_command_boards WEAK, seg_command_chips, seg_command_rules;
 
 const SegCommand *const *
 seg_commands(void)
@@ -17,7 +17,7 @@ seg_commands(void)
         &seg_command_show,    &seg_command_check,    &seg_command_why,    &seg_command_diff,
         &seg_command_map,     &seg_command_replay,   &seg_command_drive,  &seg_command_convert,
         &seg_command_devices, &seg_command_decoders, &seg_command_boards, &seg_command_chips,
-        &seg_command_rules,   &seg_command_manual,
+        &seg_command_rules,
     };
     static const SegCommand *commands[G_N_ELEMENTS(all) + 1];
     size_t count = 0;

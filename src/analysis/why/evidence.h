@@ -1,0 +1,68 @@
+/* What the diagnosis needs beyond the findings. */
+#pragma once
+
+#include "src/analysis/diagnosis.h"
+#include "src/analysis/readings.h"
+#include "src/board/solver/guess.h"
+
+#define SEG_EXHIBIT_BYTES 48
+#define SEG_EXHIBITS_MAX 96
+
+/* A frame that is kept to be shown, or to be tried under another assumption. */
+typedef struct {
+    bool present;
+    SegFrame frame; /* `bytes` is not set: see seg_exhibit_frame() */
+    SegByte bytes[SEG_EXHIBIT_BYTES];
+} SegExhibit;
+
+SegFrame seg_exhibit_frame(const SegExhibit *exhibit);
+
+struct SegEvidence {
+    SegDecoderConfig config;
+    SegReadings *readings;
+    SegSamples samples;
+
+    uint32_t opening_count;
+    SegExhibit opening[SEG_EXHIBITS_MAX];
+
+    /* About the frame whose events are arriving. */
+    bool too_fast;
+    bool odd;
+    bool unanswered;
+
+    uint64_t late_acks;
+    uint64_t unanswered_frames;
+    uint64_t unanswered_and_too_fast;
+    uint64_t flawed_frames;
+    uint64_t odd_frames;
+    uint64_t frames;
+
+    SegExhibit first_odd;
+    char *odd_effect; /* what the first odd frame that changed anything did */
+    SegTicks odd_effect_time;
+    bool darkened_by_odd;
+
+    uint64_t clean_ons; /* frames that carry display-on */
+    uint64_t flawed_ons;
+    SegTicks last_on;
+    bool broken_on; /* a frame that is cut short would have been one */
+    SegTicks broken_on_time;
+
+    bool odd_mode; /* a mode command had bits that this chip ignores */
+    uint8_t mode_command;
+    SegTicks mode_time;
+
+    uint64_t keys; /* of the first read that found any down */
+    SegTicks keys_time;
+};
+
+/* How a chip takes the opening frames, which may have their bits reversed first. */
+typedef struct {
+    uint32_t frames;
+    uint32_t clean;
+    uint32_t clean_writes;
+    SegState state;
+} SegRetrial;
+
+void seg_evidence_retry(const SegEvidence *evidence, const SegChip *chip, bool reversed,
+                        SegRetrial *retrial);

@@ -1,0 +1,41 @@
+/* One diagnosis in the making. Each file in this folder looks for one kind of cause. */
+#pragma once
+
+#include "src/analysis/why/evidence.h"
+
+typedef struct {
+    const SegEvidence *evidence;
+    const SegChip *chip;
+    const SegTimebase *timebase;
+    const SegBoard *board;
+    const SegState *state;
+    bool from_power_on;
+    int lit;
+    SegTotals totals;
+    GArray *findings;
+    GArray *limits;
+    bool explained[SEG_RULE_COUNT]; /* consequences of a cause that is named already */
+    GArray *causes;
+    GString *hints; /* for the verdict: what is no fault, but is worth a look */
+} SegInquiry;
+
+/* The finding for a rule, unless there is none or it is explained. */
+const SegFinding *seg_inquiry_open(const SegInquiry *inquiry, SegRule rule);
+uint64_t seg_inquiry_count(const SegInquiry *inquiry, SegRule rule);
+void seg_inquiry_explain(SegInquiry *inquiry, SegRule first, SegRule last);
+
+/* Names a cause, with its rule's advice. */
+SegCause *seg_inquiry_blame(SegInquiry *inquiry, SegRule rule, SegSureness sureness, SegTicks time,
+                            const char *format, ...) G_GNUC_PRINTF(5, 6);
+/* Likewise: `lead`, and then the finding as evidence. */
+SegCause *seg_inquiry_cite(SegInquiry *inquiry, const SegFinding *finding, SegSureness sureness,
+                           const char *lead);
+void seg_cause_append(char **text, const char *format, ...) G_GNUC_PRINTF(2, 3);
+SegLabel seg_inquiry_when(const SegInquiry *inquiry, SegTicks time);
+
+/* True if the wires are at fault in a way that makes everything else meaningless. */
+bool seg_inquire_wires(SegInquiry *inquiry);
+void seg_inquire_signals(SegInquiry *inquiry);
+void seg_inquire_protocol(SegInquiry *inquiry);
+void seg_inquire_state(SegInquiry *inquiry);
+void seg_inquire_layout(SegInquiry *inquiry);

@@ -1,0 +1,93 @@
+/* Some faults hide the chip from detection. Each kind of chip is then tried in turn. */
+#include <string.h>
+
+#include "src/analysis/diagnosis.h"
+
+/* How well a trial's first cause explains why no chip was found; 0 if it does not. */
+static int
+merit(const SegDiagnosis *diagnosis, const SegDecoder *decoder)
+{
+    const SegCause *cause = (const SegCause *)diagnosis->causes->data;
+    SegTotals totals;
+
+    if (diagnosis->causes->len == 0)
+        return 0;
+    seg_decoder_totals(decoder, &totals);
+    switch (cause->rule) {
+    case SEG_RULE_BIT_ORDER:
+        return 5;
+    case SEG_RULE_NO_ACK:
+        return totals.own_frames > 0 ? 0 : strstr(cause->message, "shifted") != NULL ? 4 : 3;
+    case SEG_RULE_SLOW_RISE:
+    case SEG_RULE_DATA_WHILE_HIGH:
+        return 2;
+    case SEG_RULE_STUCK_LINE:
+    case SEG_RULE_NO_TRAFFIC:
+        return totals.edges[SEG_ROLE_CLK] < 8 || cause->rule == SEG_RULE_STUCK_LINE ? 1 : 0;
+    default:
+        return 0;
+    }
+}
+
+static void
+count_answer(void *user, const SegFrameReport *report)
+{
+    const SegFrame *frame = report->frame;
+
+    *(int64_t *)user += frame->count == 0                                              ? 0
+                        : frame->bytes[0].ack == SEG_ACK_LOW && frame->spare_bits == 0 ? 1
+                                                                                       : -1;
+}
+
+/* A bus on which some other device answers is not broken. */
+static bool
+is_working_i2c(const SegRequest *request)
+{
+    SegRequest trial = *request;
+    int64_t balance = 0;
+    const SegSink sink = {.frame = count_answer, .user = &balance};
+
+    trial.chip = "i2c";
+    trial.board = NULL;
+    g_autoptr(SegSession) session = seg_session_open(&trial, NULL);
+    if (session == NULL || !seg_session_identify(session, NULL))
+        return false;
+    seg_decoder_free(seg_session_decode(session, &sink, NULL));
+    return balance > 0;
+}
+
+SegDiagnosis *
+seg_diagnose_unknown(const SegRequest *request, SegSession **session)
+{
+    static const char *const kinds[] = {"bl55088", "ht16k33", "pcf8576",  "bdp650a", "bl1616",
+                                        "sdi1640", "tm1637",  "bct72328", "tm1638",  "max7219"};
+    SegDiagnosis *best = NULL;
+    int best_merit = is_working_i2c(request) ? 4 : 0;
+
+    *session = NULL;
+    for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++) {
+        SegRequest trial = *request;
+        g_autoptr(SegDecoder) decoder = NULL;
+
+        trial.chip = kinds[i];
+        g_autoptr(SegSession) tried = seg_session_open(&trial, NULL);
+        if (tried == NULL || !seg_session_identify(tried, NULL))
+            continue;
+
+        g_autoptr(SegDiagnosis) diagnosis = seg_diagnose_session(tried, &decoder, NULL);
+        if (diagnosis == NULL || merit(diagnosis, decoder) <= best_merit)
+            continue;
+        best_merit = merit(diagnosis, decoder);
+        seg_diagnosis_free(best);
+        seg_session_free(*session);
+        best = g_steal_pointer(&diagnosis);
+        *session = g_steal_pointer(&tried);
+    }
+    /* The chip is a guess, and so is whatever follows from it. */
+    for (uint32_t i = 0; best != NULL && i < best->causes->len; i++) {
+        SegCause *cause = &g_array_index(best->causes, SegCause, i);
+        cause->sureness =
+            MIN(cause->sureness, best_merit >= 4 ? SEG_SURE_LIKELY : SEG_SURE_POSSIBLE);
+    }
+    return best;
+}
