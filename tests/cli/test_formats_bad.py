@@ -149,6 +149,7 @@ def table(heading, time):
         (text("nanoseconds,logic,logic", RECORD.table(lambda n: 41 * n + 41)), "too small"),
         (text(CSV[:9], CSV[9][:-1] + "X", CSV[10:]), "dio becomes undefined"),
         (WIRES + "#0 0! x% #5 1% #9 x! #12", "a becomes undefined"),
+        (WIRES, "no levels"),
     ],
     ids=lambda value: value if len(value) < 30 else "",
 )
@@ -182,6 +183,7 @@ def test_control_characters_in_names_stay_text(segscope, save):
         (text("name,type,start_time,duration,data", ['"I2C","data",0.1,0.2,0x12'] * 9), "decoded"),
         (text("Time [s],Byte", (f"0.{n},0x2A" for n in range(9))), "decoded"),
         (text(CSV[0]), "no rows"),
+        (text(CSV[0], CSV[:0:-1]), "not in order"),
         ("Dear colleague,\nthe display is blank.\n", "not a capture"),
         (text(VCD[:5]), "header"),
         (WIRES.replace("1 ns", "1 year"), "$timescale"),

@@ -143,6 +143,9 @@ VARIATIONS = {
     "decimal-commas-in-quotes": each_line(lambda line: quoted(line).replace(".", ",")),
     "decimal-commas-unquoted": CSV.replace(".", ","),
     "quotes": each_line(quoted),
+    "single-quotes": each_line(quoted).replace('"', "'"),
+    "whole-rows-in-quotes": each_line(lambda line: f'"{line}"'),
+    "title-of-numbers": text("2024,12,25", "", CSV),
     "padding": CSV.replace(",", " ,\t"),
     "trailing-separators": each_line(lambda line: line + ",,"),
     "empty-first-column": each_line(lambda line: "," + line),
@@ -194,6 +197,12 @@ def test_names_in_another_encoding(segscope, encoding, names):
     for source in (table, dump):
         info = segscope.json("info", "-", stdin=source.encode(encoding))
         assert [channel["name"] for channel in info["channels"]] == names
+
+
+def test_volts_that_stay_at_zero_beyond_the_first_rows(decoded):
+    idle = (f"{RECORD.seconds(n, 9)},0,0" for n in range(-8000, 0))
+    table = text("time,a,b", idle, with_levels("3.3", "0").splitlines()[1:])
+    decoded(table, *BUS, "--invert", "a", "--invert", "b")
 
 
 def test_a_column_of_remarks_is_named_and_left_out(decoded):

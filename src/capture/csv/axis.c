@@ -334,6 +334,11 @@ seg_csv_axis_choose(SegCsvAxis *axis, const SegCsvTable *table, double user_rate
     axis->unit = column->heading.unit;
     if (column->heading.odd_unit)
         return refuse_unit(column, error);
+    if (column->falls > column->rises && column->falls > 3) {
+        g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
+                    "the rows are not in order of time. Sort them with the earliest first");
+        return false;
+    }
     if (counts && count_sequence(axis, table, user_rate))
         return true;
     if (is_sigrok(table) && count_as_sigrok(axis, table, user_rate, reader))

@@ -46,26 +46,38 @@ static const char *
 closing_quote(const char *open, const char *end)
 {
     for (const char *at = open + 1; at < end; at++) {
-        if (*at != '"')
+        if (*at != *open)
             continue;
-        if (at + 1 == end || at[1] != '"')
+        if (at + 1 == end || at[1] != *open)
             return at;
         at++;
     }
     return NULL;
 }
 
+/* A spreadsheet that did not know the separator saves each whole row as one quoted cell. */
+static SegSpan
+unwrap(SegSpan line)
+{
+    const bool wrapped = seg_span_length(line) > 2 && *line.start == '"' &&
+                         memchr(line.start + 1, '"', seg_span_length(line) - 1) == line.end - 1;
+
+    return wrapped ? (SegSpan){line.start + 1, line.end - 1} : line;
+}
+
 void
 seg_csv_split(SegSpan line, char separator, SegCells *cells)
 {
-    const char *at = line.start;
+    line = unwrap(line);
 
+    const char *at = line.start;
     cells->count = 0;
     for (size_t column = 0;; column++) {
         while (at < line.end && is_padding(*at) && (*at != separator || separator == ' '))
             at++;
         const char *start = at;
-        const char *quote = at < line.end && *at == '"' ? closing_quote(at, line.end) : NULL;
+        const char *quote =
+            at < line.end && (*at == '"' || *at == '\'') ? closing_quote(at, line.end) : NULL;
         if (quote != NULL)
             at = quote;
         while (at < line.end && *at != separator)
@@ -90,7 +102,7 @@ separates(SegSpan line, char separator)
 {
     bool quoted = false;
 
-    line = separator == ' ' ? trim(line) : line;
+    line = unwrap(separator == ' ' ? trim(line) : line);
     for (const char *at = line.start; at < line.end; at++) {
         quoted ^= *at == '"';
         const bool pads = separator == '\t' && (at == line.start || at + 1 == line.end ||

@@ -3,14 +3,22 @@
 /* A column's use, before the channels are chosen. */
 typedef enum { USE_NONE, USE_TEXT, USE_LEVELS, USE_VOLTS, USE_PACKED } Use;
 
+static const char *
+dialect_of(const SegCsvTable *table)
+{
+    const char *stated = table->preamble.dialect;
+
+    return stated != NULL ? stated : seg_csv_dialect(table->header, table->units);
+}
+
 static bool
 shows_volts(const SegCsvSurvey *column)
 {
     const uint32_t levels = column->lows + column->highs;
 
     /* A stray number among levels is damage. A line that is high at "3.3" is never at "1". */
-    return column->heading.volts || (column->numbers > 0 && column->highs == 0 && levels == 0) ||
-           (column->numbers > 1 && column->numbers * 20 > column->highs * 10);
+    return column->heading.volts || (column->numbers > 0 && levels == 0) ||
+           (column->numbers > 1 && column->numbers * 2 > column->highs);
 }
 
 static Use
@@ -32,16 +40,19 @@ use_of(const SegCsvTable *table, const SegCsvSurvey *column)
 }
 
 static void
-find_uses(const SegCsvTable *table, size_t time_column, Use *uses)
+find_uses(const SegCsvTable *table, size_t time_column, bool stream, Use *uses)
 {
+    /* A script's table that shows nothing but zeros at first could be of either kind. */
+    bool undecided = !stream && time_column != SEG_CSV_NO_COLUMN && dialect_of(table) == NULL;
     bool any_volts = false;
 
     for (size_t i = 0; i < table->width; i++) {
         uses[i] = i == time_column ? USE_NONE : use_of(table, &table->columns[i]);
         any_volts |= uses[i] == USE_VOLTS;
+        undecided &= uses[i] != USE_LEVELS || table->columns[i].highs == 0;
     }
     /* Beside volts, a column that has shown only zeros may yet go to 3.3. */
-    for (size_t i = 0; any_volts && i < table->width; i++) {
+    for (size_t i = 0; (any_volts || undecided) && i < table->width; i++) {
         const SegCsvSurvey *column = &table->columns[i];
         if (uses[i] == USE_LEVELS && column->highs == 0 && !seg_span_is(column->name, "logic"))
             uses[i] = USE_VOLTS;
@@ -98,7 +109,7 @@ add_channels(SegCsvLayout *layout, const SegCsvTable *table, const SegSourceOpti
     const size_t others = table->width - (time_column != SEG_CSV_NO_COLUMN);
     uint32_t kept[SEG_CHANNEL_MAX];
 
-    find_uses(table, time_column, uses);
+    find_uses(table, time_column, reader->info.stream, uses);
     for (size_t i = 0; i < table->width; i++) {
         if (uses[i] == USE_PACKED) {
             add_packed_channels(layout, table, i, reader);
@@ -140,6 +151,7 @@ seg_csv_layout_read(SegCsvLayout *layout, SegText *text, const SegSourceOptions 
     if (!seg_csv_table_read(&table, text, error))
         return false;
     seg_csv_table_survey(&table);
+    reader->info.stream = seg_input_is_stream(text->input);
     if (!seg_csv_axis_choose(&layout->axis, &table, options->samplerate, reader, error))
         return false;
     layout->separator = table.separator;
@@ -147,13 +159,14 @@ seg_csv_layout_read(SegCsvLayout *layout, SegText *text, const SegSourceOptions 
     layout->split_time = table.split_time;
     add_channels(layout, &table, options, reader);
     if (layout->channel_count == 0) {
-        seg_csv_refuse_decoded_table(error);
+        if (layout->axis.column != SEG_CSV_NO_COLUMN && table.width > 1)
+            seg_csv_refuse_decoded_table(error);
+        else
+            seg_csv_refuse_text(error);
         return false;
     }
 
-    const char *dialect = table.preamble.dialect;
-    reader->info.dialect =
-        g_strdup(dialect != NULL ? dialect : seg_csv_dialect(table.header, table.units));
+    reader->info.dialect = g_strdup(dialect_of(&table));
     reader->info.timebase = layout->axis.clock.timebase;
     reader->info.samplerate = layout->axis.samplerate;
     reader->counts_samples =

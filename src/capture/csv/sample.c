@@ -5,7 +5,7 @@
 #define SAMPLE_BYTES (64 << 10)
 #define SAMPLE_BYTES_MAX (512 << 10)
 #define SAMPLE_LINES 200
-#define PATIENCE 3 /* tenths of a second without data, after which a pipe's rows must do */
+#define PATIENCE_US G_TIME_SPAN_SECOND /* after that, the rows that a pipe has sent must do */
 
 static bool
 has_content(SegSpan line)
@@ -46,19 +46,21 @@ ends_in_rows(const GArray *lines)
 bool
 seg_csv_first_lines(SegText *text, GArray *lines, GError **error)
 {
+    const int64_t deadline = g_get_monotonic_time() + PATIENCE_US;
+    const bool stream = seg_input_is_stream(text->input);
     ptrdiff_t wanted = SAMPLE_BYTES;
 
-    for (unsigned idle = 0;;) {
+    for (;;) {
         const SegInputStatus status = seg_text_fill(text, error);
         const ptrdiff_t size = text->limit - text->at;
+        const bool overdue = stream && g_get_monotonic_time() > deadline;
         if (status == SEG_INPUT_FAILED)
             return false;
-        idle = status == SEG_INPUT_IDLE ? idle + 1 : 0;
-        if (status != SEG_INPUT_END && size < wanted && idle != PATIENCE)
+        if (status != SEG_INPUT_END && size < wanted && !overdue)
             continue;
         list_lines(text, lines);
         if (status == SEG_INPUT_END || size >= SAMPLE_BYTES_MAX ||
-            (idle == PATIENCE ? ends_in_rows(lines) : lines->len >= SAMPLE_LINES))
+            (overdue && ends_in_rows(lines)) || (size >= wanted && lines->len >= SAMPLE_LINES))
             return true;
         wanted = size >= wanted ? SAMPLE_BYTES_MAX : wanted;
     }

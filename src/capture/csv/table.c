@@ -178,6 +178,21 @@ look_at(Search *search, SegSpan line)
     return result;
 }
 
+/* A title can be all numbers, as a date is. The header that follows it gives it away. */
+static bool
+starts_rows(Search *search, size_t index)
+{
+    if (!is_row(search, line_at(search, index)))
+        return false;
+    for (size_t i = index + 1; i < MIN(index + HEADER_REACH, search->lines->len); i++) {
+        const SegSpan line = line_at(search, i);
+        if (!seg_csv_is_comment(line, search->table->separator) && !is_row(search, line) &&
+            look_at(search, line).has_time)
+            return false;
+    }
+    return true;
+}
+
 /* NumPy writes the header as a comment. */
 static SegSpan
 uncomment(SegSpan line)
@@ -304,6 +319,14 @@ seg_csv_refuse_decoded_table(GError **error)
                 "Logic 1, and in other programs the export of samples or channels, as CSV or VCD");
 }
 
+void
+seg_csv_refuse_text(GError **error)
+{
+    g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
+                "this text has no rows of levels or volts, so it is not a capture, or an empty "
+                "one. Export the raw data as CSV, VCD or a sigrok .sr file");
+}
+
 static bool
 find_rows(Search *search, size_t *start, GError **error)
 {
@@ -311,7 +334,7 @@ find_rows(Search *search, size_t *start, GError **error)
     size_t first = 0;
 
     study_typical_lines(search);
-    for (; first < search->lines->len && !is_row(search, line_at(search, first)); first++) {
+    for (; first < search->lines->len && !starts_rows(search, first); first++) {
         seg_csv_split(line_at(search, first), table->separator, &search->cells);
         if (seg_csv_heads_decoded_table(&search->cells)) {
             seg_csv_refuse_decoded_table(error);
@@ -320,9 +343,7 @@ find_rows(Search *search, size_t *start, GError **error)
         seg_csv_preamble_add(&table->preamble, line_at(search, first));
     }
     if (first == search->lines->len) {
-        g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
-                    "this text has no rows of levels or volts, so it is not a capture, or an empty "
-                    "one. Export the raw data as CSV, VCD or a sigrok .sr file");
+        seg_csv_refuse_text(error);
         return false;
     }
     if (first + 1 < search->lines->len &&

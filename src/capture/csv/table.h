@@ -43,4 +43,5 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(SegCsvTable, seg_csv_table_clear)
 /* Splits a row, and mends a split time. */
 void seg_csv_split_row(SegSpan line, char separator, size_t mend_to, SegCells *cells);
 
+void seg_csv_refuse_text(GError **error);
 void seg_csv_refuse_decoded_table(GError **error);

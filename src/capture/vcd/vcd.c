@@ -350,6 +350,8 @@ vcd_finish(SegPump *pump)
         seg_pump_damage(pump, "the last line is cut short");
     else if (((Vcd *)pump)->in_comment)
         seg_pump_damage(pump, "the file ends inside a $comment");
+    else if (pump->changes.state == SEG_CHANGES_EMPTY)
+        seg_pump_damage(pump, "the file ends after its header, with no levels");
 }
 
 static void
