@@ -64,7 +64,7 @@ static const char sketch_interface[] =
     "{\n"
     "    /* A little more than ns / 1000, without a slow division. */\n"
     "    delayMicroseconds((unsigned int)((ns >> 10) + (ns >> 15) + 2));\n"
-    "    if (ns >= 1000000ul)\n"
+    "    if (ns >= 1000000u)\n"
     "        yield();\n"
     "}\n";
 
@@ -120,8 +120,8 @@ static const char common_player[] =
     "\n"
     "static void wait_ns(uint32_t ns)\n"
     "{\n"
-    "    for (; ns > 1000000ul; ns -= 1000000ul)\n"
-    "        segscope_delay_ns(1000000ul);\n"
+    "    for (; ns > 1000000u; ns -= 1000000u)\n"
+    "        segscope_delay_ns(1000000u);\n"
     "    if (ns > 0)\n"
     "        segscope_delay_ns(ns);\n"
     "}\n"
@@ -130,7 +130,7 @@ static const char common_player[] =
     "{\n"
     "    uint32_t us = next_pair();\n"
     "    for (us |= next_pair() << 16; us > 1000; us -= 1000)\n"
-    "        segscope_delay_ns(1000000ul);\n"
+    "        segscope_delay_ns(1000000u);\n"
     "    wait_ns(us * 1000);\n"
     "}\n"
     "\n"
@@ -213,7 +213,7 @@ static const char frame_player[] =
     "    if (entry == OP_PAUSE) {\n"
     "        play_pause();\n"
     "    } else if (entry == BEGIN || entry == BEGIN_READ) {\n"
-    "        stretch_ns = (uint32_t)((entry == BEGIN_READ) * READ_STRETCH_NS);\n"
+    "        stretch_ns = entry == BEGIN_READ ? READ_STRETCH_NS : 0;\n"
     "        play_begin();\n"
     "    } else if (entry == OP_SEND) {\n"
     "        play_bytes(next_byte());\n"
@@ -323,7 +323,7 @@ define_flag(GString *code, const char *name, bool value)
 static void
 define_time(GString *code, const char *name, const SegPace *pace, SegTicks ticks)
 {
-    g_string_append_printf(code, "#define %s %" PRId64 "ul\n", name, ticks * pace->tick_ns);
+    g_string_append_printf(code, "#define %s %" PRId64 "u\n", name, ticks * pace->tick_ns);
 }
 
 static void
@@ -332,7 +332,7 @@ append_function(GString *code, const char *name, const SegPace *pace, const GArr
     g_string_append_printf(code, "\nstatic void %s(void)\n{\n", name);
     for (guint i = 0; i < steps->len; i++) {
         const SegPinStep *step = &g_array_index(steps, SegPinStep, i);
-        g_string_append_printf(code, "    play_step(%s, %" PRId64 "ul);\n", seg_code_action(step),
+        g_string_append_printf(code, "    play_step(%s, %" PRId64 "u);\n", seg_code_action(step),
                                step->hold * pace->tick_ns);
     }
     g_string_append(code, "}\n");

@@ -99,6 +99,12 @@ take_read(SegScript *script, char ***words, Action *action, GError **error)
     const uint8_t idle = seg_idle_reply(script->chip);
     guint64 count = 0;
 
+    /* Its data line is driven both ways, and would fight whatever answered. */
+    if (!seg_bus_shares_data(script->chip)) {
+        g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
+                    "nothing can be read from the %s. Take the read out", script->chip->name);
+        return false;
+    }
     if (action->bits % 8 != 0)
         return expected("whole bytes before a read", "bits", error);
     if (**words == NULL ||

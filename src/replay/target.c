@@ -142,19 +142,34 @@ seg_target_wait(SegTarget *target, int64_t ns, GError **error)
     return advance(target, ticks, error) && target->ops->wait(target, ticks, error);
 }
 
+/* The longest in the family: a relative that takes the same traffic may be what is fitted. */
+static int64_t
+family_reset_ns(const SegChip *chip)
+{
+    uint32_t ns = 0;
+
+    for (size_t i = 0; i < seg_chip_count(); i++) {
+        if (seg_chip_at(i)->family == chip->family)
+            ns = MAX(ns, seg_chip_at(i)->reset_ns);
+    }
+    return ns;
+}
+
 bool
 seg_target_wait_for_reset(SegTarget *target, int64_t ns, GError **error)
 {
     /* A quarter to spare, since a low supply lengthens the reset. */
-    const int64_t reset_ns = MAX((int64_t)target->chip->reset_ns * 5 / 4, QUIET_START_NS);
+    const int64_t reset_ns = family_reset_ns(target->chip) * 5 / 4;
+    const int64_t least_ns = MAX(ns, QUIET_START_NS);
 
-    return seg_target_wait(target, MAX(reset_ns, ns), error);
+    return seg_target_wait(target, MAX(reset_ns, least_ns), error);
 }
 
 bool
 seg_target_close_frame(SegTarget *target, GError **error)
 {
-    const SegTransfer stop = {.continued = true, .close = SEG_CLOSE_STOP};
+    /* A clock that got ready for a START needs one, or it would count as the start of a byte. */
+    const SegTransfer stop = {.continued = target->close == SEG_CLOSE_NOT};
 
     return target->close == SEG_CLOSE_STOP || transmit(target, &stop, error);
 }

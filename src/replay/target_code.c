@@ -50,7 +50,7 @@ static void
 add_pause(CodeTarget *self, int64_t microseconds)
 {
     for (; microseconds > 0; microseconds -= UINT32_MAX)
-        add(self, 5, "PAUSE_US(%" PRId64 "ul)", MIN(microseconds, UINT32_MAX));
+        add(self, 5, "PAUSE_US(%" PRId64 "u)", MIN(microseconds, UINT32_MAX));
     end_line(self);
 }
 

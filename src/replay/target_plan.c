@@ -66,8 +66,10 @@ seg_plan_target_open(const SegTargetConfig *config, SegTargetKind kind, const Se
     static const SegTargetOps ops = {.send = plan_send, .wait = plan_wait, .finish = plan_finish};
     SegTargetConfig framed = *config;
 
+    /* The plan lists frames, so it counts in the pace's ticks whatever the timing is. */
     framed.original = NULL;
     SegTarget *target = seg_target_new(sizeof *target, &ops, &framed);
+    target->config.original = config->original;
 
     print(target, SEG_SCRIPT_HEADER " " SEG_SCRIPT_VERSION);
     print(target, "# %s on %s", target->chip->name, config->name);

@@ -115,6 +115,8 @@ survey(const SegDrive *job, SegTarget *target, const char *path, GError **error)
         fprintf(stderr, "%s\n", seg_walk_instructions);
 
     g_autoptr(SegBoard) board = seg_walk_survey(&questions, target, error);
+    if (person && seg_target_stopped(target))
+        fputc('\n', stderr);
     if (board == NULL || !seg_board_save(board, path, error))
         return false;
     seg_message("saved the board; use it with --board %s", path);
