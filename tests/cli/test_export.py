@@ -1,0 +1,117 @@
+"""Exported C and Arduino sketches: compiled unedited, run, recorded and decoded."""
+
+import subprocess
+from pathlib import Path
+
+import pytest
+from support import avr
+from support.waves import CHIPS, CORE_CHIPS, MS, Signals, Wave, ram_for
+
+HERE = Path(__file__).parent
+STRICT = ["-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow", "-Wundef", "-Werror"]
+STRICT_C = ["-std=c99", *STRICT, "-Wmissing-prototypes", "-Wstrict-prototypes"]
+ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
+
+needs_avr = pytest.mark.skipif(not avr.available(), reason="avr-gcc or simavr is not installed")
+
+
+def channels(chip):
+    return ["clk", "dio", "stb"][: 2 + CHIPS[chip].strobed]
+
+
+def run_on_host(source, chip):
+    """The exact waveform that the code asks for, with no chip to answer."""
+    program = source.with_suffix("")
+    subprocess.run(["cc", *STRICT_C, source, HERE / "export/host.c", "-o", program], check=True)
+    signals = Signals()
+    for name in channels(chip):
+        signals.add_channel(name, 1)
+    for line in subprocess.check_output([program], text=True, timeout=60).splitlines():
+        signals.now, pin, level = map(int, line.split())
+        signals.set(channels(chip)[pin], level)
+    return signals.write(source.with_suffix(".vcd"), samplerate=1e9)
+
+
+def run_on_avr(sources, chip, path, flags):
+    pins = dict(zip(channels(chip), ["B0", "B1", "B2"]))
+    signals = avr.record(sources, pins, ack=CHIPS[chip].ninth == "low", flags=flags, limit_ns=300e6)
+    return signals.write(path, samplerate=16e6)
+
+
+def intervals(segscope, path, chip):
+    frames = [f for f in segscope.lines("decode", path, "--chip", chip) if f["bytes"]]
+    return [(frame["start_ns"] - frames[0]["start_ns"], frame["end_ns"] - frame["start_ns"])
+            for frame in frames]
+
+
+@needs_avr
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("chip", [*CORE_CHIPS, "ht1621", "max7219"])
+def test_the_c_shows_the_text_in_simavr(segscope, tmp_path, chip):
+    source = tmp_path / "display.c"
+    segscope("drive", "--chip", chip, "--text", "12.34", "--to", source, status=0)
+    path = run_on_avr([source, HERE / "export/avr.c"], chip, tmp_path / "avr.vcd", STRICT_C)
+    shown = segscope.json("show", path, "--chip", chip)
+    assert (shown["ram"], shown["display_on"]) == (ram_for(chip, "12.34"), True)
+    assert segscope.faults(path, "--chip", chip, "--from-power-on") == set()
+
+
+@needs_avr
+@pytest.mark.unsanitized
+def test_a_long_table_stays_out_of_an_avrs_ram(segscope, tool, tmp_path):
+    capture = Wave("sdi1640").show("1").show("2").show("3").write(tmp_path / "in.vcd")
+    source, built = tmp_path / "long.c", tmp_path / "long.elf"
+    segscope("replay", capture, "--to", source, status=0)
+    subprocess.run(["avr-gcc", "-mmcu=atmega328p", "-Os", *STRICT_C, source, HERE / "export/avr.c",
+                    "-o", built], check=True)
+    sizes = subprocess.check_output([tool("avr-size"), built], text=True).splitlines()[1]
+    flash, data, zeroed = map(int, sizes.split()[:3])
+    assert flash > 3000 and data + zeroed < 32
+
+
+@needs_avr
+@pytest.mark.unsanitized
+@pytest.mark.skipif(not ARDUINO.is_dir(), reason="arduino-core-avr is not installed")
+@pytest.mark.parametrize("pins", [["--to-pins", "clk=8,dio=9"], []])
+def test_the_sketch_runs_on_the_arduino_core_and_has_no_default_pins(segscope, tmp_path, pins):
+    sketch = tmp_path / "display.ino"
+    segscope("drive", "--chip", "tm1637", "--text", "HELP", "--to", sketch, *pins, status=0)
+    core = ARDUINO / "cores/arduino"
+    parts = [core / name for name in ("main.cpp", "wiring.c", "wiring_digital.c", "hooks.c")]
+    flags = [f"-I{core}", f"-I{ARDUINO}/variants/standard"]
+    sources = [sketch.rename(sketch.with_suffix(".cpp")), *parts]
+    path = run_on_avr(sources, "tm1637", tmp_path / "uno.vcd", flags)
+    if pins:
+        assert segscope.json("show", path)["ram"] == ram_for("tm1637", "HELP")
+        assert segscope.faults(path, "--from-power-on") == set()
+    else:
+        assert [channel["edges"] for channel in segscope.json("info", path)["channels"]] == [0, 0]
+
+
+@pytest.mark.parametrize(
+    "chip, rate", [("tm1637", "500kHz"), ("ht16k33", "400kHz"), ("tm1638", "1MHz")]
+)
+def test_the_c_makes_the_same_waveform_as_the_capture_target(segscope, tmp_path, chip, rate):
+    for name in ("direct.vcd", "code.c"):
+        segscope("drive", "--chip", chip, "--text", "42", "--keys", "--clock", rate,
+                 "--to", tmp_path / name, status=0)
+    ran = intervals(segscope, run_on_host(tmp_path / "code.c", chip), chip)
+    assert ran == intervals(segscope, tmp_path / "direct.vcd", chip)
+
+
+def test_original_timing_survives_the_export(segscope, tmp_path):
+    wave = Wave("sdi1640").show("1").idle(5000 * MS).frame("8f", clk_high=120, at_clock=2)
+    capture = wave.write(tmp_path / "in.vcd", samplerate=100e6)
+    segscope("replay", capture, "--to", tmp_path / "code.c", status=0)
+    path = run_on_host(tmp_path / "code.c", "sdi1640")
+    assert intervals(segscope, path, "sdi1640") == intervals(segscope, capture, "sdi1640")
+    assert segscope.findings(path, "--chip", "sdi1640")["timing.clk-high"]["worst_ns"] == 120
+
+
+@pytest.mark.parametrize("compiler, flags", [("clang", STRICT_C), ("g++", ["-xc++", *STRICT])])
+def test_a_file_name_stays_text(segscope, tool, tmp_path, compiler, flags):
+    capture = Wave("bdp650a").show("1").write(tmp_path / "a\n#error b ??) é\\\n*.vcd")
+    source = tmp_path / "code.c"
+    segscope("replay", capture, "--timing", "datasheet", "--loop", "--to", source, status=0)
+    assert r"a\x0a#error b \x3f\x3f) \xc3\xa9\x5c\x0a\x2a.vcd" in source.read_text("ascii")
+    subprocess.run([tool(compiler), *flags, "-fsyntax-only", source], check=True)
