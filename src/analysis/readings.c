@@ -205,7 +205,8 @@ knows_more(const SegRam *ram, const SegRam *than)
 static bool
 adds_dots(const Candidate *held, const Candidate *next)
 {
-    if (next->settings != 0 || seg_cells_within(&held->written, &next->written))
+    if (next->lit != held->lit || seg_cells_first(&next->altered) < 0 ||
+        seg_cells_within(&held->written, &next->written))
         return false;
     for (uint32_t i = 0; i < MIN(held->patterns.size, next->patterns.size); i++) {
         const uint8_t before = held->patterns.cell[i];

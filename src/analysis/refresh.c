@@ -18,6 +18,9 @@
 #define ALIKE 2.5          /* gaps within this factor of each other are of one kind */
 #define HABIT 3            /* this many refreshes of the same cells show how the driver works */
 
+/* Whether we saw the driver begin, and so know which write comes first, whatever its address. */
+typedef enum { ANCHOR_NONE, ANCHOR_FRESH, ANCHOR_KEPT } Anchor;
+
 struct SegRefreshes {
     SegRefreshFunc func;
     void *user;
@@ -29,6 +32,7 @@ struct SegRefreshes {
     SegCells habit;
     int32_t habit_first;
     uint32_t habit_count;
+    Anchor anchor;
 };
 
 void
@@ -237,13 +241,27 @@ address_jump(const SegRefreshes *refreshes, uint32_t next)
     return from < 0 || to < 0 ? 0 : abs(to - from);
 }
 
+/* The anchor holds while each round starts at the same cell and covers the same ones. */
+static void
+check_anchor(SegRefreshes *refreshes, uint32_t earlier)
+{
+    if (refreshes->anchor == ANCHOR_NONE)
+        return;
+
+    const Writes writes = survey_writes(refreshes, refreshes->open->len - 1);
+    const bool same_cells =
+        refreshes->anchor == ANCHOR_FRESH || seg_cells_equal(&writes.cells, &refreshes->habit);
+    refreshes->anchor = earlier == writes.first && same_cells ? ANCHOR_KEPT : ANCHOR_NONE;
+}
+
 /* The last update repeats update `earlier`. Returns the one that begins the new refresh. */
 static uint32_t
 find_boundary(const SegRefreshes *refreshes, uint32_t earlier)
 {
     const uint32_t last = refreshes->open->len - 1;
-    const bool by_address = seg_cells_overlap(&open_at(refreshes, earlier)->written,
-                                              &open_at(refreshes, last)->written);
+    const bool by_address =
+        refreshes->anchor == ANCHOR_NONE && seg_cells_overlap(&open_at(refreshes, earlier)->written,
+                                                              &open_at(refreshes, last)->written);
     /* Adding a short frame's length keeps jitter in tiny gaps from counting. */
     const double frame = 2 * refreshes->byte_time;
     double longest = 0;
@@ -298,11 +316,16 @@ seg_refreshes_add(SegRefreshes *refreshes, const SegUpdate *update)
     if (absorb_blanking(refreshes, update))
         return;
 
+    /* Only the capture's very first update can come in the middle of a round unannounced. */
+    if (refreshes->open->len == 0 &&
+        (isfinite(update->idle) || seg_cells_first(&update->written) < 0))
+        refreshes->anchor = ANCHOR_FRESH;
     g_array_append_vals(refreshes->open, update, 1);
     for (uint32_t after = refreshes->open->len - 1; after > 0; after--) {
         const SegUpdate *earlier = open_at(refreshes, after - 1);
         if (seg_cells_overlap(&earlier->written, &update->written) ||
             (earlier->settings & update->settings) != 0) {
+            check_anchor(refreshes, after - 1);
             const uint32_t boundary = find_boundary(refreshes, after - 1);
             report(refreshes, boundary, open_at(refreshes, boundary)->idle);
             return;

@@ -84,10 +84,10 @@ def test_glass_of_a_real_driver(segscope, shared, tmp_path):
 def test_contradiction_is_named_and_nothing_is_saved(segscope, scrambled, tmp_path):
     board = tmp_path / "a.board"
     board.write_text("precious")
-    result = segscope("map", *scrambled, *reads("123456", "20.5"), "--reads", "0.7s=111111",
+    result = segscope("map", *scrambled, *reads("123456", "20.5"), "--reads", "0.7s=654321",
                       "--save", board, "--json", status=2)
-    assert result.json()["contradiction"] == ["0.5s=123456", "0.7s=111111"]
-    assert '"0.5s=123456" and "0.7s=111111" contradict each other' in result.stderr
+    assert result.json()["contradiction"] == ["0.5s=123456", "0.7s=654321"]
+    assert '"0.5s=123456" and "0.7s=654321" contradict each other' in result.stderr
     assert board.read_text() == "precious"
 
 

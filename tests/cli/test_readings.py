@@ -51,6 +51,7 @@ def key_read_in_the_middle(wave, text):
 REFRESHES = {
     "left-to-right": put,
     "right-to-left": lambda wave, text: put(wave, text, [3, 2, 1, 0]),
+    "scrambled": lambda wave, text: put(wave, text, [1, 0, 3, 2]),
     "paced": lambda wave, text: put(wave, text, pace=5 * MS),
     "clear-then-write": clear_then_write,
     "clear-each-digit": clear_each_digit,
@@ -125,6 +126,13 @@ def test_capture_begins_and_ends_inside_a_refresh(segscope, tmp_path):
     for text in VALUES:
         put(wave, text)
     assert texts(segscope, put(wave, "5555", [0, 1]), tmp_path) == VALUES
+
+
+def test_loop_that_follows_a_stray_write(segscope, tmp_path):
+    wave = put(Wave("bdp650a").show("0000").idle(100 * MS), "0000", [2])
+    for text in ["0000", *VALUES]:
+        put(wave, text)
+    assert texts(segscope, wave, tmp_path) == ["0000", *VALUES]
 
 
 def test_dot_set_straight_after_the_digits(segscope, tmp_path):

@@ -135,7 +135,7 @@ solve(const Panel *panel)
     return solution;
 }
 
-/* Whatever is called certain must be right, and the truth must be among each open one's options. */
+/* Whatever is called certain must be right. Returns how much is open. */
 static uint32_t
 check_claims(const Panel *panel, const SegSolution *solution)
 {
@@ -245,9 +245,9 @@ test_guess_finds_segment_order(void)
     g_autoptr(GRand) random = g_rand_new_with_seed(9);
     g_autofree Panel *panel = g_new(Panel, 1);
 
-    for (size_t k = 0; kinds[k].layout < SEG_LAYOUT_PER_DIGIT; k++) {
+    for (size_t k = 0; kinds[k].layout < SEG_LAYOUT_FREE; k++) {
         wire_panel(panel, &kinds[k], random);
-        for (int i = 0; i < 12; i++)
+        for (int i = 0; i < READINGS_MAX; i++)
             add_reading(panel, NULL);
 
         g_autoptr(SegBoard) plain = seg_board_open(NULL, panel->chip, NULL);

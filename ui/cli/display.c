@@ -96,9 +96,10 @@ list_assumptions(const SegBoard *board, const SegState *state)
         if (((state->assumed >> setting) & 1U) == 0)
             continue;
         g_autofree char *name = g_strdelimit(g_strdup(seg_setting_name(setting)), "_", ' ');
-        g_ptr_array_add(assumptions, g_strdup_printf("the %s setting had its power-on value "
-                                                     "before the capture showed it",
-                                                     name));
+        g_ptr_array_add(assumptions,
+                        g_strdup_printf("The %s setting is at its power-on value wherever "
+                                        "the capture does not show it",
+                                        name));
     }
     return assumptions;
 }
@@ -188,8 +189,8 @@ seg_print_state(const SegSession *session, const SegState *state)
         if (!seg_chip_has_setting(chip, setting) || state->setting[setting] == SEG_UNKNOWN)
             continue;
         g_autofree char *name = g_strdelimit(g_strdup(seg_setting_name(setting)), "_", ' ');
-        append_item(settings, ", ", name);
-        g_string_append_printf(settings, " %s", seg_setting_text(chip, state, setting).text);
+        append_item(settings, "; ", name);
+        g_string_append_printf(settings, ": %s", seg_setting_text(chip, state, setting).text);
     }
     if (settings->len > 0)
         print_row("Settings", settings->str);

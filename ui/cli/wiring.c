@@ -151,7 +151,11 @@ seg_print_solved(const SegSolved *solved)
     const uint32_t total = solution->assignments->len;
     const uint32_t open = count_open(solution);
 
-    print_paragraph("Found a wiring: %s.", layout_texts[solution->layout]);
+    if (solution->layout == SEG_LAYOUT_FREE)
+        print_paragraph("Only a wiring with no pattern fits. That happens on LCD glass, but a "
+                        "wrong time or text has the same effect, so check the readings.");
+    else
+        print_paragraph("Found a wiring: %s.", layout_texts[solution->layout]);
     print_table(solution->board, solution);
     seg_print("Through it the RAM reads\n");
     print_check(solved);
@@ -165,6 +169,9 @@ seg_print_solved(const SegSolved *solved)
         print_open(solution);
         print_settling(solution);
     }
+    if (solution->open_in_layout < open)
+        print_paragraph("LCD glass often breaks its pattern. If %s, %u are certain already.",
+                        layout_texts[solution->layout], total - solution->open_in_layout);
     if (solution->unexplained->len > 0) {
         g_autofree char *wires = list_wires(solution->unexplained, UNEXPLAINED_LISTED_MAX);
         print_paragraph("Lit, but no part of these digits: %s. Icons and LEDs can be named under "
@@ -301,7 +308,6 @@ seg_json_solved(json_t *object, const SegSolved *solved)
 void
 seg_json_guess(json_t *object, const SegGuess *guess)
 {
-    const SegLayout layout = guess->transposed ? SEG_LAYOUT_TRANSPOSED : SEG_LAYOUT_SHARED;
     json_t *assignments = json_array();
 
     for (uint32_t i = 0; i < seg_board_digit_count(guess->board) * SEG_SEGMENT_COUNT; i++) {
@@ -312,7 +318,7 @@ seg_json_guess(json_t *object, const SegGuess *guess)
             json_array_append_new(assignments, json_assignment(&assignment));
     }
     json_object_set_new(object, "guess", json_true());
-    json_object_set_new(object, "layout", seg_json_text(seg_layout_name(layout)));
+    json_object_set_new(object, "layout", seg_json_text(seg_layout_name(guess->layout)));
     json_object_set_new(object, "builtin", seg_json_text(seg_board_name(guess->board)));
     json_object_set_new(object, "assignments", assignments);
     json_object_set_new(object, "text", seg_json_text(guess->text));

@@ -4,6 +4,7 @@
 
 #include "src/board/private.h"
 #include "src/board/solver/legibility.h"
+#include "src/board/solver/order.h"
 
 /* In bits of evidence. Picking the best of 8! orders can fake about 15 of them. */
 #define STRONG 9.0
@@ -37,12 +38,12 @@ typedef struct {
     SegBoard *board;
     SegLegibility legibility;
     double cost; /* the evidence that finding it uses up */
-    bool transposed;
+    SegLayout layout;
 } Contest;
 
 /* Takes the board. An earlier one keeps its place unless this reads better, or in better order. */
 static void
-enter(Contest *contest, SegBoard *board, double cost, bool transposed)
+enter(Contest *contest, SegBoard *board, double cost, SegLayout layout)
 {
     if (board == NULL)
         return;
@@ -56,7 +57,7 @@ enter(Contest *contest, SegBoard *board, double cost, bool transposed)
         contest->board = board;
         contest->legibility = legibility;
         contest->cost = cost;
-        contest->transposed = transposed;
+        contest->layout = layout;
         board = loser;
     }
     seg_board_free(board);
@@ -72,6 +73,12 @@ reversed(const SegBoard *board)
         seg_board_connect(mirror, count - 1 - i / SEG_SEGMENT_COUNT, i % SEG_SEGMENT_COUNT,
                           seg_board_wire(board, i / SEG_SEGMENT_COUNT, i % SEG_SEGMENT_COUNT));
     return mirror;
+}
+
+static SegLayout
+layout_of(bool transposed)
+{
+    return transposed ? SEG_LAYOUT_TRANSPOSED : SEG_LAYOUT_SHARED;
 }
 
 static bool
@@ -102,34 +109,41 @@ hold_contest(Contest *contest)
     g_auto(GStrv) names = seg_board_list(contest->chip);
     bool transposed = false;
 
-    enter(contest, seg_board_new_plain(contest->chip), 0, false);
+    enter(contest, seg_board_new_plain(contest->chip), 0, SEG_LAYOUT_SHARED);
     for (size_t i = 0; names[i] != NULL; i++) {
         SegBoard *board = seg_board_open(names[i], contest->chip, NULL);
-        enter(contest, board, 0, board != NULL && is_transposed(board));
+        enter(contest, board, 0, layout_of(board != NULL && is_transposed(board)));
     }
     for (size_t i = 0; i < G_N_ELEMENTS(orders); i++)
-        enter(contest, reordered(contest->chip, orders[i]), 1, false);
+        enter(contest, reordered(contest->chip, orders[i]), 1, SEG_LAYOUT_SHARED);
 
     SegBoard *found =
-        seg_most_legible_wiring(contest->chip, contest->states, contest->count, &transposed);
-    enter(contest, found, SEARCH_COST, transposed);
+        seg_best_shared_order(contest->chip, contest->states, contest->count, &transposed);
+    enter(contest, found, SEARCH_COST, layout_of(transposed));
+    if (contest->chip->lcd && (contest->board == NULL || contest->legibility.junk > 0))
+        enter(contest, seg_best_own_orders(contest->chip, contest->states, contest->count),
+              2 * SEARCH_COST, SEG_LAYOUT_PER_DIGIT);
     if (contest->board != NULL && contest->board->name == NULL)
-        enter(contest, reversed(contest->board), contest->cost, contest->transposed);
+        enter(contest, reversed(contest->board), contest->cost, contest->layout);
 }
 
 static char *
 describe(const SegGuess *guess)
 {
     const SegBoard *board = guess->board;
-    GString *text = g_string_new(NULL);
 
+    if (guess->layout == SEG_LAYOUT_PER_DIGIT)
+        return g_strdup("a wiring with a segment order for each digit that changes");
+
+    GString *text = g_string_new(NULL);
     if (guess->plain || board->name != NULL) {
         g_string_printf(text, "the %s%s", guess->plain ? "plain layout" : "built-in board ",
                         guess->plain ? "" : board->name);
         return g_string_free(text, false);
     }
-    g_string_append(text, guess->transposed ? "a transposed wiring, with the segments in RAM order"
-                                            : "a wiring with the segments in bit order");
+    g_string_append(text, guess->layout == SEG_LAYOUT_TRANSPOSED
+                              ? "a transposed wiring, with the segments in RAM order"
+                              : "a wiring with the segments in bit order");
     for (SegWire wire = 0; wire < SEG_WIRE_COUNT; wire++) {
         for (SegSegment segment = 0; segment <= SEG_SEGMENT_DOT; segment++) {
             if (seg_board_wire(board, 0, segment) == wire)
@@ -160,7 +174,7 @@ announce(Contest *contest)
     guess->strong = is_strong(contest);
     guess->board = g_steal_pointer(&contest->board);
     guess->plain = guess->board->plain;
-    guess->transposed = contest->transposed;
+    guess->layout = contest->layout;
     guess->wiring = describe(guess);
     for (uint32_t i = 0; i < contest->count; i++) {
         const double evidence = seg_board_legibility(guess->board, &contest->states[i], 1).evidence;

@@ -1,7 +1,7 @@
 /* Guesses a wiring from the RAM alone: the one under which it reads best as digits. */
 #pragma once
 
-#include "src/board/wiring.h"
+#include "src/board/solver/solver.h"
 
 #define SEG_SAMPLE_MAX 48
 
@@ -20,7 +20,7 @@ void seg_samples_add(SegSamples *samples, const SegState *state);
 typedef struct {
     SegBoard *board; /* seg_board_name() is NULL unless it is a built-in one */
     bool plain;      /* the chip's plain layout reads best */
-    bool transposed;
+    SegLayout layout;
     char *wiring; /* "the built-in board tm1638-qyf", "bits 0 to 7 as segments g f e d c b a dot" */
     char *text;   /* the fullest of the states, read through it */
     uint32_t state; /* which one that is */

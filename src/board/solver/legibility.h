@@ -3,6 +3,16 @@
 
 #include "src/board/wiring.h"
 
+#define SEG_DOT_WORTH (-1.0)
+
+typedef struct {
+    double worth;
+    uint16_t numeral; /* its bit, or 0 */
+} SegShapeWorth;
+
+/* `character` is what the bars read as on a digit with the `wired` segments, or 0. */
+SegShapeWorth seg_shape_worth(gunichar character, uint16_t wired, uint16_t bars);
+
 typedef struct {
     double evidence;
     uint32_t numerals; /* different ones */
@@ -13,7 +23,3 @@ typedef struct {
 } SegLegibility;
 
 SegLegibility seg_board_legibility(const SegBoard *board, const SegState *states, uint32_t count);
-
-/* The wiring with a shared segment order that reads best, or NULL if none shows a numeral. */
-SegBoard *seg_most_legible_wiring(const SegChip *chip, const SegState *states, uint32_t count,
-                                  bool *transposed);

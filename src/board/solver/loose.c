@@ -216,7 +216,9 @@ seg_fit_freely(const SegPuzzle *puzzle, bool thorough, SegFit *fit)
     for (uint32_t slot = 0; slot < seg_slot(puzzle->digits, 0); slot++) {
         const bool may_be_tied = puzzle->chip->lcd && slot % SEG_SEGMENT_COUNT == SEG_SEGMENT_C &&
                                  lit_bars(puzzle, slot / SEG_SEGMENT_COUNT) == one;
-        if (seg_signature_was_on(&puzzle->slots[slot]) && !may_be_tied)
+        const bool is_bar = (puzzle->bars & SEG_MASK(slot % SEG_SEGMENT_COUNT)) != 0;
+        if ((seg_signature_was_on(&puzzle->slots[slot]) && !may_be_tied) ||
+            (is_bar && !puzzle->chip->lcd))
             g_array_append_val(slots, slot);
     }
     if (!match_slots(puzzle, slots, thorough, fit))

@@ -85,7 +85,8 @@ seg_puzzle_shape(uint16_t bars, gunichar character, uint32_t style, uint16_t *mu
     *must = bars;
     *may = 0;
     const bool found = add_shapes(font, character, must, may);
-    if (found && style != SEG_FONT_ANY)
+    /* On 14 segments the two cases have too little in common to constrain anything. */
+    if (found && (style != SEG_FONT_ANY || bars != SEG_MASK_SEVEN))
         return true;
     return add_shapes(font, seg_other_case(character), must, may) || found;
 }

@@ -182,14 +182,13 @@ record_wiring(const SegPuzzle *puzzle, const SegFitting *fitting, SegSolution *s
         g_array_append_val(solution->board->glyphs, six);
 }
 
-static bool
-is_settled(const SegPuzzle *puzzle, const SegFit *fit)
+static uint32_t
+count_open(const SegPuzzle *puzzle, const SegFit *fit)
 {
-    for (uint32_t slot = 0; slot < seg_slot(puzzle->digits, 0); slot++) {
-        if (fit->choice[slot] != SEG_NO_WIRE && !seg_fit_is_certain(fit, slot))
-            return false;
-    }
-    return true;
+    uint32_t open = 0;
+    for (uint32_t slot = 0; slot < seg_slot(puzzle->digits, 0); slot++)
+        open += fit->choice[slot] != SEG_NO_WIRE && !seg_fit_is_certain(fit, slot);
+    return open;
 }
 
 /* Adds the clue that the text would give if the board were wired as we think. */
@@ -225,7 +224,7 @@ plan_readings(SegPuzzle *puzzle, SegFitting *fitting, SegSolution *solution)
     const bool shared = solution->assumed < SEG_LAYOUT_PER_DIGIT;
     const uint32_t style = fitting->style;
 
-    while (solution->settling->len < SEG_SETTLING_MAX && !is_settled(puzzle, &fitting->fit)) {
+    while (solution->settling->len < SEG_SETTLING_MAX && count_open(puzzle, &fitting->fit) > 0) {
         g_autofree char *text = seg_fit_settling_text(puzzle, &fitting->fit, style, shared);
         if (g_ptr_array_find_with_equal_func(solution->settling, text, g_str_equal, NULL))
             return;
@@ -277,6 +276,7 @@ seg_solve(const SegChip *chip, const SegClue *clues, uint32_t count, GError **er
     }
 
     solution->layout = fitting->layout;
+    solution->open_in_layout = count_open(puzzle, &fitting->fit);
     solution->assumed = widen_for_glass(puzzle, fitting);
     record_wiring(puzzle, fitting, solution);
     if (solution->layout >= SEG_LAYOUT_PER_DIGIT) {

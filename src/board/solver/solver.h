@@ -34,12 +34,13 @@ typedef struct {
 typedef struct {
     SegBoard *board; /* NULL if the clues contradict each other */
     SegLayout layout;
-    SegLayout assumed;     /* "certain" holds among all wirings of this kind */
-    GArray *assignments;   /* of SegAssignment */
-    GPtrArray *settling;   /* of char *: texts whose readings would settle what is open */
-    GArray *unexplained;   /* of SegWire: bits that were lit but are no part of a digit */
-    GArray *contradiction; /* of uint32_t: clues that cannot all be right, and no more of them */
-    int32_t suspect;       /* the one clue without which a simpler wiring fits, or -1 */
+    SegLayout assumed;       /* "certain" holds among all wirings of this kind */
+    uint32_t open_in_layout; /* how many are open if `layout` itself is taken for granted */
+    GArray *assignments;     /* of SegAssignment */
+    GPtrArray *settling;     /* of char *: texts whose readings would settle what is open */
+    GArray *unexplained;     /* of SegWire: bits that were lit but are no part of a digit */
+    GArray *contradiction;   /* of uint32_t: clues that cannot all be right, and no more of them */
+    int32_t suspect;         /* the one clue without which a simpler wiring fits, or -1 */
 } SegSolution;
 
 /* Fails if a clue makes no sense by itself. */
