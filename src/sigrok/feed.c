@@ -98,11 +98,14 @@ tell(SegPdFeed *feed, bool failed, const char *format, ...)
 static void
 tell_exception(SegPdFeed *feed, const char *cause)
 {
-    const bool wants_rate = feed->rate.hertz == 0 && strcasestr(cause, "samplerate") != NULL;
-
-    tell(feed, true, "the decoder failed: %s. %s", cause,
-         wants_rate ? "The capture states no sample rate: give it with --samplerate"
-                    : "Check its channels and options with \"segscope decoders NAME\"");
+    if (feed->rate.hertz == 0 && strcasestr(cause, "samplerate") != NULL)
+        tell(feed, true,
+             "the decoder needs a sample rate, and the capture states none. Give it with "
+             "--samplerate");
+    else
+        tell(feed, true,
+             "the decoder failed: %s. \"segscope decoders %s\" shows its channels and options",
+             cause, seg_pd_stack_decoder(feed->stack, feed->stack->layers->len - 1)->id);
 }
 
 static SegTicks

@@ -7,7 +7,20 @@
 
 #include "ui/cli/decode/format.h"
 
-#define ADD(out, literal) g_string_append_len(out, "" literal, sizeof(literal) - 1)
+#define ADD(out, literal) add(out, "" literal, sizeof(literal) - 1)
+
+/* g_string_append_len() is inline only from GLib 2.76 on. */
+static inline void
+add(GString *out, const char *text, size_t size)
+{
+    if (out->len + size >= out->allocated_len) {
+        g_string_append_len(out, text, (gssize)size);
+        return;
+    }
+    memcpy(out->str + out->len, text, size);
+    out->len += size;
+    out->str[out->len] = '\0';
+}
 
 static void
 add_number(GString *out, int64_t value)
@@ -22,13 +35,13 @@ add_number(GString *out, int64_t value)
     } while (rest != 0);
     if (value < 0)
         *--first = '-';
-    g_string_append_len(out, first, digits + sizeof digits - first);
+    add(out, first, (size_t)(digits + sizeof digits - first));
 }
 
 static int
 add_dump(const char *part, size_t size, void *out)
 {
-    g_string_append_len(out, part, (gssize)size);
+    add(out, part, size);
     return 0;
 }
 
@@ -46,10 +59,10 @@ add_string(GString *out, const char *text)
     }
     g_string_append_c(out, '"');
     for (const char *quote = NULL; (quote = strchr(text, '"')) != NULL; text = quote + 1) {
-        g_string_append_len(out, text, quote - text);
+        add(out, text, (size_t)(quote - text));
         ADD(out, "\\\"");
     }
-    g_string_append(out, text);
+    add(out, text, strlen(text));
     g_string_append_c(out, '"');
 }
 
