@@ -224,6 +224,79 @@ both_moved(SegFramer *framer, SegTicks time, bool clock, bool data)
     }
 }
 
+static bool
+is_steady(const SegFramer *framer)
+{
+    return framer->bit < 8 && framer->open && framer->rise_in_frame && !framer->claim.reads &&
+           !framer->broken && !framer->stop_in_doubt && !framer->setup_due &&
+           framer->hooks.mark == NULL;
+}
+
+static inline bool
+is_watched(const SegFramer *framer, SegLimitKind kind, SegTicks start, SegTicks end)
+{
+    return (uint64_t)end - (uint64_t)start < (uint64_t)framer->timing.watch[kind];
+}
+
+/*
+ * Most of a capture is plain bits: the clock falls, the data may move, the clock rises, and no time
+ * is new or odd. This takes those up to the byte's end, without a branch on the data, and leaves
+ * the state as the functions above would. It starts with the clock high.
+ */
+static const SegEdge *
+take_plain_bits(SegFramer *framer, const SegEdge *edge, const SegEdge *end)
+{
+    const uint64_t clk = framer->clk;
+    const uint64_t dio = framer->dio;
+    SegClockShape *shape = &framer->shape;
+    const SegEdge *const first = edge;
+    const uint32_t first_bit = framer->bit;
+    uint32_t bit = first_bit;
+
+    for (; bit < 8 && end - edge >= 3; bit++) {
+        const bool moves = ((edge[1].levels ^ edge[0].levels) & (clk | dio)) == dio;
+        const SegEdge *before_rise = edge + moves;
+        const SegTicks fall = edge->time;
+        const SegTicks rise = before_rise[1].time;
+        const SegTicks high = seg_span(framer->rise, fall);
+        const SegTicks low = seg_span(fall, rise);
+        /* Without a move, the setup is the low phase and the holds reach to the rise. */
+        if (((edge->levels ^ framer->levels) & (clk | dio)) != clk ||
+            ((before_rise[1].levels ^ before_rise->levels) & (clk | dio)) != clk ||
+            is_watched(framer, SEG_LIMIT_CLK_HIGH, framer->rise, fall) ||
+            is_watched(framer, SEG_LIMIT_CLK_LOW, fall, rise) ||
+            is_watched(framer, SEG_LIMIT_CLK_PERIOD, framer->rise, rise) ||
+            is_watched(framer, SEG_LIMIT_SETUP, before_rise->time, rise) ||
+            is_watched(framer, SEG_LIMIT_HOLD, framer->rise, edge[1].time) ||
+            is_watched(framer, SEG_LIMIT_HOLD_FROM_FALL, fall, edge[1].time) ||
+            high * 8 <= shape->high[0] || low * 8 <= shape->low[0])
+            break;
+        shape->high[1] = shape->high[0];
+        shape->high[0] = high;
+        shape->low[1] = shape->low[0];
+        shape->low[0] = low;
+        framer->data_change ^= (framer->data_change ^ edge[1].time) & -(SegTicks)moves;
+        framer->fall = fall;
+        framer->rise = rise;
+        if (bit == 0)
+            framer->byte_start = rise;
+        framer->levels = before_rise[1].levels;
+        framer->shift = framer->shift << 1 | ((framer->levels & dio) != 0);
+        edge = before_rise + 2;
+    }
+    if (bit > first_bit) {
+        const uint32_t clk_edges = 2 * (bit - first_bit);
+        framer->clk_edges += clk_edges;
+        framer->dio_edges += (uint64_t)(edge - first) - clk_edges;
+        framer->fall_in_frame = framer->hold_due = true;
+        framer->in_ninth = false;
+        framer->bit = bit;
+        if (bit == 8)
+            seg_framer_end_byte(framer, framer->rise);
+    }
+    return edge;
+}
+
 void
 seg_two_wire_push(SegFramer *framer, const SegEdge *edges, size_t count)
 {
@@ -240,10 +313,13 @@ seg_two_wire_push(SegFramer *framer, const SegEdge *edges, size_t count)
         framer->levels = edge->levels;
         if (changed == clk) {
             clk_edges++;
-            if (clock)
-                clock_rose(framer, edge->time, data);
-            else
+            if (!clock) {
                 clock_fell(framer, edge->time);
+                continue;
+            }
+            clock_rose(framer, edge->time, data);
+            if (is_steady(framer))
+                edge = take_plain_bits(framer, edge + 1, edges + count) - 1;
         } else if (changed == dio) {
             dio_edges++;
             if (G_UNLIKELY(clock))

@@ -85,26 +85,6 @@ expect_text(const SegSession *session, SegDecoder *decoder, const char *expected
             message);
 }
 
-static json_t *
-json_limits(const GArray *limits, const SegTimebase *timebase)
-{
-    json_t *list = json_array();
-
-    for (uint32_t i = 0; i < limits->len; i++) {
-        const SegLimitResult *limit = &g_array_index(limits, SegLimitResult, i);
-        const bool stated = limit->limit.basis == SEG_LIMIT_STATED;
-        json_array_append_new(
-            list,
-            json_pack("{ss ss so so so ss}", "name", seg_limit_name(limit->kind), "rule",
-                      seg_rule_info(seg_limit_rule(limit->kind))->id, "limit_ns",
-                      stated ? json_integer(limit->limit.ns) : json_null(), "worst_ns",
-                      limit->measured ? seg_json_ns(limit->worst_ns) : json_null(), "worst_at_ns",
-                      limit->measured ? seg_json_time(timebase, limit->worst_start) : json_null(),
-                      "verdict", seg_verdict_name(limit->verdict)));
-    }
-    return list;
-}
-
 static void
 print_verdict(const SegLimitResult *limit, const Policy *policy)
 {
@@ -186,7 +166,7 @@ run(const SegArgs *args, GError **error)
                                  seg_json_pins(&config->pins, seg_session_info(session)), "frames",
                                  (json_int_t)totals.frames, "findings",
                                  seg_json_findings(findings, &config->timebase), "limits",
-                                 json_limits(limits, &config->timebase)));
+                                 seg_json_limits(limits, &config->timebase)));
     } else {
         seg_print_heading(session);
         print_limits(limits, &config->timebase, &policy);

@@ -39,6 +39,7 @@ SegLabel seg_moment(const SegTimebase *timebase, SegTicks time);
 
 /* "scale.sr: BDP650A, clk=D1 dio=D0 (detected)", with twins and other displays named. */
 void seg_print_heading(const SegSession *session);
+void seg_print_choice(const SegSession *session);              /* its first line alone */
 void seg_print_tally(uint64_t frames, const GArray *findings); /* "42 frames, 1 error, 2 notes" */
 void seg_print_findings(const GArray *findings, const SegTimebase *timebase);
 
@@ -49,3 +50,4 @@ json_t *seg_json_time(const SegTimebase *timebase, SegTicks time); /* null with 
 json_t *seg_json_ns(double ns); /* a duration, as a whole number */
 json_t *seg_json_pins(const SegPins *pins, const SegSourceInfo *info);
 json_t *seg_json_findings(const GArray *findings, const SegTimebase *timebase);
+json_t *seg_json_limits(const GArray *limits, const SegTimebase *timebase);

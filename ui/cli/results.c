@@ -42,7 +42,7 @@ print_alternatives(const SegSession *session)
 }
 
 void
-seg_print_heading(const SegSession *session)
+seg_print_choice(const SegSession *session)
 {
     const SegDecoderConfig *config = seg_session_config(session);
     g_autofree char *name = seg_printable(seg_session_name(session));
@@ -53,6 +53,12 @@ seg_print_heading(const SegSession *session)
     if (config->address != 0)
         seg_print(" at address %02X", config->address);
     seg_print(", %s%s\n", pins, seg_session_choice(session));
+}
+
+void
+seg_print_heading(const SegSession *session)
+{
+    seg_print_choice(session);
     print_alternatives(session);
 }
 
@@ -159,4 +165,24 @@ seg_print_tally(uint64_t frames, const GArray *findings)
                              counts[severity] == 1 ? "" : "s");
     }
     seg_print("\n");
+}
+
+json_t *
+seg_json_limits(const GArray *limits, const SegTimebase *timebase)
+{
+    json_t *list = json_array();
+
+    for (uint32_t i = 0; i < limits->len; i++) {
+        const SegLimitResult *limit = &g_array_index(limits, SegLimitResult, i);
+        const bool stated = limit->limit.basis == SEG_LIMIT_STATED;
+        json_array_append_new(
+            list,
+            json_pack("{ss ss so so so ss}", "name", seg_limit_name(limit->kind), "rule",
+                      seg_rule_info(seg_limit_rule(limit->kind))->id, "limit_ns",
+                      stated ? json_integer(limit->limit.ns) : json_null(), "worst_ns",
+                      limit->measured ? seg_json_ns(limit->worst_ns) : json_null(), "worst_at_ns",
+                      limit->measured ? seg_json_time(timebase, limit->worst_start) : json_null(),
+                      "verdict", seg_verdict_name(limit->verdict)));
+    }
+    return list;
 }

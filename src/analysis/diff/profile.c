@@ -1,0 +1,191 @@
+#include "src/analysis/diff/profile.h"
+
+#include <string.h>
+
+#include "src/analysis/readings.h"
+
+#define START_UP_MAX 256
+#define HEX_BYTES_MAX 8
+
+/* 64-bit FNV-1a. */
+#define DIGEST_SEED UINT64_C(0xCBF29CE484222325)
+
+typedef struct {
+    SegProfile *profile;
+    SegReadings *readings;
+    bool written;
+    uint64_t last_display;
+} Reader;
+
+static uint64_t
+digest(uint64_t sum, uint64_t value)
+{
+    return (sum ^ value) * UINT64_C(0x100000001B3);
+}
+
+bool
+seg_setting_lasts(SegSetting setting)
+{
+    return setting != SEG_SET_POINTER && setting != SEG_SET_FIXED_ADDRESS &&
+           setting != SEG_SET_READ_MODE && setting != SEG_SET_DEVICE &&
+           setting != SEG_SET_INPUT_BANK;
+}
+
+static uint64_t
+display_key(const SegChip *chip, const SegState *state)
+{
+    uint64_t key = digest(DIGEST_SEED, (uint64_t)(seg_state_lit(chip, state, NULL) + 1));
+
+    for (uint32_t cell = 0; cell < state->ram.size; cell++)
+        key = digest(digest(key, state->ram.cell[cell]), state->ram.known[cell]);
+    return key;
+}
+
+/* What the chip answers, such as keys, is not the driver's doing. */
+static uint64_t
+frame_key(const SegFrame *frame)
+{
+    uint64_t key = digest(digest(DIGEST_SEED, frame->spare_bits), frame->spare_value);
+
+    for (uint32_t i = 0; i < frame->count; i++)
+        key = digest(key, frame->bytes[i].from_chip ? 0x100 : frame->bytes[i].value);
+    return key;
+}
+
+static void
+note_command(SegProfile *profile, const SegFrameReport *report)
+{
+    const SegFrame *frame = report->frame;
+    SegCommandSeen command = {frame_key(frame), frame->start};
+
+    for (uint32_t i = 0; i < profile->start_up->len; i++) {
+        if (g_array_index(profile->start_up, SegCommandSeen, i).key == command.key)
+            return;
+    }
+
+    g_autoptr(GString) hex = g_string_new(NULL);
+    g_autoptr(SegMeaning) meaning =
+        seg_frame_describe(profile->config.chip, profile->config.address, frame, report->before);
+    for (uint32_t i = 0; i < MIN(frame->count, HEX_BYTES_MAX); i++)
+        g_string_append_printf(hex, i > 0 ? " %02X" : "%02X", frame->bytes[i].value);
+    if (frame->count > HEX_BYTES_MAX)
+        g_string_append(hex, " ...");
+    command.bytes = g_string_chunk_insert(profile->strings, hex->str);
+    command.meaning = g_string_chunk_insert(profile->strings, meaning->summary);
+    g_array_append_val(profile->start_up, command);
+}
+
+static void
+note_setting(SegValuesSeen *seen, int16_t value, SegTicks time)
+{
+    for (uint32_t i = 0; i < seen->count; i++) {
+        if (seen->value[i] == value)
+            return;
+    }
+    if (seen->count < SEG_VALUES_MAX && value != SEG_UNKNOWN) {
+        seen->value[seen->count] = value;
+        seen->time[seen->count++] = time;
+    }
+}
+
+static void
+on_frame(void *user, const SegFrameReport *report)
+{
+    Reader *reader = user;
+    SegProfile *profile = reader->profile;
+    const SegChip *chip = profile->config.chip;
+    const SegFrame *frame = report->frame;
+    const SegEffect *effect = &report->effect;
+    const bool complete = frame->count > 0 && !frame->headless &&
+                          (frame->ending != SEG_END_CUT || frame->spare_bits == 0);
+    /* Polls come at the driver's own pace, anywhere among its commands. */
+    const uint32_t aside = SEG_DID_FOREIGN | SEG_DID_PROBE | SEG_DID_KEYS;
+
+    seg_readings_frame(reader->readings, report);
+    if (complete && !(effect->did & aside) && !profile->started &&
+        profile->start_up->len < START_UP_MAX)
+        note_command(profile, report);
+    for (uint32_t bits = effect->settings; bits != 0; bits &= bits - 1) {
+        const int setting = __builtin_ctz(bits);
+        if (seg_setting_lasts((SegSetting)setting))
+            note_setting(&profile->settings[setting], report->after->setting[setting],
+                         frame->start);
+    }
+    reader->written = reader->written || (effect->did & SEG_DID_WRITE);
+    profile->started =
+        profile->started || (reader->written && seg_state_lit(chip, report->after, NULL) == 1);
+
+    const uint64_t display = display_key(chip, report->after);
+    if (display != reader->last_display && (effect->did & (SEG_DID_WRITE | SEG_DID_SET)))
+        profile->history = digest(profile->history, display);
+    reader->last_display = display;
+}
+
+static void
+on_state(void *user, SegTicks time, const SegState *state)
+{
+    seg_readings_state(((Reader *)user)->readings, time, state);
+}
+
+static void
+on_reading(void *user, const SegReading *reading)
+{
+    SegProfile *profile = user;
+    GArray *readings = profile->readings;
+    const SegChip *chip = profile->config.chip;
+    SegReadingSeen seen = {display_key(chip, reading->state), reading->time};
+
+    if (readings->len > 0 &&
+        g_array_index(readings, SegReadingSeen, readings->len - 1).key == seen.key)
+        return;
+    seen.lit = (int8_t)seg_state_lit(chip, reading->state, NULL);
+
+    g_autofree char *text = seg_board_text(profile->board, reading->state);
+    /* How long the start-up pauses before its first write is no part of the meaning. */
+    if (readings->len == 0 && strspn(text, "?") == strlen(text))
+        return;
+    seen.text = g_string_chunk_insert(profile->strings, text);
+    g_array_append_val(readings, seen);
+}
+
+SegProfile *
+seg_profile_new(SegSession *session, GError **error)
+{
+    g_autoptr(SegProfile) profile = g_new0(SegProfile, 1);
+
+    profile->config = *seg_session_config(session);
+    profile->board = seg_session_board(session);
+    profile->start_up = g_array_new(FALSE, FALSE, sizeof(SegCommandSeen));
+    profile->readings = g_array_new(FALSE, FALSE, sizeof(SegReadingSeen));
+    profile->strings = g_string_chunk_new(16384);
+
+    g_autoptr(SegReadings) readings =
+        seg_readings_new(&profile->config, false, on_reading, profile);
+    Reader reader = {profile, readings};
+    const SegSink sink = {.frame = on_frame, .state = on_state, .user = &reader};
+    g_autoptr(SegDecoder) decoder = seg_session_decode(session, &sink, error);
+    if (decoder == NULL)
+        return NULL;
+    seg_readings_finish(readings);
+    profile->config = *seg_decoder_config(decoder);
+    profile->state = *seg_decoder_state(decoder);
+    profile->findings = seg_decoder_findings(decoder);
+    profile->limits = seg_decoder_limits(decoder);
+    seg_decoder_totals(decoder, &profile->totals);
+    return g_steal_pointer(&profile);
+}
+
+void
+seg_profile_free(SegProfile *profile)
+{
+    if (profile == NULL)
+        return;
+    if (profile->findings != NULL) {
+        g_array_unref(profile->findings);
+        g_array_unref(profile->limits);
+    }
+    g_array_unref(profile->start_up);
+    g_array_unref(profile->readings);
+    g_string_chunk_free(profile->strings);
+    g_free(profile);
+}

@@ -1,0 +1,52 @@
+/* What a capture means, with its pace and its repeated refreshes taken out. */
+#pragma once
+
+#include "src/analysis/session.h"
+
+typedef struct {
+    uint64_t key; /* equal for frames that say the same */
+    SegTicks time;
+    const char *bytes; /* in hex */
+    const char *meaning;
+} SegCommandSeen;
+
+typedef struct {
+    uint64_t key;
+    SegTicks time;
+    const char *text;
+    int8_t lit;
+} SegReadingSeen;
+
+#define SEG_VALUES_MAX 256
+
+/* The values that a setting takes, in the order of their first appearance. */
+typedef struct {
+    uint32_t count;
+    int16_t value[SEG_VALUES_MAX];
+    SegTicks time[SEG_VALUES_MAX];
+} SegValuesSeen;
+
+typedef struct {
+    SegDecoderConfig config;
+    const SegBoard *board;
+    SegState state;
+    SegTotals totals;
+    GArray *findings;
+    GArray *limits;
+
+    /* Of SegCommandSeen: each different frame, until the display is lit and written. */
+    GArray *start_up;
+    bool started;
+    GArray *readings; /* of SegReadingSeen: the settled ones */
+    uint64_t history; /* a digest of every change to the display, settled or not */
+    SegValuesSeen settings[SEG_SET_COUNT];
+    GStringChunk *strings;
+} SegProfile;
+
+/* Decodes an identified session, which must outlive the profile. */
+SegProfile *seg_profile_new(SegSession *session, GError **error);
+void seg_profile_free(SegProfile *profile);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegProfile, seg_profile_free)
+
+/* False for the settings that only steer the next write or read. */
+bool seg_setting_lasts(SegSetting setting);
