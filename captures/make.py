@@ -4,7 +4,7 @@
 import random
 import sys
 from pathlib import Path
-from typing import Iterator
+from typing import Any, Iterator
 
 HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parent / "tests"))
@@ -20,9 +20,9 @@ SCALE_READINGS = (
 )
 
 
-def firmware(chip: str, pins: tuple[str, str], *flags: str, ack: bool = False) -> Signals:
+def firmware(chip: str, pins: tuple[str, str], *flags: str, **options: Any) -> Signals:
     source = HERE / "firmware" / f"{chip}.c"
-    return avr.record([source], dict(zip(pins, ("B0", "B1"))), ack=ack, flags=flags)
+    return avr.record([source], dict(zip(pins, ("B0", "B1"))), flags=flags, **options)
 
 
 def oven_timer(cut_short: bool) -> Signals:
@@ -76,7 +76,7 @@ def kitchen_scale() -> Signals:
 def samples() -> Iterator[tuple[str, Signals]]:
     yield "scale.sr", kitchen_scale()
     yield "bdp650a-healthy.sr", firmware("bdp650a", ("CLK", "DIO"), ack=True)
-    yield "bdp650a-faulty.sr", firmware("bdp650a", ("CLK", "DIO"))
+    yield "bdp650a-faulty.sr", firmware("bdp650a", ("CLK", "DIO"), ack=True, unplug_ns=22 * MS)
     yield "bl1616-healthy.vcd", firmware("bl1616", ("SCL", "SDA"))
     yield "bl1616-faulty.vcd", firmware("bl1616", ("SCL", "SDA"), "-DFORGET_DISPLAY_ON")
     yield "sdi1640-healthy.sr", firmware("sdi1640", ("SCLK", "DIN"))

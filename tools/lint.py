@@ -46,10 +46,10 @@ def is_source(path: Path) -> bool:
 
 def clang_tidy(path: Path) -> Iterator[Command]:
     text = (ROOT / path).read_text()
-    if "<linux/module.h>" in text:
+    if "\n#include <linux/module.h>" in text:
         return  # Only a kernel's build system has the headers for it.
     command: Command = ["clang-tidy", "--quiet", path]
-    if "<avr/" in text or "firmware" in path.parts:
+    if "\n#include <avr/" in text or "firmware" in path.parts:
         yield [*command, "--", *AVR_FLAGS]
     else:
         yield [*command, "-p", BUILD, *(f"--extra-arg={flag}" for flag in ANALYZER_LIMIT)]

@@ -40,21 +40,22 @@ def record(
     pins: Mapping[str, str],
     *,
     ack: bool = False,
+    unplug_ns: float | None = None,
     flags: Iterable[str] = (),
     limit_ns: float = 500e6,
 ) -> Signals:
     """Compiles `sources` and runs them until `limit_ns`, or a sleep with interrupts off.
 
     `pins` gives each channel's port pin. With `ack`, the first two are a two-wire bus's clock and
-    data, and a chip acknowledges every byte.
+    data, and a chip acknowledges every byte, until `unplug_ns` if that is given.
     """
     folder = Path(_workshop().name)
     firmware = folder / "firmware.elf"
     target = ["-mmcu=atmega328p", f"-DF_CPU={HERTZ}UL"]
     _run("avr-gcc", *target, "-Os", "-Wall", "-Werror", *flags, *sources, "-o", firmware)
-    limits = [str(HERTZ), str(round(limit_ns * HERTZ / 1e9))]
-    answer = "ack" if ack else "silent"
-    output = _run(folder / "recorder", firmware, *limits, answer, *pins.values())
+    ack_ns = (unplug_ns or limit_ns) if ack else 0
+    cycles = [str(round(ns * HERTZ / 1e9)) for ns in (limit_ns, ack_ns)]
+    output = _run(folder / "recorder", firmware, str(HERTZ), *cycles, *pins.values())
 
     signals = Signals()
     for name in pins:

@@ -1,7 +1,7 @@
 /*
  * Runs ATmega328P firmware in simavr and prints "CYCLE LEVELS" at each change of the named pins.
- * Every line has a pull-up. With "ack", the first two pins are the clock and data of a two-wire
- * bus, and a chip on it acknowledges every byte. See avr.py.
+ * Every line has a pull-up. Until cycle ACK_LIMIT, the first two pins are the clock and data of a
+ * two-wire bus, and a chip on it acknowledges every byte. See avr.py.
  */
 #include <stdbool.h>
 #include <stdint.h>
@@ -75,7 +75,7 @@ respond(Responder *chip, uint32_t before, uint32_t after)
 }
 
 static int
-record(avr_t *avr, const Pin *pins, int count, bool acks, uint64_t cycle_limit)
+record(avr_t *avr, const Pin *pins, int count, uint64_t ack_limit, uint64_t cycle_limit)
 {
     Responder chip = {0};
     uint32_t previous = driven_levels(pins, count);
@@ -89,7 +89,7 @@ record(avr_t *avr, const Pin *pins, int count, bool acks, uint64_t cycle_limit)
         if (levels == previous)
             continue;
         printf("%llu %u\n", (unsigned long long)avr->cycle, levels);
-        if (acks)
+        if (avr->cycle < ack_limit || chip.pulls_low)
             respond(&chip, previous, levels);
         previous = levels;
     }
@@ -107,14 +107,14 @@ log_to_stderr(avr_t *avr, int level, const char *format, va_list arguments)
 int
 main(int argc, char **argv)
 {
-    enum { FIRMWARE = 1, HERTZ, CYCLE_LIMIT, ANSWER, FIRST_PIN };
+    enum { FIRMWARE = 1, HERTZ, CYCLE_LIMIT, ACK_LIMIT, FIRST_PIN };
     static elf_firmware_t firmware;
     Pin pins[PINS_MAX];
     int count = argc - FIRST_PIN;
 
     avr_global_logger_set(log_to_stderr);
     if (count < 1 || count > PINS_MAX || elf_read_firmware(argv[FIRMWARE], &firmware) != 0) {
-        fputs("usage: avr_recorder FIRMWARE.elf HERTZ CYCLE_LIMIT ack|silent PIN...\n", stderr);
+        fputs("usage: avr_recorder FIRMWARE.elf HERTZ CYCLE_LIMIT ACK_LIMIT PIN...\n", stderr);
         return EXIT_FAILURE;
     }
     avr_t *avr = avr_make_mcu_by_name("atmega328p");
@@ -127,6 +127,6 @@ main(int argc, char **argv)
             return EXIT_FAILURE;
         }
     }
-    return record(avr, pins, count, strcmp(argv[ANSWER], "ack") == 0,
+    return record(avr, pins, count, strtoull(argv[ACK_LIMIT], NULL, 10),
                   strtoull(argv[CYCLE_LIMIT], NULL, 10));
 }
