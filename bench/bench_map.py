@@ -57,7 +57,7 @@ def run(build: Path) -> bool:
     chance = random.Random(2)
     varied = ["".join(chance.choices("0123456789", k=DIGITS)) for _ in range(24)]
     ragged = [text[index % 5:] for index, text in enumerate(varied[:12])]
-    cases = [
+    cases: list[tuple[str, str, str, list[str], list[str]]] = [
         ("shared order, 3 readings", "sdi1640", "shared", varied[:3], varied[:3]),
         ("shared order, all eights", "bl55088", "shared", ["8" * DIGITS], ["8" * DIGITS]),
         ("order per digit, 2 readings", "bl55088", "per-digit", varied[:2], varied[:2]),
@@ -75,7 +75,8 @@ def run(build: Path) -> bool:
             reads = [f"--reads={100 * n + 50}ms={text}" for n, text in enumerate(told)]
             taken = seconds(program, "map", *source, *reads)
             slowest = max(slowest, taken)
-            print(f"{name:32} {taken * 1e3:6.0f} ms {taken / seconds(program, 'check', *source):8.1f}")
+            ratio = taken / seconds(program, "check", *source)
+            print(f"{name:32} {taken * 1e3:6.0f} ms {ratio:8.1f}")
 
         wave = Wave("bdp650a").display_on()
         for refresh in range(5000):

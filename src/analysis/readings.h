@@ -25,8 +25,8 @@ void seg_readings_free(SegReadings *readings);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegReadings, seg_readings_free)
 
 /* Both fit SegSink, with the readings as `user`. */
-void seg_readings_frame(void *readings, const SegFrameReport *report);
-void seg_readings_state(void *readings, SegTicks time, const SegState *state);
+void seg_readings_frame(void *user, const SegFrameReport *report);
+void seg_readings_state(void *user, SegTicks time, const SegState *state);
 
 /* Lets time pass, so that a quiet live bus delivers its reading. Call it after each push. */
 void seg_readings_advance(SegReadings *readings, const SegDecoder *decoder, const SegBatch *batch);

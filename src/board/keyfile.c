@@ -156,7 +156,14 @@ seg_key_file_keys(const SegKeyFile *file, const char *group)
 char *
 seg_key_file_text(const SegKeyFile *file, SegEntry entry)
 {
-    return g_key_file_get_value(file->keys, entry.group, entry.key, NULL);
+    char *text = g_key_file_get_value(file->keys, entry.group, entry.key, NULL);
+    char *comment = text != NULL ? strstr(text, " # ") : NULL;
+
+    if (comment != NULL) {
+        *comment = '\0';
+        g_strchomp(text);
+    }
+    return text;
 }
 
 GStrv

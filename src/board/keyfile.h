@@ -19,7 +19,7 @@ GStrv seg_key_file_keys(const SegKeyFile *file, const char *group);
 /* 0 if there is no such entry. */
 uint32_t seg_key_file_line(const SegKeyFile *file, SegEntry entry);
 
-/* Both give NULL for a missing key. Words are separated by spaces, commas or semicolons. */
+/* Both give NULL for a missing key, and leave out a " # comment". Commas may part words too. */
 char *seg_key_file_text(const SegKeyFile *file, SegEntry entry);
 GStrv seg_key_file_words(const SegKeyFile *file, SegEntry entry);
 

@@ -84,7 +84,23 @@ seg_board_open(const char *name_or_path, const SegChip *chip, GError **error)
 
     size_t length = 0;
     g_autofree char *text = seg_board_source(name_or_path, &length, error);
-    return text != NULL ? seg_board_parse(text, length, name_or_path, chip, error) : NULL;
+    if (text == NULL)
+        return NULL;
+
+    g_autoptr(GError) mistake = NULL;
+    SegBoard *board = seg_board_parse(text, length, name_or_path, chip, &mistake);
+    if (board != NULL)
+        return board;
+
+    /* A sound board that is made for another chip may mean that detection chose a twin. */
+    g_autoptr(SegBoard) at_home = seg_board_parse(text, length, name_or_path, NULL, NULL);
+    if (at_home == NULL)
+        g_propagate_error(error, g_steal_pointer(&mistake));
+    else
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "%s. This board is made for the %s: give --chip %s, or choose another board",
+                    mistake->message, at_home->chip->name, at_home->chip->id);
+    return NULL;
 }
 
 GStrv

@@ -4,6 +4,7 @@
 #include "src/board/builtin.h"
 #include "src/board/file.h"
 #include "src/board/private.h"
+#include "src/capture/outfile.h"
 
 #define OFFSET_MAX 63
 #define NONE UINT32_MAX
@@ -265,21 +266,10 @@ bool
 seg_board_save(const SegBoard *board, const char *path, GError **error)
 {
     g_autofree char *text = seg_board_to_text(board);
-    g_autoptr(GError) cause = NULL;
+    g_autoptr(SegOutFile) file = seg_outfile_open(path, error);
 
-    /* The new file is renamed into place, which must not happen to a device or a pipe. */
-    if (g_file_test(path, G_FILE_TEST_EXISTS) && !g_file_test(path, G_FILE_TEST_IS_REGULAR)) {
-        g_set_error(error, SEG_ERROR, SEG_ERROR_OUTPUT,
-                    "cannot save the board as %s, which is not a regular file. Give a file name",
-                    path);
+    if (file == NULL)
         return false;
-    }
-    if (!g_file_set_contents(path, text, -1, &cause)) {
-        g_set_error(error, SEG_ERROR, SEG_ERROR_OUTPUT,
-                    "cannot save the board as %s: %s. Check that the folder exists and can be "
-                    "written",
-                    path, cause->message);
-        return false;
-    }
-    return true;
+    (void)fputs(text, seg_outfile_stream(file));
+    return seg_outfile_commit(file, error);
 }

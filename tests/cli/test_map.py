@@ -1,5 +1,7 @@
 """`map`: from what the display showed to a board file that reads other values."""
 
+import struct
+
 import pytest
 from support.waves import MS, Wave, patterns
 
@@ -29,7 +31,8 @@ def reads(*texts):
 @pytest.fixture
 def scrambled(tmp_path):
     shown = ["123456", "   20.5", "98.7-01"]
-    return capture(tmp_path / "a.vcd", [wired(text, bits=[3, 7, 0, 5, 1, 6, 2, 4]) for text in shown])
+    bits = [3, 7, 0, 5, 1, 6, 2, 4]
+    return capture(tmp_path / "a.vcd", [wired(text, bits=bits) for text in shown])
 
 
 def test_saved_board_reads_a_value_it_was_not_given(segscope, scrambled, tmp_path):
@@ -68,6 +71,26 @@ def test_six_without_its_top(segscope, tmp_path):
     assert segscope.json("show", *source, "--board", tmp_path / "a.board")["text"] == "789066"
 
 
+def test_daisy_chain(segscope, tmp_path):
+    def shown(text):
+        wave = Wave("max7219").frame("09 00 09 00").frame("0c 01 0c 01")
+        for register, pair in enumerate(zip(patterns(text)[:8], patterns(text)[8:]), 1):
+            wave.frame([register, pair[0], register, pair[1]])
+        return [wave.write(tmp_path / f"{text}.vcd"), "--chip", "max7219"]
+
+    board = tmp_path / "a.board"
+    segscope("map", *shown("0123456789AbCdEF"), "--reads", "end=0123456789AbCdEF", "--save", board)
+    text = segscope.json("show", *shown("9081726354453627"), "--board", board)["text"]
+    assert text == "9081726354453627"
+
+
+def test_fourteen_segments(segscope, tmp_path):
+    words = {"MK/Z": [0x0536, 0x2470, 0x0C00, 0x0C09], "TEXT": [0x1201, 0x00F9, 0x2D00, 0x1201]}
+    rams = [[*struct.pack("<4H", *each)] for each in words.values()]
+    found = segscope.json("map", *capture(tmp_path / "a.vcd", rams, "ht16k33"), *reads(*words))
+    assert (found["layout"], found["builtin"]) == ("shared", "adafruit-14seg")
+
+
 def test_moment_inside_a_refresh_means_the_reading_before(segscope, tmp_path):
     wave = Wave("bdp650a").show("1234").idle(100 * MS).write_text("5678")
     found = segscope.json("map", wave.write(tmp_path / "a.vcd"), "--chip", "bdp650a",
@@ -93,7 +116,7 @@ def test_contradiction_is_named_and_nothing_is_saved(segscope, scrambled, tmp_pa
 
 def test_save_spares_the_capture(segscope, scrambled):
     before = scrambled[0].read_bytes()
-    assert "replace the capture" in segscope.refusal("map", *scrambled, "--save", scrambled[0])
+    assert "is the capture" in segscope.refusal("map", *scrambled, "--save", scrambled[0])
     assert scrambled[0].read_bytes() == before
 
 
@@ -103,7 +126,7 @@ def test_save_spares_the_capture(segscope, scrambled):
     (["--reads", "0.5s=12€"], "Write ? for it"),
     (["--reads", "0.5s="], "light no segment"),
     (["--reads", "0s=1"], "no RAM by then"),
-    (["--reads", "0.5s=123456", "--save", "no/such/folder/a.board"], "cannot save"),
+    (["--reads", "0.5s=123456", "--save", "no/such/folder/a.board"], "does not exist"),
     (["--reads", "0.5s=123456", "--save", "."], "not a regular file"),
 ])
 def test_refusals(segscope, scrambled, tmp_path, options, words):

@@ -85,7 +85,7 @@ def test_at_outside_the_capture(segscope, two_values, at, text, words):
     (["--csv", "--json"], "two formats"),
     (["--picture", "a.gif"], ".svg"),
     (["--board", "tm1650-4digt"], "Did you mean tm1650-4digit?"),
-    (["--board", "tm1638-qyf"], "from 00 to 03"),
+    (["--board", "tm1638-qyf"], "give --chip tm1638"),
     (["--board", "."], "cannot read the board file"),
 ])
 def test_refusals(segscope, two_values, options, words):

@@ -2,7 +2,7 @@
 
 #include "src/board/file.h"
 
-#define HEADER "[board]\nversion=1\n"
+#define HEADER "[board]\nversion = 1  # one\n"
 
 static SegBoard *
 parse(const char *chip, const char *text, GError **error)

@@ -15,4 +15,4 @@ typedef struct {
 /* Prints the heading, if the format has one. */
 void seg_changes_begin(SegChanges *changes, const SegSession *session, SegChangesFormat format);
 /* A SegReadingFunc, with the changes as `user`. */
-void seg_changes_print(void *changes, const SegReading *reading);
+void seg_changes_print(void *user, const SegReading *reading);

@@ -94,7 +94,7 @@ run(const SegArgs *args, GError **error)
 }
 
 static const SegOption options[] = {
-    {"chip", "CHIP", "list only this chip's boards, or check the board against it"},
+    {"chip", "CHIP", "List only this chip's boards, or check the board against it"},
     {NULL, NULL, NULL},
 };
 

@@ -1,7 +1,7 @@
 #include <string.h>
-#include <sys/stat.h>
 
 #include "src/board/file.h"
+#include "src/capture/outfile.h"
 #include "ui/cli/display.h"
 #include "ui/cli/wiring.h"
 
@@ -52,15 +52,6 @@ add_reading(Job *job, const char *reading, GError **error)
     return true;
 }
 
-static bool
-is_same_file(const char *one, const char *other)
-{
-    struct stat a;
-    struct stat b;
-    return stat(one, &a) == 0 && stat(other, &b) == 0 && a.st_dev == b.st_dev &&
-           a.st_ino == b.st_ino;
-}
-
 /* Several readings may follow one --reads, and then arrive as operands. */
 static bool
 read_arguments(Job *job, GError **error)
@@ -80,11 +71,7 @@ read_arguments(Job *job, GError **error)
     }
 
     job->save = seg_args_value(job->args, "save");
-    if (job->save == NULL || job->source == NULL || !is_same_file(job->save, job->source))
-        return true;
-    g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
-                "--save %s would replace the capture. Give the board a file of its own", job->save);
-    return false;
+    return job->save == NULL || seg_outfile_check(job->save, job->source, error);
 }
 
 static void
@@ -276,8 +263,8 @@ run(const SegArgs *args, GError **error)
 }
 
 static const SegOption options[] = {
-    {"reads", "TIME=TEXT", "what the real display showed at that time, or at \"end\"; repeat it"},
-    {"save", "FILE", "write the wiring as a board file, for --board"},
+    {"reads", "TIME=TEXT", "What the real display showed at that time, or at \"end\"; repeat it"},
+    {"save", "FILE", "Write the wiring as a board file, for --board"},
     {NULL, NULL, NULL},
 };
 

@@ -112,11 +112,11 @@ run(const SegArgs *args, GError **error)
 }
 
 static const SegOption options[] = {
-    {"at", "TIME", "show the display at this moment, such as 12.5ms"},
-    {"changes", NULL, "list each settled reading, and each key press and release"},
-    {"every-state", NULL, "list the changes, with the half-written states inside a refresh"},
-    {"csv", NULL, "list the changes as CSV"},
-    {"picture", "FILE", "also draw the display in a .svg or .png file"},
+    {"at", "TIME", "Show the display at this moment, such as 12.5ms"},
+    {"changes", NULL, "List each settled reading, and each key press and release"},
+    {"every-state", NULL, "List the changes, with the half-written states inside a refresh"},
+    {"csv", NULL, "List the changes as CSV"},
+    {"picture", "FILE", "Also draw the display in a .svg or .png file"},
     {NULL, NULL, NULL},
 };
 

@@ -76,7 +76,7 @@ seg_fit_per_digit(const SegPuzzle *puzzle, const SegGeometry *geometry, bool tho
         seg_prefer_digit_order(digits, puzzle, geometry);
 
     /* In doubt, a digit is wired like its neighbour. */
-    int32_t usual[SEG_SEGMENT_COUNT];
+    int32_t usual[SEG_SEGMENT_COUNT] = {0};
     for (uint32_t item = 0; item < bars->items; item++)
         usual[item] = (int32_t)seg_geometry_usual_line(geometry, puzzle->chip, bar_at(item));
     for (uint32_t digit = 0; digit < puzzle->digits; digit++) {
