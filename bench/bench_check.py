@@ -14,6 +14,7 @@ LONG = Traffic(20000)
 SMALL = Traffic(2)
 
 NAMED = ["--chip", "bl55088", "--pins", "clk=D0,dio=D1"]
+DETECTED: list[str] = []
 RUNS = 21
 MEGABYTES_MAX = 48
 
@@ -35,7 +36,7 @@ class Bench:
     def verified(self, traffic: Traffic, ending: str = "sr") -> Path:
         """The capture, once segscope has shown that it gets all of it right."""
         path = traffic.file(self.folder, ending)
-        for options in (NAMED, []):
+        for options in (NAMED, DETECTED):
             report = json.loads(output(self.check(path, "--json", *options)))
             shown = json.loads(output([self.program, "show", path, "--json", *options]))
             faults = [found for found in report["findings"] if found["severity"] != "note"]

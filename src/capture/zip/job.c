@@ -1,5 +1,11 @@
 #include "src/capture/zip/job.h"
 
+#include <stdlib.h>
+#include <sys/mman.h>
+
+#define HUGE_PAGE ((size_t)2 << 20)
+#define SMALL_SLABS 8
+
 void
 seg_block_pool_init(SegBlockPool *pool, uint32_t limit)
 {
@@ -7,18 +13,37 @@ seg_block_pool_init(SegBlockPool *pool, uint32_t limit)
     pthread_mutex_init(&pool->lock, NULL);
 }
 
+/* A busy capture goes through megabytes of blocks, where one huge page saves 500 page faults. */
+static void
+add_slab(SegBlockPool *pool)
+{
+    const bool huge = pool->made >= SMALL_SLABS && pool->limit > SMALL_SLABS;
+    SegBlock *slab = huge ? aligned_alloc(HUGE_PAGE, HUGE_PAGE) : NULL;
+    const uint32_t count = slab != NULL ? HUGE_PAGE / sizeof(SegBlock) : 1;
+
+    if (slab != NULL)
+        madvise(slab, HUGE_PAGE, MADV_HUGEPAGE);
+    else
+        slab = g_new(SegBlock, 1);
+    for (uint32_t i = 0; i < count; i++) {
+        slab[i].next = pool->spare;
+        pool->spare = &slab[i];
+    }
+    pool->slabs = g_slist_prepend(pool->slabs, slab);
+    pool->made += count;
+}
+
 static SegBlock *
 take_block(SegBlockPool *pool)
 {
     pthread_mutex_lock(&pool->lock);
+    if (pool->spare == NULL)
+        add_slab(pool);
     SegBlock *block = pool->spare;
-    if (block != NULL)
-        pool->spare = block->next;
+    pool->spare = block->next;
     pthread_mutex_unlock(&pool->lock);
 
     pool->used++;
-    if (block == NULL)
-        block = g_new(SegBlock, 1);
     block->next = NULL;
     block->count = 0;
     return block;
@@ -39,11 +64,7 @@ seg_block_pool_give(SegBlockPool *pool, SegBlock *block)
 void
 seg_block_pool_clear(SegBlockPool *pool)
 {
-    while (pool->spare != NULL) {
-        SegBlock *block = pool->spare;
-        pool->spare = block->next;
-        g_free(block);
-    }
+    g_slist_free_full(pool->slabs, free);
     pthread_mutex_destroy(&pool->lock);
 }
 

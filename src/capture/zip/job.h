@@ -20,6 +20,8 @@ typedef struct SegBlock {
 typedef struct {
     pthread_mutex_t lock;
     SegBlock *spare;
+    GSList *slabs; /* what the blocks are cut from */
+    uint32_t made;
     atomic_uint used;
     uint32_t limit; /* past it, each job makes do with one block at a time */
     atomic_bool cancelled;

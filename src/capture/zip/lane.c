@@ -8,7 +8,7 @@
 
 #define MAIN_BLOCKS 320 /* 20 MB */
 #define SIDE_BLOCKS 1
-#define THREADS_MAX 15
+#define THREADS_MAX 7 /* with more, they would only wait for the decoder */
 #define THREADED_BYTES_MIN (UINT64_C(8) << 20)
 
 struct SegLane {
