@@ -37,7 +37,8 @@ release(SegDeglitch *filter, SegTicks time, GArray *out)
 SegTicks
 seg_deglitch_push(SegDeglitch *filter, const SegBatch *batch, GArray *out)
 {
-    for (const SegEdge *edge = batch->edges; edge != batch->edges + batch->count; edge++) {
+    for (size_t i = 0; i < batch->count; i++) {
+        const SegEdge *edge = &batch->edges[i];
         if (!filter->started) {
             filter->started = true;
             filter->levels = edge->levels;

@@ -42,7 +42,7 @@ need_rate(const char *option, GError **error)
 static SegTicks
 ticks_at_least(const SegTimebase *timebase, int64_t ns)
 {
-    return (SegTicks)CLAMP(ceil((double)ns / seg_tick_ns(timebase) - 1e-6), 1, TIME_MAX / 2);
+    return (SegTicks)CLAMP(ceil((double)ns / seg_tick_ns(timebase) - 1e-6), 1, 0x1p61);
 }
 
 static bool

@@ -298,6 +298,7 @@ seg_source_info(const SegSource *source)
 SegRead
 seg_source_read(SegSource *source, SegBatch *batch, GError **error)
 {
+    static const SegEdge no_edges[1];
     SegRead result = SEG_READ_BATCH;
 
     g_clear_pointer(&source->current, free_saved);
@@ -312,6 +313,9 @@ seg_source_read(SegSource *source, SegBatch *batch, GError **error)
     }
     if (result == SEG_READ_FAILED)
         name_error(source, error);
+    /* Even adding zero to a null pointer is undefined, and callers need not think of that. */
+    else if (batch->edges == NULL)
+        batch->edges = no_edges;
     source->ended = result == SEG_READ_END;
     batch->period_ns = source->shown.info.timebase.period_ns;
     return result;
