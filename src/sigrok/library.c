@@ -61,7 +61,7 @@ on_log(void *user, int level, const char *format, va_list arguments)
 
     g_autofree char *raw = g_strdup_vprintf(format, arguments);
     g_autofree char *text = g_utf8_make_valid(raw, -1);
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&log_lock);
+    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&log_lock);
     if (first_error == NULL)
         first_error = without_context(text);
     else if (first_place == NULL)
@@ -72,7 +72,7 @@ on_log(void *user, int level, const char *format, va_list arguments)
 char *
 seg_pd_library_take_error(void)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&log_lock);
+    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&log_lock);
     g_autofree char *place = g_steal_pointer(&first_place);
     g_autofree char *text = g_steal_pointer(&first_error);
 

@@ -47,7 +47,7 @@ static void
 on_message(void *user, bool failed, const char *text)
 {
     SegPdTrack *track = user;
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&track->lock);
+    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&track->lock);
 
     add_message(track, failed, text);
 }
@@ -56,7 +56,7 @@ static void
 on_annotation(void *user, const SegAnnotation *annotation)
 {
     SegPdTrack *track = user;
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&track->lock);
+    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&track->lock);
     SegPdShelf *shelf = track->shelves->pdata[annotation->row];
 
     if (track->file == NULL && seg_pd_shelf_count(shelf) >= STREAM_ROW_MAX)
@@ -76,7 +76,7 @@ static bool
 on_progress(void *user, double share)
 {
     SegPdTrack *track = user;
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&track->lock);
+    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&track->lock);
 
     track->status.progress = share;
     return !track->quitting;
@@ -92,7 +92,7 @@ static bool
 on_batch(void *user, const SegBatch *batch, GError **error)
 {
     SegPdTrack *track = user;
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&track->lock);
+    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&track->lock);
 
     if (!track->status.running || track->quitting)
         return true;
@@ -122,7 +122,7 @@ on_batch(void *user, const SegBatch *batch, GError **error)
 void
 seg_pd_track_end(SegPdTrack *track)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&track->lock);
+    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&track->lock);
 
     track->ended = true;
     g_cond_signal(&track->arrived);
@@ -132,7 +132,7 @@ seg_pd_track_end(SegPdTrack *track)
 static Parcel *
 next_parcel(SegPdTrack *track)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&track->lock);
+    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&track->lock);
 
     while (g_queue_is_empty(&track->parcels) && !track->ended && !track->quitting)
         g_cond_wait(&track->arrived, &track->lock);
@@ -166,7 +166,7 @@ work(void *user)
     else if (!seg_pd_host_run_file(track->host, track->file, &error))
         on_message(track, true, error->message);
 
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&track->lock);
+    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&track->lock);
     track->status.running = false;
     track->status.version++;
     return NULL;
@@ -262,7 +262,7 @@ seg_pd_track_free(SegPdTrack *track)
 SegPdStatus
 seg_pd_track_status(SegPdTrack *track)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&track->lock);
+    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&track->lock);
 
     return track->status;
 }
@@ -270,7 +270,7 @@ seg_pd_track_status(SegPdTrack *track)
 GStrv
 seg_pd_track_messages(SegPdTrack *track)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&track->lock);
+    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&track->lock);
     g_autoptr(GStrvBuilder) messages = g_strv_builder_new();
 
     for (uint32_t i = 0; i < track->messages->len; i++)
@@ -294,7 +294,7 @@ host_row(const SegPdTrack *track, uint32_t row)
 uint32_t
 seg_pd_track_row_count(SegPdTrack *track)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&track->lock);
+    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&track->lock);
     uint32_t count = 0;
 
     for (uint32_t i = 0; i < track->shelves->len; i++)
@@ -305,7 +305,7 @@ seg_pd_track_row_count(SegPdTrack *track)
 const SegPdRow *
 seg_pd_track_row(SegPdTrack *track, uint32_t row)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&track->lock);
+    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&track->lock);
     const uint32_t index = host_row(track, row);
 
     return index < track->shelves->len ? seg_pd_host_row(track->host, index) : NULL;
@@ -314,7 +314,7 @@ seg_pd_track_row(SegPdTrack *track, uint32_t row)
 bool
 seg_pd_track_find(SegPdTrack *track, uint32_t row, SegTicks time, SegPdSpan *span)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&track->lock);
+    g_autoptr(GMutexLocker) locker G_GNUC_UNUSED = g_mutex_locker_new(&track->lock);
     const uint32_t index = host_row(track, row);
 
     return index < track->shelves->len &&
