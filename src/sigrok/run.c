@@ -1,5 +1,6 @@
 #include "src/sigrok/run.h"
 
+#include "src/sigrok/leaks.h"
 #include "src/sigrok/library.h"
 
 #if SEG_HAVE_LIBSIGROKDECODE
@@ -101,7 +102,11 @@ seg_pd_run_new(const SegPdStack *stack, uint64_t hertz, SegPdOutputFunc output, 
 
     *run =
         (SegPdRun){.stack = stack, .instances = g_ptr_array_new(), .output = output, .user = user};
-    if (start(run, hertz))
+    /* libsigrokdecode 0.5 never frees a stacked instance. */
+    seg_pd_excuse_leaks(true);
+    const bool started = start(run, hertz);
+    seg_pd_excuse_leaks(false);
+    if (started)
         return run;
 
     g_autofree char *cause = seg_pd_library_take_error();
