@@ -193,7 +193,7 @@ seg_gpio_events_take(SegGpioEvents *events, SegBatch *batch)
         events->until =
             MAX(events->until, events->poll.time - (events->poll.last ? 0 : SEG_GPIO_PATIENCE_US));
     }
-    batch->edges = &g_array_index(events->edges, SegEdge, 0);
+    batch->edges = (const void *)events->edges->data;
     batch->count = events->edges->len;
     batch->until = events->until;
     return more;

@@ -9,6 +9,7 @@ struct SegRecording {
     bool has_levels; /* an edge before the stretch gives the levels at its start */
     uint64_t levels;
     SegRecorded done;
+    GArray *moved; /* of SegEdge; NULL where times are kept */
 };
 
 SegRecording *
@@ -27,6 +28,8 @@ seg_recording_open(const char *path, const SegSourceInfo *info, SegTicks from, S
     SegRecording *recording = g_new(SegRecording, 1);
     *recording =
         (SegRecording){.writer = writer, .from = from, .until = until, .done = {.empty = true}};
+    if (until != INT64_MAX)
+        recording->moved = g_array_new(FALSE, FALSE, sizeof(SegEdge));
     return recording;
 }
 
@@ -36,7 +39,24 @@ seg_recording_free(SegRecording *recording)
     if (!recording)
         return;
     seg_writer_free(recording->writer);
+    g_clear_pointer(&recording->moved, g_array_unref);
     g_free(recording);
+}
+
+/* A .sr file has a sample for every moment since 0, which for a stretch could be a whole night. */
+static bool
+write_batch(SegRecording *recording, SegBatch batch, GError **error)
+{
+    if (recording->moved) {
+        g_array_set_size(recording->moved, (guint)batch.count);
+
+        SegEdge *moved = (void *)recording->moved->data;
+        for (size_t n = 0; n < batch.count; n++)
+            moved[n] = (SegEdge){batch.edges[n].time - recording->done.from, batch.edges[n].levels};
+        batch.edges = moved;
+        batch.until -= recording->done.from;
+    }
+    return seg_writer_write(recording->writer, &batch, error);
 }
 
 static void
@@ -73,7 +93,7 @@ begin(SegRecording *recording, SegBatch *part, GError **error)
         .edges = &first, .count = 1, .until = first.time, .period_ns = part->period_ns};
     recording->done = (SegRecorded){.from = first.time, .until = first.time};
     recording->from = first.time;
-    return seg_writer_write(recording->writer, &start, error);
+    return write_batch(recording, start, error);
 }
 
 bool
@@ -98,7 +118,7 @@ seg_recording_add(SegRecording *recording, const SegBatch *batch, GError **error
     if (part.count > 0)
         recording->from = part.edges[part.count - 1].time;
     recording->done.until = part.until;
-    return seg_writer_write(recording->writer, &part, error);
+    return write_batch(recording, part, error);
 }
 
 bool

@@ -5,7 +5,10 @@
 
 typedef struct SegRecording SegRecording;
 
-/* Keeps what lies from `from` to `until`; INT64_MIN and INT64_MAX keep everything. */
+/*
+ * Keeps what lies from `from` to `until`, and the file's times count from there. INT64_MIN and
+ * INT64_MAX keep everything, with its own times.
+ */
 SegRecording *seg_recording_open(const char *path, const SegSourceInfo *info, SegTicks from,
                                  SegTicks until, GError **error);
 /* Discards a recording that was not committed. */
