@@ -43,7 +43,7 @@ audit_ack(SegDecoder *decoder, const SegByte *byte, bool lone)
         remember(&audit->unanswered, byte);
     else
         flag_byte(decoder, SEG_RULE_NO_ACK, byte);
-    if (byte->ack == SEG_ACK_LATE)
+    if (byte->ack >= SEG_ACK_LATE)
         flag_byte(decoder, SEG_RULE_ACK_FIGHT, byte);
 }
 

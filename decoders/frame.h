@@ -35,7 +35,8 @@ typedef enum {
     SEG_ACK_NONE, /* the bus has no ninth clock, or it did not come */
     SEG_ACK_LOW,
     SEG_ACK_HIGH,
-    SEG_ACK_LATE, /* high at the rising edge, then low while the clock was still high */
+    SEG_ACK_LATE,   /* high at the rising edge, and low soon after: the chip has won a fight */
+    SEG_ACK_PULLED, /* low only after a whole high phase: the controller has stopped waiting */
 } SegAck;
 
 typedef struct {

@@ -27,6 +27,7 @@ seg_timing_init(SegTiming *timing, const SegDecoderConfig *config)
     memset(timing, 0, sizeof *timing);
     timing->limits = config->chip->limits;
     timing->timebase = config->timebase;
+    timing->tick_ns = seg_tick_ns(&config->timebase);
     timing->mode = SEG_TIMING_IGNORE;
     if (config->histograms)
         timing->histograms = g_malloc0(HISTOGRAMS_SIZE);
@@ -49,7 +50,7 @@ static double
 snapped(const SegTiming *timing, double ns)
 {
     const double period = timing->timebase.period_ns;
-    const double tick = seg_tick_ns(&timing->timebase);
+    const double tick = timing->tick_ns;
 
     if (period < 4 * tick)
         return ns;
@@ -73,7 +74,7 @@ judge(const SegTiming *timing, SegLimitKind kind, double ns, double share)
 bool
 seg_timing_is_violation(const SegTiming *timing, SegLimitKind kind, SegTicks length)
 {
-    const double ns = (double)length * seg_tick_ns(&timing->timebase);
+    const double ns = (double)length * timing->tick_ns;
 
     return is_judged(timing, kind) && ns < timing->limits[kind].ns &&
            judge(timing, kind, ns, 1) == SEG_VERDICT_VIOLATION;
@@ -128,16 +129,25 @@ keep_doubt(SegLimitStats *stats, double ns, double share, SegTicks start)
     }
 }
 
+/* Four to the octave. This runs for every edge, where log2() would take most of the time. */
+static size_t
+bucket_of(double ns)
+{
+    const double fourth_power = ns * ns * ns * ns;
+    uint64_t bits = 0;
+
+    memcpy(&bits, &fourth_power, sizeof bits);
+    return (size_t)CLAMP((int)(bits >> 52) - 1023, 0, SEG_HISTOGRAM_BUCKETS - 1);
+}
+
 static void
 record(SegTiming *timing, const SegInterval *interval, double ns, double share)
 {
     const SegLimitKind kind = interval->kind;
     SegLimitStats *stats = &timing->stats[kind];
 
-    if (timing->histograms != NULL) {
-        const float bucket = 4 * log2f((float)MAX(ns, 1));
-        timing->histograms[kind][(size_t)MIN(bucket, SEG_HISTOGRAM_BUCKETS - 1)]++;
-    }
+    if (timing->histograms != NULL)
+        timing->histograms[kind][bucket_of(ns)]++;
     if (!stats->measured || (is_maximum(kind) ? ns > stats->worst_ns : ns < stats->worst_ns)) {
         stats->measured = true;
         stats->worst_ns = ns;
@@ -173,7 +183,7 @@ seg_timing_record(SegTiming *timing, SegLimitKind kind, SegTicks start, SegTicks
     if (length >= timing->watch[kind])
         return;
 
-    const double tick = seg_tick_ns(&timing->timebase);
+    const double tick = timing->tick_ns;
     record(timing, &(SegInterval){start, end, kind}, (double)length * tick, 1);
     if (timing->histograms == NULL) {
         const double limit = is_judged(timing, kind) ? ceil(timing->limits[kind].ns / tick) : 0;
@@ -184,7 +194,7 @@ seg_timing_record(SegTiming *timing, SegLimitKind kind, SegTicks start, SegTicks
 void
 seg_timing_record_mean(SegTiming *timing, SegTicks start, SegTicks end, uint32_t periods)
 {
-    const double ns = (double)seg_span(start, end) * seg_tick_ns(&timing->timebase);
+    const double ns = (double)seg_span(start, end) * timing->tick_ns;
 
     if (timing->watch[SEG_LIMIT_MEAN_PERIOD] != 0)
         record(timing, &(SegInterval){start, end, SEG_LIMIT_MEAN_PERIOD}, ns / periods,

@@ -39,6 +39,7 @@ typedef struct {
     SegTimingMode mode;
     const SegLimit *limits;
     SegTimebase timebase;
+    double tick_ns;
     SegLimitStats stats[SEG_LIMIT_COUNT];
     uint32_t (*histograms)[SEG_HISTOGRAM_BUCKETS]; /* or NULL */
     uint32_t held_count;

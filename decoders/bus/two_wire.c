@@ -161,7 +161,8 @@ start_seen(SegFramer *framer, SegTicks time)
     if (framer->stop_in_doubt)
         seg_two_wire_settle_stop(framer);
     if (is_late_ack(framer, time)) {
-        last_byte(framer)->ack = SEG_ACK_LATE;
+        const bool soon = seg_span(framer->rise, time) <= framer->shape.high[1];
+        last_byte(framer)->ack = soon ? SEG_ACK_LATE : SEG_ACK_PULLED;
         return;
     }
     check_spike(framer, time);

@@ -118,6 +118,9 @@ SegMessage *seg_message_new(GArray *messages, uint32_t count, ...);
 void seg_message_add(SegMessage *message, uint32_t value, uint32_t bits);
 uint8_t seg_wish_address_byte(const SegChip *chip, const SegWish *wish);
 
+/* Clones whose datasheets give other limits. Each has its relative's id, and its own name. */
+extern const SegChip seg_grid_clones[], seg_pcf8576_clones[];
+
 /* Each family's rows, ending with a NULL id. */
 extern const SegChip seg_digit_chips[], seg_grid_chips[], seg_bl55088_chips[], seg_ht16k33_chips[],
     seg_ht1621_chips[], seg_pcf8576_chips[], seg_max7219_chips[], seg_bare_chips[];

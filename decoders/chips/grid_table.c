@@ -46,6 +46,22 @@ static const SegLimit tm1628_limits[SEG_LIMIT_COUNT] = {
     [SEG_LIMIT_READ_WAIT] = SEG_STATED(2000, "tWAIT"),
 };
 
+static const SegLimit fd628_limits[SEG_LIMIT_COUNT] = {
+    STROBED_LIMITS(500),
+    [SEG_LIMIT_READ_WAIT] = SEG_STATED(1000, "tWAIT"),
+};
+
+static const SegLimit pt6964_limits[SEG_LIMIT_COUNT] = {
+    [SEG_LIMIT_CLK_HIGH] = SEG_STATED(400, "PWCLK"),
+    [SEG_LIMIT_CLK_LOW] = SEG_STATED(400, "PWCLK"),
+    [SEG_LIMIT_CLK_PERIOD] = SEG_UNSOURCED(1000),
+    [SEG_LIMIT_SETUP] = SEG_STATED(100, "tSETUP"),
+    [SEG_LIMIT_HOLD] = SEG_STATED(100, "tHOLD"),
+    [SEG_LIMIT_STB_HIGH] = SEG_STATED(1000, "PWSTB"),
+    [SEG_LIMIT_CLK_TO_STB] = SEG_STATED(1000, "tCLK-STB"),
+    [SEG_LIMIT_READ_WAIT] = SEG_STATED(1000, "tWAIT"),
+};
+
 static const SegLimit tm1620_limits[SEG_LIMIT_COUNT] = {STROBED_LIMITS(500)};
 
 static const SegLimit unsourced_limits[SEG_LIMIT_COUNT] = {
@@ -76,6 +92,18 @@ static const SegGridVariant tm1628 = {
     .power_on_mode = 3,
     .lines = LINES(0x3BFF, 0x1BFF, 0x0BFF, 0x03FF),
     .keys = SEG_KEYS_TM1628,
+};
+
+#define LIKE_TM1628                                                                                \
+    .drives = "LED 10×7 to 13×4, keys 10×2", .pin_names = {"clk", "dio", "stb"}, .bus = {STROBED}, \
+    TWO_BYTE_GRIDS(7, 14), MODES({4, 13}, {5, 12}, {6, 11}, {7, 10}), .key_bytes = 5,              \
+    .variant = &tm1628
+
+const SegChip seg_grid_clones[] = {
+    {.id = "tm1628", .name = "PT6964", LIKE_TM1628, .limits = pt6964_limits},
+    {.id = "tm1628", .name = "FD628", LIKE_TM1628, .limits = fd628_limits},
+    {.id = "tm1628", .name = "AiP1628", LIKE_TM1628, .limits = fd628_limits},
+    {0},
 };
 
 const SegChip seg_grid_chips[] = {
@@ -149,27 +177,15 @@ const SegChip seg_grid_chips[] = {
     {
         .id = "tm1628",
         .name = "TM1628",
-        .drives = "LED 10×7 to 13×4, keys 10×2",
         .aliases = SEG_NAMES("pt6964", "fd628", "aip1628", "tm1628a", "ht1628b"),
-        .pin_names = {"clk", "dio", "stb"},
-        .bus = {STROBED},
-        TWO_BYTE_GRIDS(7, 14),
-        MODES({4, 13}, {5, 12}, {6, 11}, {7, 10}),
-        .key_bytes = 5,
+        LIKE_TM1628,
         .limits = tm1628_limits,
-        .variant = &tm1628,
     },
     {
         .id = "tm1668",
         .name = "TM1668",
-        .drives = "LED 10×7 to 13×4, keys 10×2",
-        .pin_names = {"clk", "dio", "stb"},
-        .bus = {STROBED},
-        TWO_BYTE_GRIDS(7, 14),
-        MODES({4, 13}, {5, 12}, {6, 11}, {7, 10}),
-        .key_bytes = 5,
+        LIKE_TM1628,
         .limits = unsourced_limits,
-        .variant = &tm1628,
     },
     {
         .id = "tm1620",

@@ -213,3 +213,18 @@ const SegChip seg_pcf8576_chips[] = {
     },
     {0},
 };
+
+/* These run at 400 kHz. The rest of their table was not found. */
+static const SegLimit fast_limits[SEG_LIMIT_COUNT] = {
+    [SEG_LIMIT_CLK_HIGH] = SEG_UNSOURCED(600),         [SEG_LIMIT_CLK_LOW] = SEG_UNSOURCED(1300),
+    [SEG_LIMIT_CLK_PERIOD] = SEG_STATED(2500, "fSCL"), [SEG_LIMIT_SETUP] = SEG_UNSOURCED(100),
+    [SEG_LIMIT_START_SETUP] = SEG_UNSOURCED(600),      [SEG_LIMIT_START_HOLD] = SEG_UNSOURCED(600),
+    [SEG_LIMIT_STOP_SETUP] = SEG_UNSOURCED(600),       [SEG_LIMIT_BUS_FREE] = SEG_UNSOURCED(1300),
+};
+
+const SegChip seg_pcf8576_clones[] = {
+    {.id = "pcf8576", .name = "PCF85176", LCD, .limits = fast_limits},
+    {.id = "pcf8576", .name = "PCA85176", LCD, .limits = fast_limits},
+    {.id = "pcf8576", .name = "BL55077", LCD, .limits = seg_unsourced_i2c_limits},
+    {0},
+};

@@ -35,11 +35,28 @@ seg_chip_count(void)
     return count;
 }
 
+static const SegChip *
+find_clone(const char *name)
+{
+    static const SegChip *const lists[] = {seg_grid_clones, seg_pcf8576_clones};
+
+    for (size_t list = 0; list < G_N_ELEMENTS(lists); list++) {
+        for (const SegChip *chip = lists[list]; chip->id != NULL; chip++) {
+            if (g_ascii_strcasecmp(chip->name, name) == 0)
+                return chip;
+        }
+    }
+    return NULL;
+}
+
 const SegChip *
 seg_chip_find(const char *id_or_alias, GError **error)
 {
     g_autofree char *wanted = g_ascii_strdown(id_or_alias, -1);
     g_autoptr(GPtrArray) names = g_ptr_array_new();
+
+    if (find_clone(wanted) != NULL)
+        return find_clone(wanted);
 
     for (size_t i = 0; i < seg_chip_count(); i++) {
         const SegChip *chip = seg_chip_at(i);

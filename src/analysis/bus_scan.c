@@ -56,6 +56,9 @@ seg_traffic_pick(const SegTraffic *traffic, const SegPins *pins)
     }
 
     GArray *picked = g_array_sized_new(FALSE, FALSE, sizeof(SegEdge), total);
+    /* Where the other channels are all but quiet, merging would cost more than it saves. */
+    if (total * (uint64_t)10 >= traffic->count * 9)
+        return g_array_append_vals(picked, traffic->edges, (guint)traffic->count);
     uint32_t count = 0;
     g_array_set_size(picked, total);
     for (uint32_t index = traffic->count > 0 ? 0 : UINT32_MAX; index != UINT32_MAX;) {
@@ -160,6 +163,27 @@ scan_strobed(const SegTraffic *traffic, uint32_t clk, uint32_t stb)
     return counts;
 }
 
+/* Data keeps to one phase of its clock. An unrelated signal moves in both alike. */
+static bool
+follows_clock(const SegTraffic *traffic, const SegPins *pins)
+{
+    const uint32_t clk = (uint32_t)pins->channel[SEG_ROLE_CLK];
+    uint32_t by_phase[2] = {0, 0};
+    uint32_t moves = 0;
+
+    for (const uint32_t *data = traffic->changes[pins->channel[SEG_ROLE_DIO]]; *data != UINT32_MAX;
+         data++) {
+        if (level_at(traffic, *data, (uint32_t)pins->channel[SEG_ROLE_STB]))
+            continue;
+        moves++;
+        if (level_at(traffic, *data, clk) == level_at(traffic, *data - 1, clk))
+            by_phase[level_at(traffic, *data, clk)]++;
+    }
+
+    const uint32_t fewer = MIN(by_phase[0], by_phase[1]);
+    return fewer < 4 || fewer * 100 < moves * 38;
+}
+
 static bool
 may_be(const SegTraffic *traffic, const SegPins *known, SegRole role, uint32_t channel)
 {
@@ -206,7 +230,9 @@ try_partners(const SegTraffic *traffic, const SegPins *known, uint32_t clk, GArr
         pins.channel[SEG_ROLE_STB] = (int8_t)other;
         for (uint32_t dio = 0; dio < traffic->channel_count; dio++) {
             pins.channel[SEG_ROLE_DIO] = (int8_t)dio;
-            if (dio != clk && dio != other && may_be(traffic, known, SEG_ROLE_DIO, dio))
+            if (counts.shaped[SEG_SHAPE_STROBED] > 0 && dio != clk && dio != other &&
+                may_be(traffic, known, SEG_ROLE_DIO, dio) &&
+                (known->channel[SEG_ROLE_DIO] != SEG_NO_CHANNEL || follows_clock(traffic, &pins)))
                 add_guess(guesses, &counts, SEG_SHAPE_STROBED, &pins);
         }
     }

@@ -202,6 +202,7 @@ bare_candidate(const Entry *entry)
                       : entry->convinces   ? entry->score * by_evidence[evidence]
                                            : 0.1 * entry->regularity,
         .forced = !entry->convinces,
+        .bytes = fit->bytes,
         .frames = fit->frames,
     };
 }

@@ -10,7 +10,8 @@ typedef struct {
     uint32_t display;  /* from 1; candidates with the same number are rivals for the same traffic */
     double confidence; /* from 0 to 1 */
     bool twin;         /* the traffic fits it exactly as well as the display's first candidate */
-    bool forced;     /* the chip was named, and the traffic has its framing but not its commands */
+    bool forced; /* the chip was named, and the traffic has its framing but not its commands */
+    uint64_t bytes;
     uint64_t frames; /* how many the judgement rests on */
     char *reason;
 } SegCandidate;

@@ -69,13 +69,17 @@ count_write(SegChipFit *fit, const SegEffect *effect)
     fit->writes++;
     fit->writes_zero = fit->writes_zero || first == 0;
     /* Any I²C device with registers is written at several places. */
-    if (chip->address != 0)
+    if (chip->address != 0) {
         fit->fills = fit->fills || (first == 0 && cells >= 8);
-    else
-        fit->fills = fit->fills || (first == 0 && cells >= 4 && cells < chip->ram_cells) ||
-                     (cells == chip->ram_cells && !(effect->did & SEG_DID_WRAP) &&
-                      (chip->bus.ninth != SEG_NINTH_HIGH || fit->frames == 1)) ||
-                     (fit->first_cell != SEG_UNKNOWN && first != fit->first_cell);
+    } else {
+        const bool whole = cells == chip->ram_cells && !(effect->did & SEG_DID_WRAP) &&
+                           (chip->bus.ninth != SEG_NINTH_HIGH || fit->frames == 1);
+        /* Read LSB first, an SPI flash's read command is a write from cell 0. */
+        const bool part = first == 0 && cells >= 4 && cells < chip->ram_cells &&
+                          (chip->bus.kind == SEG_BUS_TWO_WIRE || fit->settings != 0);
+        const bool moves = fit->first_cell != SEG_UNKNOWN && first != fit->first_cell;
+        fit->fills = fit->fills || whole || part || moves;
+    }
     fit->first_cell = first;
 }
 
@@ -105,6 +109,7 @@ on_frame(void *user, const SegFrameReport *report)
     const double weight = MAX(trial->weight, frame->count > 0 ? oddity(chip, report) : 0);
 
     trial->weight = 0;
+    fit->fragments += frame->count == 0 && frame->spare_bits > 0 && !frame->headless;
     if (frame->count == 0 || frame->headless)
         return;
     if (did & SEG_DID_FOREIGN) {
@@ -114,6 +119,7 @@ on_frame(void *user, const SegFrameReport *report)
         return;
     }
     fit->frames++;
+    fit->bytes += frame->count;
     fit->misfit += weight;
     fit->acks_low += frame->bytes[0].ack == SEG_ACK_LOW;
     fit->acks_high += frame->bytes[0].ack > SEG_ACK_LOW;
@@ -200,6 +206,8 @@ seg_chip_fit_convinces(const SegChipFit *fit)
 
     if (chip->ram_cells == 0)
         return fit->frames > 0;
+    if (fit->fragments > fit->frames)
+        return false;
     if (chip->rare_address)
         return score >= 0.6 && (fit->writes > 0 || evidence >= 2);
     /* Whatever has a ninth clock could be an ordinary I²C device, so it takes the most. */
@@ -207,7 +215,7 @@ seg_chip_fit_convinces(const SegChipFit *fit)
         return fit->writes > 0 && evidence >= 2 && score >= (evidence >= 4 ? 0.6 : 0.72);
     if (chip->bus.counts_bits)
         return evidence >= 2 && score >= (fit->writes > 0 ? 0.7 : 0.95);
-    if (score >= 0.95 && evidence >= (chip->bus.kind == SEG_BUS_STROBED ? 2U : 1U))
+    if (score >= 0.95 && evidence >= 2)
         return true;
     return score >= 0.6 && evidence >= 3 && fit->writes + fit->key_reads > 0;
 }

@@ -6,7 +6,9 @@
 typedef struct {
     SegDecoderConfig config; /* with the address that was used */
     uint64_t frames;
-    double misfit; /* summed over the frames, each from 0 to 1 */
+    uint64_t bytes;
+    uint64_t fragments; /* frames of two to seven bits */
+    double misfit;      /* summed over the frames, each from 0 to 1 */
     SegEvent worst;
     double worst_weight;
     uint64_t acks_low;

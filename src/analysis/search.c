@@ -1,6 +1,8 @@
 #include "src/analysis/search.h"
 
-#define WINDOW_FIRST (16U * 1024)
+#include <string.h>
+
+#define WINDOW_FIRST (8U * 1024)
 #define WINDOW_MAX (512U * 1024)
 #define WINDOW_OVERLAP (64U * 1024)
 
@@ -15,7 +17,8 @@ struct SegSearch {
     const SegSourceInfo *info;
     SegClues clues;
     uint32_t displays_wanted;
-    GArray *window; /* of SegEdge */
+    SegEdge *window;
+    uint32_t count;
     uint32_t window_size;
     uint64_t ignored; /* channels that only tick */
     bool begun;
@@ -37,7 +40,7 @@ seg_search_new(const SegSourceInfo *info, const SegClues *clues, uint32_t displa
     search->info = info;
     search->clues = *clues;
     search->displays_wanted = displays;
-    search->window = g_array_new(FALSE, FALSE, sizeof(SegEdge));
+    search->window = g_new(SegEdge, WINDOW_FIRST);
     search->window_size = WINDOW_FIRST;
     search->last_look = g_get_monotonic_time();
     search->settled = seg_candidates_new();
@@ -49,7 +52,7 @@ seg_search_free(SegSearch *search)
 {
     if (search == NULL)
         return;
-    g_array_unref(search->window);
+    g_free(search->window);
     if (search->settled != NULL)
         g_array_unref(search->settled);
     if (search->doubtful != NULL)
@@ -70,7 +73,8 @@ is_known(const SegSearch *search, const SegCandidate *candidate)
 static bool
 is_sure(const SegCandidate *leader)
 {
-    return !leader->forced && leader->frames >= (leader->confidence >= 0.5 ? 12 : 16);
+    return !leader->forced &&
+           (leader->frames >= 16 || (leader->frames >= 6 && leader->bytes >= 200));
 }
 
 /* Takes over the new displays among `found`: those that are sure, or else all. */
@@ -110,9 +114,8 @@ promise(const SegSearch *search, const GArray *candidates)
 static void
 look(SegSearch *search, bool last_chance)
 {
-    GArray *found =
-        seg_detect((const SegEdge *)search->window->data, search->window->len,
-                   search->info->channel_count, &search->info->timebase, &search->clues);
+    GArray *found = seg_detect(search->window, search->count, search->info->channel_count,
+                               &search->info->timebase, &search->clues);
     const bool matches = found->len > 0 && !g_array_index(found, SegCandidate, 0).forced;
 
     search->fresh = false;
@@ -134,13 +137,13 @@ look(SegSearch *search, bool last_chance)
 static bool
 only_ticks(const SegSearch *search, uint32_t channel)
 {
-    const SegEdge *edges = (const SegEdge *)search->window->data;
+    const SegEdge *edges = search->window;
     uint64_t shortest = UINT64_MAX;
     uint64_t longest = 0;
     uint32_t rises = 0;
     SegTicks last = 0;
 
-    for (uint32_t i = 1; i < search->window->len; i++) {
+    for (uint32_t i = 1; i < search->count; i++) {
         if (((edges[i].levels & ~edges[i - 1].levels) >> channel) & 1) {
             const uint64_t period = (uint64_t)edges[i].time - (uint64_t)last;
             shortest = rises > 0 ? MIN(shortest, period) : shortest;
@@ -156,7 +159,7 @@ only_ticks(const SegSearch *search, uint32_t channel)
 static void
 make_room(SegSearch *search)
 {
-    SegEdge *edges = (SegEdge *)search->window->data;
+    SegEdge *edges = search->window;
     const uint64_t before = search->ignored;
     uint32_t kept = 1;
 
@@ -167,15 +170,17 @@ make_room(SegSearch *search)
     search->ignored &= ~seg_pins_mask(&search->clues.pins);
     if (search->ignored != before) {
         edges[0].levels &= ~search->ignored;
-        for (uint32_t i = 1; i < search->window->len; i++) {
+        for (uint32_t i = 1; i < search->count; i++) {
             edges[kept] = (SegEdge){edges[i].time, edges[i].levels & ~search->ignored};
             kept += edges[kept].levels != edges[kept - 1].levels;
         }
-        g_array_set_size(search->window, kept);
+        search->count = kept;
     } else if (search->window_size < WINDOW_MAX) {
         search->window_size = MIN(search->window_size * 4, WINDOW_MAX);
+        search->window = g_renew(SegEdge, search->window, search->window_size);
     } else {
-        g_array_remove_range(search->window, 0, search->window->len - WINDOW_OVERLAP);
+        memmove(edges, edges + search->count - WINDOW_OVERLAP, WINDOW_OVERLAP * sizeof *edges);
+        search->count = WINDOW_OVERLAP;
     }
 }
 
@@ -188,8 +193,7 @@ add_edge(SegSearch *search, const SegEdge *edge)
         search->activity.edges[__builtin_ctzll(moved)]++;
     search->activity.levels = edge->levels;
     if (!search->begun || (changed & ~search->ignored) != 0) {
-        const SegEdge kept = {edge->time, edge->levels & ~search->ignored};
-        g_array_append_val(search->window, kept);
+        search->window[search->count++] = (SegEdge){edge->time, edge->levels & ~search->ignored};
         search->fresh = true;
     }
     search->begun = true;
@@ -200,7 +204,7 @@ seg_search_feed(SegSearch *search, const SegBatch *batch)
 {
     for (size_t i = 0; i < batch->count && !search->done; i++) {
         add_edge(search, &batch->edges[i]);
-        if (search->window->len >= search->window_size) {
+        if (search->count >= search->window_size) {
             look(search, search->window_size == WINDOW_MAX);
             if (!search->done)
                 make_room(search);

@@ -21,3 +21,5 @@ void seg_print_help(const SegCommand *command);
 
 /* Prints each session's warnings, ends its taps and frees it. */
 bool seg_cli_close_sessions(GError **error);
+/* Whether standard output was a pipe whose other end closed while a stream was being read. */
+bool seg_cli_reader_left(void);

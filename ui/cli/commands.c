@@ -1,31 +1,24 @@
 /* The table of commands, and the options that several of them take. */
 #include "ui/cli/cli.h"
 
-#pragma weak seg_record_options
-#define WEAK __attribute__((weak))
 extern const SegCommand seg_command_report, seg_command_info, seg_command_detect,
-    seg_command_decode WEAK, seg_command_show WEAK, seg_command_check, seg_command_why WEAK,
-    seg_command_diff WEAK, seg_command_map WEAK, seg_command_replay WEAK, seg_command_drive WEAK,
-    seg_command_convert WEAK, seg_command_devices WEAK, seg_command_decoders WEAK,
-    seg_command_boards WEAK, seg_command_chips, seg_command_rules;
+    seg_command_decode, seg_command_show, seg_command_check, seg_command_why, seg_command_diff,
+    seg_command_map, seg_command_replay, seg_command_drive, seg_command_convert,
+    seg_command_devices, seg_command_decoders, seg_command_boards, seg_command_chips,
+    seg_command_rules;
 
 const SegCommand *const *
 seg_commands(void)
 {
-    const SegCommand *const all[] = {
-        &seg_command_report,  &seg_command_info,     &seg_command_detect, &seg_command_decode,
-        &seg_command_show,    &seg_command_check,    &seg_command_why,    &seg_command_diff,
-        &seg_command_map,     &seg_command_replay,   &seg_command_drive,  &seg_command_convert,
-        &seg_command_devices, &seg_command_decoders, &seg_command_boards, &seg_command_chips,
-        &seg_command_rules,
+    static const SegCommand *const commands[] = {
+        &seg_command_report,  &seg_command_info,     &seg_command_detect,
+        &seg_command_decode,  &seg_command_show,     &seg_command_check,
+        &seg_command_why,     &seg_command_diff,     &seg_command_map,
+        &seg_command_replay,  &seg_command_drive,    &seg_command_convert,
+        &seg_command_devices, &seg_command_decoders, &seg_command_boards,
+        &seg_command_chips,   &seg_command_rules,    NULL,
     };
-    static const SegCommand *commands[G_N_ELEMENTS(all) + 1];
-    size_t count = 0;
 
-    for (size_t i = 0; i < G_N_ELEMENTS(all); i++) {
-        if (all[i] != NULL)
-            commands[count++] = all[i];
-    }
     return commands;
 }
 

@@ -48,6 +48,9 @@ main(int argc, char **argv)
     if (error != NULL)
         seg_message("%s", error->message);
     if (fflush(stdout) != 0 || ferror(stdout)) {
+        /* A reader such as head has had all that it wants. */
+        if (seg_cli_reader_left())
+            return (int)status;
         seg_message("cannot write the output: %s", strerror(errno));
         status = SEG_EXIT_FAILED;
     }

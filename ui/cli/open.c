@@ -6,13 +6,12 @@
 #include "ui/cli/args.h"
 #include "ui/cli/output.h"
 
-#pragma weak seg_cli_attach_recorder
-#pragma weak seg_pd_channel_names
-
 #define SESSIONS_MAX 8
 
 /* File scope, because a signal handler has no other way to reach them. */
 static SegSession *volatile sessions[SESSIONS_MAX];
+static volatile sig_atomic_t reader_left;
+static uint32_t warnings_printed[SESSIONS_MAX];
 
 bool
 seg_cli_request(const SegArgs *args, const char *source, SegRequest *request, GError **error)
@@ -48,9 +47,17 @@ seg_cli_request(const SegArgs *args, const char *source, SegRequest *request, GE
     return true;
 }
 
+bool
+seg_cli_reader_left(void)
+{
+    return reader_left;
+}
+
 static void
 stop_streams(int signal_number)
 {
+    if (signal_number == SIGPIPE)
+        reader_left = 1;
     for (size_t i = 0; i < SESSIONS_MAX; i++) {
         if (sessions[i] != NULL)
             seg_source_stop(seg_session_source(sessions[i]));
@@ -66,12 +73,35 @@ catch_interrupts(void)
     sigaction(SIGINT, &action, NULL);
     sigaction(SIGTERM, &action, NULL);
     sigaction(SIGHUP, &action, NULL);
+    /* A reader that goes away must not cost the recording. */
+    action.sa_flags = SA_RESTART;
+    sigaction(SIGPIPE, &action, NULL);
 }
 
 static bool
 show_progress(void *user, const SegBatch *batch, GError **error)
 {
     seg_progress("reading", seg_source_progress(seg_session_source(user)));
+    return true;
+}
+
+static void
+print_new_warnings(const SegSession *session)
+{
+    const GPtrArray *warnings = seg_session_info(session)->warnings;
+    size_t slot = 0;
+
+    while (slot + 1 < SESSIONS_MAX && sessions[slot] != session)
+        slot++;
+    while (warnings_printed[slot] < warnings->len)
+        seg_message("warning: %s: %s", seg_session_name(session),
+                    (char *)warnings->pdata[warnings_printed[slot]++]);
+}
+
+static bool
+warn_at_once(void *user, const SegBatch *batch, GError **error)
+{
+    print_new_warnings(user);
     return true;
 }
 
@@ -92,7 +122,7 @@ seg_cli_open_quietly(const SegArgs *args, const char *source, SegRequest *reques
         slot++;
     if (!seg_cli_request(args, source, request, error))
         return NULL;
-    if (seg_args_has(args, "pd") && seg_pd_channel_names != NULL)
+    if (seg_args_has(args, "pd"))
         decoder_channels = seg_pd_channel_names(seg_args_values(args, "pd"));
     request->options.wanted = (const char *const *)decoder_channels;
 
@@ -102,7 +132,7 @@ seg_cli_open_quietly(const SegArgs *args, const char *source, SegRequest *reques
         return NULL;
     seg_session_free(sessions[slot]);
     sessions[slot] = session;
-    if (seg_cli_attach_recorder != NULL && !seg_cli_attach_recorder(args, session, error))
+    if (!seg_cli_attach_recorder(args, session, error))
         return NULL;
     return session;
 }
@@ -117,6 +147,7 @@ seg_cli_open(const SegArgs *args, const char *source, GError **error)
         return NULL;
     if (seg_session_info(session)->stream) {
         catch_interrupts();
+        seg_session_add_tap(session, &(SegTap){.batch = warn_at_once, .user = session});
         seg_session_add_tap(session, &(SegTap){.point = SEG_TAP_READ, .batch = flush_output});
     } else {
         seg_session_add_tap(session, &(SegTap){.batch = show_progress, .user = session});
@@ -135,10 +166,7 @@ seg_cli_open_display(const SegArgs *args, const char *source, GError **error)
 static void
 print_warnings(const SegSession *session)
 {
-    const GPtrArray *warnings = seg_session_info(session)->warnings;
-
-    for (uint32_t i = 0; warnings != NULL && i < warnings->len; i++)
-        seg_message("warning: %s: %s", seg_session_name(session), (char *)warnings->pdata[i]);
+    print_new_warnings(session);
     for (const char *const *damage = seg_session_damage(session); *damage != NULL; damage++)
         seg_message("warning: %s is damaged or incomplete: %s", seg_session_name(session), *damage);
 }

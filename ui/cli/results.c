@@ -37,6 +37,11 @@ print_alternatives(const SegSession *session)
         seg_print_styled(SEG_STYLE_DIM, "The capture also has a %s on %s: --display %u picks it.\n",
                          candidate->chip->name, pins, display);
     }
+    if (own != 0 && config->chip->bus.ninth == SEG_NINTH_HIGH && config->chip->ram_cells == 4 &&
+        candidates->len > 1)
+        seg_print_styled(
+            SEG_STYLE_DIM,
+            "A BDP650A or TM1650 that does not answer looks the same. --chip picks one.\n");
     if (twins->len > 0)
         seg_print_styled(SEG_STYLE_DIM, "Fits equally well: %s. --chip picks one.\n", twins->str);
 }

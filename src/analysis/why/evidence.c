@@ -66,9 +66,7 @@ seg_evidence_event(void *user, const SegEvent *event)
     case SEG_RULE_NO_ACK:
         evidence->unanswered = true;
         break;
-    case SEG_RULE_ACK_FIGHT:
-        evidence->late_acks++;
-        break;
+
     case SEG_RULE_IGNORED_BITS:
         if (evidence->config.chip->mode_count > 0 && event->value < 8 && !evidence->odd_mode) {
             evidence->odd_mode = true;
@@ -151,6 +149,8 @@ seg_evidence_frame(void *user, const SegFrameReport *report)
         evidence->broken_on = true;
         evidence->broken_on_time = frame->start;
     }
+    for (uint32_t i = 0; evidence->unanswered && i < frame->count; i++)
+        evidence->late_acks += frame->bytes[i].ack == SEG_ACK_LATE;
     if (evidence->odd)
         weigh_odd_frame(evidence, report);
     if ((report->effect.settings & SEG_BIT(SEG_SET_DISPLAY)) &&

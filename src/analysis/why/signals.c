@@ -144,8 +144,8 @@ inquire_noise(SegInquiry *inquiry)
             ? seg_inquiry_cite(inquiry, glitch, SEG_SURE_LIKELY,
                                "Noise puts a glitch on the bus, and the chip misreads that frame")
             : seg_inquiry_cite(inquiry, odd, SEG_SURE_POSSIBLE,
-                               "A rare frame has an odd length, as when noise or a glitch adds or "
-                               "swallows a clock");
+                               "A rare frame has an odd length, from noise that adds or swallows a "
+                               "clock, or from a slip in the driver");
     if (glitch == NULL)
         seg_cause_append(&cause->advice, " %s", seg_rule_info(SEG_RULE_GLITCH)->advice);
     if (evidence->odd_effect != NULL)
@@ -247,24 +247,27 @@ inquire_answer(SegInquiry *inquiry)
     const SegFinding *fight = seg_inquiry_open(inquiry, SEG_RULE_ACK_FIGHT);
     const SegFinding *silence = seg_inquiry_open(inquiry, SEG_RULE_NO_ACK);
     const SegTotals *totals = &inquiry->totals;
-    const bool all_late = fight != NULL && fight->count * 2 > totals->acks_missed;
 
-    if (all_late)
+    if (fight != NULL && inquiry->evidence->late_acks * 2 > totals->acks_missed) {
         seg_inquiry_cite(inquiry, fight, SEG_SURE_LIKELY,
                          "The controller and the chip fight over the ACK slot, because the driver "
                          "still holds the data line high when the ninth clock rises");
-    if (silence == NULL || (all_late && totals->acks_missed < totals->acks_due))
+    } else if (silence == NULL) {
         return;
-    if (totals->own_frames == 0) {
+    } else if (totals->own_frames == 0) {
         seg_inquiry_blame(inquiry, SEG_RULE_NO_ACK, SEG_SURE_CERTAIN, silence->first,
                           "The I²C address is wrong: from %s on, %s.",
                           seg_inquiry_when(inquiry, silence->first).text, silence->message);
     } else if (totals->acks_missed == totals->acks_due) {
-        seg_inquiry_cite(inquiry, silence, all_late ? SEG_SURE_POSSIBLE : SEG_SURE_LIKELY,
-                         all_late ? "Or nobody is there, and it is the driver that pulls the line "
-                                    "low: the chip is unplugged, or clock and data are swapped"
-                                  : "Nobody acknowledges anything: the chip has no supply, is not "
-                                    "connected, or has clock and data swapped");
+        SegCause *cause =
+            seg_inquiry_cite(inquiry, silence, SEG_SURE_LIKELY,
+                             "Nobody acknowledges anything: the chip has no supply, is "
+                             "not connected, or has clock and data swapped");
+        if (fight != NULL)
+            seg_cause_append(
+                &cause->message,
+                " The data line does fall late in the ninth clock. That is probably the "
+                "driver itself, or else a fight over the ACK slot.");
     } else {
         mention_flawed_on(inquiry,
                           seg_inquiry_cite(inquiry, silence, SEG_SURE_LIKELY,
