@@ -1,0 +1,98 @@
+/*
+ * One display's frames, states and findings at any time in a store.
+ *
+ * The index keeps a decoder checkpoint every few thousand edges and one byte for each frame.
+ * Everything else is decoded again from the nearest checkpoint when it is asked for.
+ */
+#pragma once
+
+#include "src/analysis/diagnosis.h"
+#include "src/timeline/store.h"
+
+typedef struct SegIndex SegIndex;
+
+/* The store must outlive the index. */
+SegIndex *seg_index_new(const SegStore *store, const SegDecoderConfig *config);
+void seg_index_free(SegIndex *index);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegIndex, seg_index_free)
+
+/* Decodes a little more of the store. False once it has caught up. */
+bool seg_index_advance(SegIndex *index);
+/* `session`, which may be NULL, adds what only the source knows. */
+void seg_index_finish(SegIndex *index, SegSession *session);
+bool seg_index_is_finished(const SegIndex *index);
+/* Whether timing was first judged with a coarser estimate of the period than the latest. */
+bool seg_index_is_outdated(const SegIndex *index);
+SegPlace seg_index_place(const SegIndex *index); /* how far it has come */
+
+/* Drops what is wholly before edge number `edge`, and returns the first place it still needs. */
+SegPlace seg_index_forget(SegIndex *index, uint64_t edge);
+/* Frees what has not been asked for lately. Pointers from the index last until this or a change. */
+void seg_index_trim(SegIndex *index);
+
+const SegDecoder *seg_index_decoder(const SegIndex *index);
+const SegEvidence *seg_index_evidence(const SegIndex *index);
+const GArray *seg_index_findings(SegIndex *index); /* of SegFinding */
+const GArray *seg_index_limits(SegIndex *index);   /* of SegLimitResult */
+
+/* ---- Frames. They are numbered from 0, and keep their numbers when older ones are dropped. ----
+ */
+
+typedef struct {
+    SegEvent event;
+    SegTicks at; /* where to look: its start, but inside the frame that it belongs to */
+} SegOccurrence;
+
+typedef struct {
+    uint64_t number;
+    SegFrame frame;
+    const SegState *before;
+    const SegState *after;
+    SegEffect effect;
+    bool has_fault;
+    SegEvent fault; /* its gravest error or warning */
+} SegIndexedFrame;
+
+typedef enum {
+    SEG_FRAME_ANY = 1 << 0,
+    SEG_FRAME_NOVEL = 1 << 1,  /* not an identical refresh */
+    SEG_FRAME_CHANGE = 1 << 2, /* settles a new reading, or shows a key going down or up */
+} SegFrameTrait;
+
+uint64_t seg_index_first_frame(const SegIndex *index);
+uint64_t seg_index_frame_end(const SegIndex *index); /* one past the last */
+
+/* Both give NULL where there is no such frame. */
+const SegIndexedFrame *seg_index_frame(SegIndex *index, uint64_t number);
+const SegIndexedFrame *seg_index_frame_at(SegIndex *index, SegTicks time); /* the last begun */
+
+bool seg_index_frame_is(const SegIndex *index, uint64_t number, SegFrameTrait trait);
+/* Moves `*number` to the nearest frame beyond it that has the trait. It may start at -1. */
+bool seg_index_find_frame(const SegIndex *index, int64_t *number, int direction,
+                          SegFrameTrait trait);
+/* Moves `*number` to the last frame up to it that wrote the cell. */
+bool seg_index_find_write(SegIndex *index, uint64_t *number, uint32_t cell);
+
+/* What the chip holds once the frame at `time` is through. */
+void seg_index_state_at(SegIndex *index, SegTicks time, SegState *state);
+
+/*
+ * The nearest error or warning beyond `time`, or the nearest note where there are only notes.
+ * Of several that one rule raises in one frame, only the first counts.
+ */
+bool seg_index_find_finding(SegIndex *index, SegTicks time, int direction, SegOccurrence *found);
+/* The first occurrence of a finding. False if it has no place in the record that is left. */
+bool seg_index_locate(SegIndex *index, const SegFinding *finding, SegOccurrence *found);
+
+/* ---- What to draw on a span of time ---- */
+
+typedef struct {
+    bool detailed;     /* else the span is too long: there are only some errors and warnings */
+    GPtrArray *frames; /* of const SegIndexedFrame */
+    GArray *marks;     /* of SegMark */
+    GArray *events;    /* of SegOccurrence */
+} SegSpan;
+
+SegSpan *seg_index_span(SegIndex *index, SegTicks start, SegTicks end);
+void seg_span_free(SegSpan *span);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegSpan, seg_span_free)

@@ -1,0 +1,380 @@
+#include "src/timeline/timeline.h"
+
+#include <stdatomic.h>
+#include <string.h>
+
+/* The lock is given up after this many, so that a key never waits for a large batch. */
+#define EDGES_PER_LOCK 32768
+
+struct SegTimeline {
+    SegSession *session;
+    uint64_t history;
+    GThread *thread;
+    atomic_bool quitting;
+
+    GMutex turnstile; /* whoever waits for the lock holds this, and so gets it next */
+    GMutex mutex;
+    GCond changed;
+    SegContents contents;
+    SegBoard *board;
+    char *board_name;
+    bool as_identified; /* chip and pins are the session's */
+};
+
+static void
+lock(SegTimeline *timeline)
+{
+    g_mutex_lock(&timeline->turnstile);
+    g_mutex_lock(&timeline->mutex);
+    g_mutex_unlock(&timeline->turnstile);
+}
+
+static void
+publish(SegTimeline *timeline)
+{
+    timeline->contents.version++;
+    g_cond_broadcast(&timeline->changed);
+    g_mutex_unlock(&timeline->mutex);
+}
+
+static void
+replace_index(SegTimeline *timeline)
+{
+    SegContents *contents = &timeline->contents;
+    const SegDecoderConfig config = {
+        .chip = contents->choice.chip,
+        .pins = contents->choice.pins,
+        .address = contents->choice.address,
+        .timebase = contents->timebase,
+        .from_power_on = contents->choice.from_power_on,
+    };
+
+    seg_index_free(contents->index);
+    contents->index = seg_index_new(contents->store, &config);
+    contents->indexing = true;
+    contents->generation++;
+}
+
+/* The source changes its facts as it reads, so the other thread sees only this copy. */
+static void
+copy_source_facts(SegTimeline *timeline)
+{
+    const SegSourceInfo *info = seg_session_info(timeline->session);
+    SegContents *contents = &timeline->contents;
+
+    contents->timebase = info->timebase;
+    contents->samplerate = info->samplerate;
+    for (; contents->channel_count < info->channel_count; contents->channel_count++)
+        contents->channel_names[contents->channel_count] =
+            seg_printable(info->channels[contents->channel_count].name);
+    while (info->warnings != NULL && contents->warnings->len < info->warnings->len)
+        g_ptr_array_add(contents->warnings,
+                        seg_printable(info->warnings->pdata[contents->warnings->len]));
+}
+
+static void
+finish_index(SegTimeline *timeline)
+{
+    SegContents *contents = &timeline->contents;
+
+    if (seg_index_is_outdated(contents->index)) {
+        const GArray *limits = seg_index_limits(contents->index);
+        for (guint i = 0; i < limits->len; i++) {
+            if (g_array_index(limits, SegLimitResult, i).verdict == SEG_VERDICT_VIOLATION) {
+                /* Early violations may have passed as unresolved. */
+                contents->timebase.period_ns = seg_store_extent(contents->store).period_ns;
+                replace_index(timeline);
+                return;
+            }
+        }
+    }
+    seg_index_finish(contents->index, timeline->as_identified ? timeline->session : NULL);
+    contents->indexing = false;
+}
+
+/* Called locked. False when there is nothing to do until more is read or chosen. */
+static bool
+advance_index(SegTimeline *timeline)
+{
+    SegContents *contents = &timeline->contents;
+
+    if (!contents->indexing)
+        return false;
+
+    const bool more = seg_index_advance(contents->index);
+    if (contents->reading)
+        return more;
+
+    const uint64_t first = seg_store_first(contents->store).edges;
+    contents->progress = (double)(seg_index_place(contents->index).edges - first) /
+                         (double)MAX(seg_store_last(contents->store).edges - first, 1);
+    if (!more)
+        finish_index(timeline);
+    return contents->indexing;
+}
+
+static void
+catch_up(SegTimeline *timeline)
+{
+    for (bool more = true; more && !timeline->quitting;) {
+        lock(timeline);
+        more = advance_index(timeline);
+        publish(timeline);
+    }
+}
+
+static void
+bound_history(SegTimeline *timeline)
+{
+    SegContents *contents = &timeline->contents;
+    const uint64_t count = seg_store_last(contents->store).edges;
+
+    if (!contents->stream || count <= timeline->history)
+        return;
+
+    SegPlace needed = {.edges = count - timeline->history};
+    if (contents->index != NULL)
+        needed = seg_index_forget(contents->index, needed.edges);
+    seg_store_forget(contents->store, needed);
+}
+
+static bool
+absorb(void *user, const SegBatch *batch, GError **error)
+{
+    SegTimeline *timeline = user;
+    const double progress = seg_source_progress(seg_session_source(timeline->session));
+    SegBatch piece = *batch;
+
+    for (size_t done = 0; !timeline->quitting; piece.gap = SEG_GAP_NONE) {
+        piece.count = MIN(batch->count - done, EDGES_PER_LOCK);
+        done += piece.count;
+        piece.until = done < batch->count ? piece.edges[piece.count - 1].time : batch->until;
+
+        lock(timeline);
+        seg_store_append(timeline->contents.store, &piece);
+        bound_history(timeline);
+        copy_source_facts(timeline);
+        timeline->contents.progress = progress;
+        publish(timeline);
+        catch_up(timeline);
+        if (done == batch->count)
+            break;
+        piece.edges += piece.count;
+    }
+    return true;
+}
+
+static bool
+identify(SegTimeline *timeline, GError **failure)
+{
+    SegContents *contents = &timeline->contents;
+    g_autoptr(GError) error = NULL;
+    const bool found = seg_session_identify(timeline->session, &error);
+    const bool readable = found || g_error_matches(error, SEG_ERROR, SEG_ERROR_NO_CHIP);
+
+    lock(timeline);
+    copy_source_facts(timeline);
+    contents->identifying = false;
+    if (!found)
+        *(readable ? &contents->no_chip : failure) = g_steal_pointer(&error);
+    else
+        contents->candidates = seg_session_candidates(timeline->session);
+    if (found && contents->index == NULL) {
+        const SegDecoderConfig *config = seg_session_config(timeline->session);
+        contents->choice = (SegChoice){config->chip, config->pins, config->address,
+                                       timeline->board_name, config->from_power_on};
+        if (config->chip->digits != SEG_DIGITS_NONE)
+            contents->board = seg_session_board(timeline->session);
+        timeline->as_identified = true;
+        replace_index(timeline);
+    }
+    publish(timeline);
+    return readable;
+}
+
+static void
+read_source(SegTimeline *timeline)
+{
+    GError *failure = NULL;
+    SegBatch batch;
+
+    if (identify(timeline, &failure)) {
+        catch_up(timeline);
+        /* A stream comes in through the tap, so that it shows during detection too. */
+        while (seg_session_read(timeline->session, &batch, &failure) == SEG_READ_BATCH) {
+            if (!timeline->contents.stream)
+                absorb(timeline, &batch, NULL);
+        }
+    }
+    lock(timeline);
+    copy_source_facts(timeline);
+    timeline->contents.failure = failure;
+    timeline->contents.reading = false;
+    publish(timeline);
+}
+
+static gpointer
+work(gpointer data)
+{
+    SegTimeline *timeline = data;
+
+    read_source(timeline);
+    while (!timeline->quitting) {
+        catch_up(timeline);
+        g_mutex_lock(&timeline->mutex);
+        while (!timeline->quitting && !timeline->contents.indexing)
+            g_cond_wait(&timeline->changed, &timeline->mutex);
+        g_mutex_unlock(&timeline->mutex);
+    }
+    return NULL;
+}
+
+SegTimeline *
+seg_timeline_start(SegSession *session, const SegRequest *request, uint64_t history)
+{
+    SegTimeline *timeline = g_new0(SegTimeline, 1);
+
+    timeline->session = session;
+    timeline->history = history;
+    timeline->board_name = g_strdup(request->board);
+    timeline->contents = (SegContents){
+        .stream = seg_session_info(session)->stream,
+        .identifying = true,
+        .reading = true,
+        .progress = -1,
+        .warnings = g_ptr_array_new_with_free_func(g_free),
+        .store = seg_store_new(),
+        .choice = {.pins = seg_pins_none(),
+                   .address = request->address,
+                   .board = timeline->board_name,
+                   .from_power_on = request->from_power_on},
+    };
+    /* If detection fails, what the user gave is still where a choice by hand starts. */
+    seg_pins_parse(request->pins, seg_session_info(session), &timeline->contents.choice.pins, NULL);
+    g_mutex_init(&timeline->turnstile);
+    g_mutex_init(&timeline->mutex);
+    g_cond_init(&timeline->changed);
+    copy_source_facts(timeline);
+    if (timeline->contents.stream)
+        seg_session_add_tap(session, &(SegTap){.point = SEG_TAP_ARRIVING,
+                                               .all_channels = true,
+                                               .batch = absorb,
+                                               .user = timeline});
+    timeline->thread = g_thread_new("timeline", work, timeline);
+    return timeline;
+}
+
+void
+seg_timeline_free(SegTimeline *timeline)
+{
+    if (timeline == NULL)
+        return;
+
+    SegContents *contents = &timeline->contents;
+    lock(timeline);
+    timeline->quitting = true;
+    if (contents->reading)
+        seg_source_stop(seg_session_source(timeline->session));
+    publish(timeline);
+    g_thread_join(timeline->thread);
+
+    seg_index_free(contents->index);
+    seg_store_free(contents->store);
+    for (uint32_t i = 0; i < contents->channel_count; i++)
+        g_free(contents->channel_names[i]);
+    g_ptr_array_unref(contents->warnings);
+    g_clear_error(&contents->no_chip);
+    g_clear_error(&contents->failure);
+    seg_board_free(timeline->board);
+    g_free(timeline->board_name);
+    g_cond_clear(&timeline->changed);
+    g_mutex_clear(&timeline->mutex);
+    g_mutex_clear(&timeline->turnstile);
+    g_free(timeline);
+}
+
+bool
+seg_timeline_wait(SegTimeline *timeline, int64_t microseconds)
+{
+    const int64_t deadline = g_get_monotonic_time() + microseconds;
+    const SegContents *contents = &timeline->contents;
+
+    lock(timeline);
+    while ((contents->reading || contents->indexing) && g_get_monotonic_time() < deadline)
+        g_cond_wait_until(&timeline->changed, &timeline->mutex, deadline);
+
+    const bool done = !contents->reading && !contents->indexing;
+    g_mutex_unlock(&timeline->mutex);
+    return done;
+}
+
+const SegContents *
+seg_timeline_lock(SegTimeline *timeline)
+{
+    lock(timeline);
+    return &timeline->contents;
+}
+
+void
+seg_timeline_unlock(SegTimeline *timeline)
+{
+    g_mutex_unlock(&timeline->mutex);
+}
+
+static bool
+check_pins(const SegChoice *choice, GError **error)
+{
+    for (SegRole role = SEG_ROLE_CLK; role < SEG_ROLE_COUNT; role++) {
+        const int8_t channel = choice->pins.channel[role];
+
+        if (channel == SEG_NO_CHANNEL && role <= SEG_ROLE_STB &&
+            seg_chip_has_role(choice->chip, role)) {
+            g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE, "%s needs a channel for %s",
+                        choice->chip->name, seg_role_name(role));
+            return false;
+        }
+        for (SegRole other = SEG_ROLE_CLK; channel != SEG_NO_CHANNEL && other < role; other++) {
+            if (choice->pins.channel[other] == channel) {
+                g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                            "%s and %s cannot share a channel. Change one of them",
+                            seg_role_name(other), seg_role_name(role));
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+bool
+seg_timeline_choose(SegTimeline *timeline, const SegChoice *choice, GError **error)
+{
+    SegContents *contents = &timeline->contents;
+    const SegChoice *old = &contents->choice;
+    SegBoard *board = NULL;
+
+    if (!check_pins(choice, error))
+        return false;
+    if (choice->chip->digits != SEG_DIGITS_NONE) {
+        board = seg_board_open(choice->board, choice->chip, error);
+        if (board == NULL)
+            return false;
+    }
+
+    const bool same_bus =
+        choice->chip == old->chip && choice->address == old->address &&
+        memcmp(choice->pins.channel, old->pins.channel, sizeof old->pins.channel) == 0;
+    const bool same_decoding = same_bus && choice->from_power_on == old->from_power_on;
+    char *board_name = g_strdup(choice->board);
+
+    seg_board_free(timeline->board);
+    g_free(timeline->board_name);
+    contents->choice = *choice;
+    contents->board = timeline->board = board;
+    contents->choice.board = timeline->board_name = board_name;
+    timeline->as_identified &= same_bus;
+    if (!same_decoding)
+        replace_index(timeline);
+    contents->version++;
+    g_cond_broadcast(&timeline->changed);
+    return true;
+}
