@@ -271,7 +271,8 @@ choose_plan(const SegFace *face, const SegArtRoom *room)
         size = room->ascii ? ascii_starburst_sizes : starburst_sizes;
     for (;; size++) {
         const Plan plan = plan_of(size, starburst, count, room->width);
-        const bool fits = plan.height <= room->height && plan.per_line >= MIN(count, 16);
+        const uint32_t least = MIN(count, size->pen == PEN_BLOCKS ? 8 : 16);
+        const bool fits = plan.height <= room->height && plan.per_line >= least;
         if (fits || size[1].weight == 0)
             return plan;
     }

@@ -1,0 +1,15 @@
+/* Carries out what the user presses. */
+#pragma once
+
+#include "ui/tui/state.h"
+
+void seg_tui_press(SegTui *tui, const SegPress *press);
+/* Does what the action table binds to the key, if anything. */
+void seg_action_run(SegTui *tui, SegKey key);
+
+typedef struct {
+    SegLabel keys;
+    const char *text;
+} SegKeyHint;
+
+GArray *seg_key_hints(const SegTui *tui); /* of SegKeyHint, for the last line */

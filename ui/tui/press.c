@@ -1,0 +1,94 @@
+/* Sends each press to the prompt, the pane under the mouse, or the action table. */
+#include "ui/tui/actions.h"
+#include "ui/tui/moves.h"
+#include "ui/tui/view.h"
+
+#define TYPED_MAX 200
+
+static void
+submit(SegTui *tui, SegPromptId prompt)
+{
+    g_autofree char *text = g_strstrip(g_strdup(tui->typed->str));
+
+    if (prompt == SEG_PROMPT_GO_TO) {
+        if (*text != '\0')
+            seg_go_to_typed(tui, text);
+        return;
+    }
+    if (*text != '\0') {
+        g_free(tui->query);
+        tui->query = g_steal_pointer(&text);
+    }
+    seg_search_start(tui, 1);
+}
+
+static void
+type_key(SegTui *tui, SegKey key)
+{
+    GString *typed = tui->typed;
+    const SegPromptId prompt = tui->prompt;
+
+    if (key == SEG_KEY_ENTER) {
+        tui->prompt = SEG_PROMPT_NONE;
+        submit(tui, prompt);
+    } else if (key == SEG_KEY_ESCAPE || (key == SEG_KEY_BACKSPACE && typed->len == 0)) {
+        tui->prompt = SEG_PROMPT_NONE;
+    } else if (key == SEG_KEY_BACKSPACE) {
+        g_string_truncate(typed, (gsize)(g_utf8_prev_char(typed->str + typed->len) - typed->str));
+    } else if (key == SEG_KEY_CTRL('U')) {
+        g_string_truncate(typed, 0);
+    } else if (g_unichar_validate(key) && g_unichar_isprint(key) && typed->len < TYPED_MAX) {
+        g_string_append_unichar(typed, key);
+    }
+}
+
+static void
+point_at(SegTui *tui, const SegView *view, SegRect body, const SegPress *press)
+{
+    const int direction = press->key == SEG_KEY_WHEEL_UP ? -1 : 1;
+
+    if (press->key == SEG_KEY_CLICK) {
+        if (view->click != NULL && seg_rect_holds(body, press->x, press->y))
+            view->click(tui, press->x - body.x, press->y - body.y);
+    } else if (view->wheel != NULL) {
+        view->wheel(tui, direction, press->x - body.x);
+    } else if (view->step_down != NULL) {
+        view->step_down(tui, direction);
+    } else {
+        seg_step_frames(tui, direction);
+    }
+}
+
+static void
+use_mouse(SegTui *tui, const SegPress *press)
+{
+    if (tui->overlay != SEG_OVERLAY_NONE) {
+        if (press->key == SEG_KEY_CLICK && !seg_rect_holds(tui->overlay_body, press->x, press->y))
+            tui->overlay = SEG_OVERLAY_NONE;
+        else
+            point_at(tui, seg_active_view(tui), tui->overlay_body, press);
+        return;
+    }
+    for (SegPaneId pane = 0; pane < SEG_PANE_COUNT; pane++) {
+        if (!seg_rect_holds(tui->panes[pane], press->x, press->y))
+            continue;
+        if (press->key == SEG_KEY_CLICK)
+            tui->focus = pane;
+        point_at(tui, seg_pane_view(pane), tui->bodies[pane], press);
+    }
+}
+
+void
+seg_tui_press(SegTui *tui, const SegPress *press)
+{
+    if (press->key == SEG_KEY_OTHER)
+        return;
+    g_clear_pointer(&tui->message, g_free);
+    g_clear_pointer(&tui->search, seg_frame_search_free);
+    if (tui->prompt != SEG_PROMPT_NONE)
+        type_key(tui, press->key);
+    else if (press->key >= SEG_KEY_CLICK)
+        use_mouse(tui, press);
+    else
+        seg_action_run(tui, press->key);
+}

@@ -1,0 +1,96 @@
+#include "ui/tui/state.h"
+
+void
+seg_tui_say(SegTui *tui, SegTone tone, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    g_free(tui->message);
+    tui->message = g_strdup_vprintf(format, arguments);
+    tui->message_tone = tone;
+    va_end(arguments);
+}
+
+const SegDecoderConfig *
+seg_tui_config(const SegTui *tui)
+{
+    const SegIndex *index = tui->contents->index;
+
+    return index != NULL ? seg_decoder_config(seg_index_decoder(index)) : NULL;
+}
+
+const SegIndexedFrame *
+seg_tui_frame(const SegTui *tui)
+{
+    SegIndex *index = tui->contents->index;
+
+    return index != NULL ? seg_index_frame_at(index, tui->cursor) : NULL;
+}
+
+SegMeaning *
+seg_tui_meaning(const SegTui *tui, const SegIndexedFrame *frame)
+{
+    const SegDecoderConfig *config = seg_tui_config(tui);
+
+    return seg_frame_describe(config->chip, config->address, &frame->frame, frame->before);
+}
+
+bool
+seg_tui_is_live(const SegTui *tui)
+{
+    return tui->contents->stream && tui->contents->reading;
+}
+
+bool
+seg_tui_has_ram(const SegTui *tui)
+{
+    return tui->contents->board != NULL;
+}
+
+uint64_t
+seg_tui_channels(const SegTui *tui)
+{
+    const SegContents *contents = tui->contents;
+
+    if (contents->index != NULL && !tui->all_channels)
+        return seg_pins_mask(&contents->choice.pins);
+    return contents->channel_count < SEG_CHANNEL_MAX ? (UINT64_C(1) << contents->channel_count) - 1
+                                                     : UINT64_MAX;
+}
+
+SegLabel
+seg_tui_moment(const SegTui *tui, SegTicks time)
+{
+    return seg_label_moment(&tui->contents->timebase, time);
+}
+
+SegLabel
+seg_tui_duration(const SegTui *tui, double ticks)
+{
+    const SegTimebase *timebase = &tui->contents->timebase;
+    SegLabel label;
+
+    if (timebase->kind != SEG_TIMES_UNKNOWN)
+        return seg_label_duration(ticks * seg_tick_ns(timebase));
+    g_snprintf(label.text, sizeof label.text, ticks < 10 ? "%.2g sample%s" : "%.0f sample%s", ticks,
+               ticks == 1 ? "" : "s");
+    return label;
+}
+
+SegTone
+seg_severity_tone(SegSeverity severity)
+{
+    static const SegTone tones[] = {SEG_TONE_NOTE, SEG_TONE_WARNING, SEG_TONE_BAD};
+
+    return tones[severity];
+}
+
+void
+seg_list_settle(SegList *list, int count, int height)
+{
+    height = MAX(height, 1);
+    list->selected = CLAMP(list->selected, 0, MAX(count - 1, 0));
+    list->first = CLAMP(list->first, list->selected - height + 1, list->selected);
+    list->first = CLAMP(list->first, 0, MAX(count - height, 0));
+}
