@@ -361,7 +361,8 @@ seg_pd_feed_finish(SegPdFeed *feed)
     feed->stopped = true;
     if (feed->merged > 0)
         tell(feed, false,
-             "at %s, %" G_GUINT64_FORMAT " edges shared a sample with the one before, so the "
+             "at %s some edges shared a sample (%" G_GUINT64_FORMAT " in all), so the "
              "annotations may be wrong. Set a higher rate with :samplerate=RATE",
              seg_label_rate((double)feed->rate.hertz).text, feed->merged);
+    feed->merged = 0;
 }

@@ -122,8 +122,14 @@ seg_pd_run_send(SegPdRun *run, const uint8_t *samples, size_t count, size_t unit
     const uint64_t first = run->sent;
 
     run->sent += count;
-    return seg_srd()->srd_session_send(run->session, first, run->sent, samples, count * unit_size,
-                                       unit_size) == SRD_OK;
+    if (seg_srd()->srd_session_send(run->session, first, run->sent, samples, count * unit_size,
+                                    unit_size) != SRD_OK)
+        return false;
+
+    /* The decoder's thread is asleep now, and on waking would replace this without freeing it. */
+    struct srd_decoder_inst *bottom = run->instances->pdata[0];
+    g_clear_pointer(&bottom->match_array, g_array_unref);
+    return true;
 }
 
 void

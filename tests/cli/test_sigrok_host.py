@@ -161,7 +161,7 @@ def test_an_endless_job_is_refused_and_a_lower_rate_can_be_asked_for(segscope, t
 
     result = segscope("decode", path, "--json", "--pd", f"{UART}:baudrate=9600:samplerate=200k")
     assert received(result.lines()) == "ok"
-    assert "shared a sample" in result.stderr
+    assert result.stderr.count("shared a sample") == 1
 
 
 def test_decoding_starts_afresh_after_a_hole(segscope, tmp_path):

@@ -1,3 +1,4 @@
+/* Not for ThreadSanitizer, which cannot see the GLib locks inside libsigrokdecode. */
 #include <glib/gstdio.h>
 #include <unistd.h>
 
