@@ -19,6 +19,8 @@ typedef struct {
     SegSession *session;
     char *path;
     void (*tell)(const char *message);
+    bool (*can_tell)(void);
+    GPtrArray *untold;       /* of char * */
     SegRecording *recording; /* the whole source, or the stretch of the oldest hit */
 
     SegCondition *condition; /* NULL records everything, and needs none of the rest */
@@ -29,12 +31,21 @@ typedef struct {
     SegReadings *readings;
     SegHistory history;
     bool text_matched;
+    bool told_no_display;
     GArray *hits;        /* of Hit: those to save, of which the first `saved` are done */
     uint32_t saved;      /* stretches */
     uint64_t unsaved;    /* hits beyond `max_saves` */
     SegTicks busy_until; /* a hit before this belongs to the previous one's stretch */
     SegTicks first_edge;
 } Recorder;
+
+static void
+tell_the_rest(const Recorder *recorder)
+{
+    for (guint n = 0; n < recorder->untold->len; n++)
+        recorder->tell(recorder->untold->pdata[n]);
+    g_ptr_array_set_size(recorder->untold, 0);
+}
 
 static void G_GNUC_PRINTF(2, 3) tell(const Recorder *recorder, const char *format, ...);
 
@@ -44,9 +55,10 @@ tell(const Recorder *recorder, const char *format, ...)
     va_list arguments;
 
     va_start(arguments, format);
-    g_autofree char *message = g_strdup_vprintf(format, arguments);
+    g_ptr_array_add(recorder->untold, g_strdup_vprintf(format, arguments));
     va_end(arguments);
-    recorder->tell(message);
+    if (recorder->can_tell())
+        tell_the_rest(recorder);
 }
 
 static const SegTimebase *
@@ -262,14 +274,27 @@ forget_old_edges(Recorder *recorder)
     seg_history_trim(&recorder->history, shifted(oldest, -recorder->before));
 }
 
+static void
+tell_no_display(Recorder *recorder)
+{
+    if (!recorder->told_no_display)
+        tell(recorder,
+             "the trigger has no display to watch, so %s is not written; use `check` or `show` "
+             "with --chip and --pins, or leave out --trigger",
+             recorder->path);
+    recorder->told_no_display = true;
+}
+
 static bool
 watch_batch(void *user, const SegBatch *batch, GError **error)
 {
     Recorder *recorder = user;
     const SegDecoderConfig *config = seg_session_config(recorder->session);
 
-    if (!config)
+    if (!config) {
+        tell_no_display(recorder);
         return true;
+    }
     if (!recorder->decoder)
         start_decoder(recorder, config);
     if (batch->count > 0)
@@ -290,10 +315,7 @@ watch_end(void *user, GError **error)
     Recorder *recorder = user;
 
     if (!recorder->decoder) {
-        tell(recorder,
-             "the trigger had no display to watch, so %s was not written; use `check` or `show` "
-             "with --chip and --pins, or leave out --trigger",
-             recorder->path);
+        tell_no_display(recorder);
         return true;
     }
     seg_decoder_finish(recorder->decoder);
@@ -319,6 +341,8 @@ recorder_free(void *user)
     for (guint n = 0; n < recorder->hits->len; n++)
         g_free(g_array_index(recorder->hits, Hit, n).reason);
     g_array_unref(recorder->hits);
+    tell_the_rest(recorder);
+    g_ptr_array_unref(recorder->untold);
     seg_history_clear(&recorder->history);
     seg_decoder_free(recorder->decoder);
     seg_readings_free(recorder->readings);
@@ -374,6 +398,8 @@ seg_recorder_attach(SegSession *session, const SegRecordRequest *request, GError
     recorder->session = session;
     recorder->path = g_strdup(request->path);
     recorder->tell = request->tell;
+    recorder->can_tell = request->can_tell;
+    recorder->untold = g_ptr_array_new_with_free_func(g_free);
     recorder->hits = g_array_new(FALSE, FALSE, sizeof(Hit));
     if (!check_paths(session, request, error))
         return false;

@@ -10,6 +10,7 @@ typedef struct {
     int64_t after_ns;
     uint32_t max_saves;                /* the second goes to NAME-2.sr, and so on */
     void (*tell)(const char *message); /* what was saved, or why nothing was */
+    bool (*can_tell)(void); /* while it is false, messages wait; those left are told at the end */
 } SegRecordRequest;
 
 /* The file is put in place when its stretch is over, or by seg_session_close(). */

@@ -1,4 +1,7 @@
 /* --record and its trigger. */
+#include <termios.h>
+#include <unistd.h>
+
 #include "src/live/recorder.h"
 #include "ui/cli/cli.h"
 #include "ui/cli/output.h"
@@ -7,12 +10,12 @@
 #define SAVES_MAX 1000
 
 const SegOption seg_record_options[] = {
-    {"record", "FILE", "save what arrives as a .sr or .vcd file"},
+    {"record", "FILE", "Save what arrives as a .sr or .vcd file"},
     {"trigger", "WHAT",
-     "save only the stretch around a rule, a severity, text=READING or text~PART; can be repeated"},
-    {"before", "TIME", "how much to save before the trigger (default 1s)"},
-    {"after", "TIME", "how much to save after the trigger (default 1s)"},
-    {"max-saves", "N", "save up to N triggers, in numbered files (default 1)"},
+     "Save only the stretch around a rule, a severity, text=READING or text~PART; can be repeated"},
+    {"before", "TIME", "How much to save before the trigger (default 1s)"},
+    {"after", "TIME", "How much to save after the trigger (default 1s)"},
+    {"max-saves", "N", "Save up to N triggers, in numbered files (default 1)"},
     {NULL},
 };
 
@@ -44,6 +47,15 @@ tell(const char *message)
     seg_message("%s", message);
 }
 
+/* The TUI takes the terminal out of line mode, and a message would land in its screen. */
+static bool
+can_tell(void)
+{
+    struct termios modes;
+
+    return tcgetattr(STDERR_FILENO, &modes) != 0 || (modes.c_lflag & ICANON) != 0;
+}
+
 bool
 seg_cli_attach_recorder(const SegArgs *args, SegSession *session, GError **error)
 {
@@ -54,6 +66,7 @@ seg_cli_attach_recorder(const SegArgs *args, SegSession *session, GError **error
         .after_ns = SECOND_NS,
         .max_saves = 1,
         .tell = tell,
+        .can_tell = can_tell,
     };
 
     return check_needs(args, "trigger", "record", error) &&
