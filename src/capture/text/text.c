@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #define CHUNK 65536
-#define BUFFER_SIZE (2 * SEG_TEXT_PIECE_MAX + 2 * CHUNK)
+#define FILL_MAX (CHUNK + CHUNK / 2 + SEG_TEXT_PADDING) /* what one read can add */
 #define COPY_MAX (UINT64_C(16) << 30)
 
 static void
@@ -38,7 +38,8 @@ seg_text_init(SegText *text, SegInput *input, SegTextUnit unit)
     *text = (SegText){
         .input = input,
         .unit = unit,
-        .buffer = g_malloc(BUFFER_SIZE + SEG_TEXT_PADDING),
+        .buffer = g_malloc(FILL_MAX + CHUNK),
+        .capacity = FILL_MAX + CHUNK,
         .wide = g_malloc(CHUNK),
     };
     restart(text);
@@ -115,6 +116,21 @@ drop_used(SegText *text)
     text->at = text->counted = text->buffer;
 }
 
+/* The text must start at the buffer's first byte. */
+static void
+make_room(SegText *text)
+{
+    const size_t whole = (size_t)(text->limit - text->buffer);
+    const size_t held = (size_t)(text->end - text->buffer);
+
+    if (held + FILL_MAX <= text->capacity)
+        return;
+    text->capacity *= 2;
+    text->at = text->counted = text->buffer = g_realloc(text->buffer, text->capacity);
+    text->limit = text->buffer + whole;
+    text->end = text->buffer + held;
+}
+
 static SegInputStatus
 append(SegText *text, GError **error)
 {
@@ -176,6 +192,8 @@ seg_text_fill(SegText *text, GError **error)
                     seg_text_line_number(text), text->unit == SEG_TEXT_WORDS ? "has a word" : "is");
         return SEG_INPUT_FAILED;
     }
+
+    make_room(text);
 
     g_autoptr(GError) trouble = NULL;
     const char *fresh = text->end;

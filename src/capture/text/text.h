@@ -23,6 +23,7 @@ typedef struct {
     SegInput *input;
     SegTextUnit unit;
     char *buffer;
+    size_t capacity;
     char *end;
     bool ended;
     SegTextEncoding encoding;
