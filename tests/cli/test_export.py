@@ -108,6 +108,17 @@ def test_original_timing_survives_the_export(segscope, tmp_path):
     assert segscope.findings(path, "--chip", "sdi1640")["timing.clk-high"]["worst_ns"] == 120
 
 
+def test_original_timing_leaves_the_chips_slots_to_the_chip(segscope, tmp_path):
+    wave = Wave("tm1637").show("1").frame("42", read="f3", ack=True)
+    capture = wave.write(tmp_path / "in.vcd")
+    segscope("replay", capture, "--chip", "tm1637", "--to", tmp_path / "code.c", status=0)
+    path = run_on_host(tmp_path / "code.c", "tm1637")
+    frames = segscope.lines("decode", path, "--chip", "tm1637")
+    expected = [sent.data for sent in wave.sent[:-1]] + [[0x42, 0xFF]]
+    assert [frame["bytes"] for frame in frames] == expected
+    assert not any(ack for frame in frames for ack in frame["acks"])
+
+
 @pytest.mark.parametrize("compiler, flags", [("clang", STRICT_C), ("g++", ["-xc++", *STRICT])])
 def test_a_file_name_stays_text(segscope, tool, tmp_path, compiler, flags):
     capture = Wave("bdp650a").show("1").write(tmp_path / "a\n#error b ??) é\\\n*.vcd")
