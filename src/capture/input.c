@@ -6,9 +6,9 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #include "decoders/units.h"
+#include "src/capture/gunzip.h"
 
 #define IDLE_MS 100
 #define SILENCE_US 500000   /* a shorter pause may only be a busy writer */
@@ -30,9 +30,7 @@ struct SegInput {
     int64_t opened_us, first_byte_us, last_byte_us;
     bool timed_out;
 
-    z_stream *gzip;
-    uint8_t *packed;
-    bool between_members;
+    SegGunzip *gzip;
 
     uint8_t *head;
     size_t head_length;
@@ -83,8 +81,10 @@ read_pipe(SegInput *input, void *buffer, size_t size, size_t *length, GError **e
 }
 
 static SegInputStatus
-read_stored(SegInput *input, void *buffer, size_t size, size_t *length, GError **error)
+read_stored(void *user, void *buffer, size_t size, size_t *length, GError **error)
 {
+    SegInput *input = user;
+
     *length = 0;
     if (input->stop != NULL && atomic_load(input->stop))
         return SEG_INPUT_END;
@@ -103,59 +103,6 @@ read_stored(SegInput *input, void *buffer, size_t size, size_t *length, GError *
     return count > 0 ? SEG_INPUT_DATA : SEG_INPUT_END;
 }
 
-static SegInputStatus
-refill_packed(SegInput *input, GError **error)
-{
-    size_t count = 0;
-    const SegInputStatus status =
-        read_stored(input, input->packed, SEG_INPUT_PEEK_MAX, &count, error);
-
-    input->gzip->next_in = input->packed;
-    input->gzip->avail_in = (uInt)count;
-    if (status != SEG_INPUT_END || input->between_members)
-        return status;
-    g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT, "the gzip data is cut short");
-    return SEG_INPUT_DAMAGED;
-}
-
-static SegInputStatus
-read_gzip(SegInput *input, void *buffer, size_t size, size_t *length, GError **error)
-{
-    z_stream *gzip = input->gzip;
-
-    gzip->next_out = buffer;
-    gzip->avail_out = (uInt)MIN(size, 1U << 30);
-    for (;;) {
-        /* Members may be joined, and tape archivers pad the last one with zeros. */
-        while (input->between_members && gzip->avail_in > 0 && *gzip->next_in == 0) {
-            gzip->next_in++;
-            gzip->avail_in--;
-        }
-        if (gzip->avail_in > 0)
-            input->between_members = false;
-
-        const int result = input->between_members ? Z_OK : inflate(gzip, Z_SYNC_FLUSH);
-        if (result == Z_STREAM_END) {
-            input->between_members = true;
-            inflateReset(gzip);
-        }
-        /* An error persists in the stream, so it is met again after the sound bytes. */
-        *length = (size_t)(gzip->next_out - (uint8_t *)buffer);
-        if (*length > 0)
-            return SEG_INPUT_DATA;
-        if (result != Z_OK && result != Z_BUF_ERROR && result != Z_STREAM_END) {
-            g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
-                        "the gzip data is corrupt (%s), and what came before may be wrong too",
-                        gzip->msg != NULL ? gzip->msg : "no detail");
-            return SEG_INPUT_DAMAGED;
-        }
-        const SegInputStatus status =
-            gzip->avail_in > 0 ? SEG_INPUT_DATA : refill_packed(input, error);
-        if (status != SEG_INPUT_DATA)
-            return status;
-    }
-}
-
 /* The end, and its error, are kept: looking at the head must not use them up. */
 static SegInputStatus
 read_fresh(SegInput *input, void *buffer, size_t size, size_t *length)
@@ -165,8 +112,9 @@ read_fresh(SegInput *input, void *buffer, size_t size, size_t *length)
         return input->ending;
 
     const SegInputStatus status =
-        input->gzip != NULL ? read_gzip(input, buffer, size, length, &input->ending_error)
-                            : read_stored(input, buffer, size, length, &input->ending_error);
+        input->gzip != NULL
+            ? seg_gunzip_read(input->gzip, buffer, size, length, &input->ending_error)
+            : read_stored(input, buffer, size, length, &input->ending_error);
     if (status != SEG_INPUT_IDLE)
         input->ending = status;
     return status;
@@ -199,13 +147,7 @@ seg_input_grow_head(SegInput *input)
 static void
 start_gzip(SegInput *input)
 {
-    input->gzip = g_new0(z_stream, 1);
-    if (inflateInit2(input->gzip, MAX_WBITS + 16) != Z_OK)
-        g_error("cannot start zlib");
-    input->packed = g_malloc(SEG_INPUT_PEEK_MAX);
-    memcpy(input->packed, input->head, input->head_length);
-    input->gzip->next_in = input->packed;
-    input->gzip->avail_in = (uInt)input->head_length;
+    input->gzip = seg_gunzip_new(input->head, input->head_length, read_stored, input);
     input->head_length = 0;
     if (input->ending == SEG_INPUT_END && !input->timed_out)
         input->ending = SEG_INPUT_DATA;
@@ -299,13 +241,10 @@ seg_input_open(const char *path, const atomic_bool *stop, GError **error)
 static void
 forget_reading(SegInput *input)
 {
-    if (input->gzip != NULL)
-        inflateEnd(input->gzip);
-    g_clear_pointer(&input->gzip, g_free);
-    g_clear_pointer(&input->packed, g_free);
+    g_clear_pointer(&input->gzip, seg_gunzip_free);
     g_clear_pointer(&input->head, g_free);
     g_clear_error(&input->ending_error);
-    input->between_members = input->past_head = false;
+    input->past_head = false;
     input->head_length = input->head_used = 0;
     input->offset = 0;
     input->ending = SEG_INPUT_DATA;

@@ -162,6 +162,13 @@ def test_a_bad_block_of_one_channel_is_a_hole(segscope, samples, whole, tmp_path
     assert "L-12/2" in damage(segscope, path)
 
 
+def test_a_channel_that_was_cut_off_is_named(segscope, samples, tmp_path):
+    path = pack(tmp_path / "a.dsl", dsl_members(samples))
+    path.write_bytes(path.read_bytes()[:data_span(path, "L-3/4").start + 4])
+    warnings = segscope("info", path).stderr
+    assert "dio has no data" in warnings and "L-3/4 is cut short" in warnings
+
+
 def test_a_bad_first_chunk(segscope, members, whole, tmp_path):
     path = with_bad_crc(tmp_path / "a.sr", members, "logic-1-1")
     assert decoded(segscope, path) == whole[1:]

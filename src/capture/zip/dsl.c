@@ -44,6 +44,7 @@ list_channels(SegMerger *merger, const SegZip *zip, GHashTable *ini, GPtrArray *
         if (chunks->len == 0) {
             g_autofree char *text = g_strdup_printf("the samples of channel %s are missing", name);
             seg_merger_note_damage(merger, text);
+            seg_reader_warn(seg_merger_reader(merger), "the channel %s has no data", name);
             continue;
         }
         g_ptr_array_add(names, g_steal_pointer(&name));
