@@ -45,7 +45,8 @@ def with_times(heading, time):
 
 
 def with_levels(low, high):
-    return text(HEADER, (re.sub(r",([01])", lambda m: "," + [low, high][int(m[1])], r) for r in ROWS))
+    words = {"0": low, "1": high}
+    return text(HEADER, (re.sub(r"(?<=,)[01]", lambda m: words[m[0]], row) for row in ROWS))
 
 
 def each_line(change, source=CSV):

@@ -80,7 +80,8 @@ seg_csv_number(SegSpan cell, char point, SegDecimal *number, SegSpan *rest)
     const char *at = cell.start;
 
     *rest = (SegSpan){cell.end, cell.end};
-    if (seg_csv_plain_number(at, point, number) == cell.end)
+    const char *plain_end = seg_csv_plain_number(at, point, number);
+    if (plain_end != NULL && plain_end == cell.end)
         return true;
 
     *number = (SegDecimal){0};

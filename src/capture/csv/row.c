@@ -60,7 +60,7 @@ read_channels(const SegCsvLayout *layout, SegCsvRow *row)
         row->levels |= (uint64_t)(level == SEG_CELL_HIGH) << i;
         row->unknown |= (uint64_t)(level == SEG_CELL_UNKNOWN) << i;
     }
-    if (row->unknown != UINT64_MAX >> (64 - layout->channel_count))
+    if ((uint32_t)__builtin_popcountll(row->unknown) < layout->channel_count)
         return SEG_ROW_SOUND;
     g_strlcpy(row->fault, "every level is X, so nothing was recorded here", sizeof row->fault);
     return SEG_ROW_GAP;

@@ -10,15 +10,16 @@ static void
 survey_point(SegCsvSurvey *column, SegSpan cell)
 {
     char shown = seg_csv_point_shown(cell);
+    const char mark = memchr(cell.start, ',', seg_span_length(cell)) != NULL ? ',' : '.';
 
     /* A time of "1,500" after one of "500" has its thousands marked. */
     if (shown == 0 && seg_span_length(cell) == 3 && g_ascii_isdigit(cell.start[2]))
         column->saw_hundreds = column->point == 0 && column->heading.kind != SEG_HEADING_OTHER;
     if (shown == '?' && column->saw_hundreds && strtol(cell.start, NULL, 10) < 100)
-        shown = cell.end[-4] == ',' ? '.' : ',';
+        shown = mark == ',' ? '.' : ',';
 
     if (shown != 0 && (column->point == 0 || column->point_unsure)) {
-        column->point = shown != '?' ? shown : cell.end[-4];
+        column->point = shown != '?' ? shown : mark;
         column->point_unsure = shown == '?';
     }
 }
