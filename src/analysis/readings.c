@@ -12,6 +12,7 @@
 #define SETUP_FRAMES_MAX 3 /* frames between two updates that may be part of the refresh */
 #define FLICKER_RATIO 4    /* a flicker is this much shorter than the wait before it */
 #define STALL_RESTS 8      /* a frame that stays open and silent this long lacks its STOP */
+#define SILENT_BATCHES 3   /* a stream with nothing to say gives ten of these a second */
 #define DOT_BIT 0x80
 
 typedef struct {
@@ -58,6 +59,7 @@ struct SegReadings {
     SegTicks last_edge;
     bool advanced;
     SegTicks now;
+    uint32_t silent_batches;
 };
 
 /* ---- What counts as a change ---- */
@@ -441,9 +443,15 @@ seg_readings_advance(SegReadings *readings, const SegDecoder *decoder, const Seg
 
     if (batch->count > 0)
         readings->last_edge = batch->edges[batch->count - 1].time;
+    const bool silent = batch->count == 0 && batch->until == readings->now;
+    readings->silent_batches = silent ? MIN(readings->silent_batches + 1, SILENT_BATCHES) : 0;
     readings->now = batch->until;
     readings->advanced = true;
     seg_refreshes_idle(readings->refreshes, idle_at(readings, open ? quiet_until : batch->until));
+    /* A piped VCD has no way to say that time passes. It may also just be late, in mid-refresh. */
+    if (!open && readings->silent_batches == SILENT_BATCHES &&
+        !seg_refreshes_midway(readings->refreshes))
+        seg_refreshes_idle(readings->refreshes, INFINITY);
     report_due_keys(readings);
 
     const double silence = (double)batch->until - (double)readings->last_edge;

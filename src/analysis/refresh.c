@@ -340,16 +340,21 @@ seg_refreshes_idle(SegRefreshes *refreshes, double idle)
         report(refreshes, refreshes->open->len, INFINITY);
 }
 
-void
-seg_refreshes_end(SegRefreshes *refreshes, double idle)
+bool
+seg_refreshes_midway(const SegRefreshes *refreshes)
 {
     const Writes writes = survey_writes(refreshes, refreshes->open->len);
 
-    if (writes.count > 0 && refreshes->habit_count == HABIT &&
-        idle < seg_refreshes_patience(refreshes).pause &&
-        seg_cells_first(&open_at(refreshes, writes.first)->written) == refreshes->habit_first &&
-        !seg_cells_within(&refreshes->habit, &writes.cells))
-        g_array_set_size(refreshes->open, writes.first);
+    return writes.count > 0 && refreshes->habit_count == HABIT &&
+           seg_cells_first(&open_at(refreshes, writes.first)->written) == refreshes->habit_first &&
+           !seg_cells_within(&refreshes->habit, &writes.cells);
+}
+
+void
+seg_refreshes_end(SegRefreshes *refreshes, double idle)
+{
+    if (idle < seg_refreshes_patience(refreshes).pause && seg_refreshes_midway(refreshes))
+        g_array_set_size(refreshes->open, survey_writes(refreshes, refreshes->open->len).first);
     seg_refreshes_idle(refreshes, INFINITY);
 }
 

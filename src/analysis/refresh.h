@@ -51,6 +51,8 @@ void seg_refreshes_free(SegRefreshes *refreshes);
 void seg_refreshes_add(SegRefreshes *refreshes, const SegUpdate *update);
 /* Nothing has been updated for this long. INFINITY ends the open refresh whatever its pace. */
 void seg_refreshes_idle(SegRefreshes *refreshes, double idle);
+/* Whether the open refresh is plainly the first part of one like those before it. */
+bool seg_refreshes_midway(const SegRefreshes *refreshes);
 /* The record ends. A refresh that was plainly cut short is never reported. */
 void seg_refreshes_end(SegRefreshes *refreshes, double idle);
 

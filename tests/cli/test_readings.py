@@ -214,13 +214,16 @@ def test_csv_keeps_key_names_as_text(segscope, tmp_path):
     assert rows == [("press", "'+,1"), ("press", "Go"), ("release", "'+,1"), ("release", "Go")]
 
 
-def test_a_stream_gives_its_reading_before_it_ends(segscope):
-    samples = Wave("bdp650a").show("12.34").idle(100 * MS).raw(1e6)
-    command = segscope.command("show", "-", "--format", "raw", "--samplerate", "1MHz", "--changes",
-                               "--json", "--chip", "bdp650a", "--pins", "clk=0,dio=1")
+@pytest.mark.parametrize("kind", ["raw", "vcd"])
+def test_a_stream_gives_its_reading_before_it_ends(segscope, kind):
+    wave = Wave("bdp650a").show("12.34")
+    data = wave.idle(100 * MS).raw(1e6) if kind == "raw" else wave.vcd().encode()
+    options = ["--format", "raw", "--samplerate", "1MHz"] if kind == "raw" else []
+    command = segscope.command("show", "-", *options, "--changes", "--json", "--chip", "bdp650a",
+                               "--pins", "clk=0,dio=1")
     pipes = dict(stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
     with subprocess.Popen(command, env=environment(), **pipes) as process:
-        process.stdin.write(samples)
+        process.stdin.write(data)
         process.stdin.flush()
         ready = select.select([process.stdout], [], [], 60)[0]
         output, errors = process.communicate()
