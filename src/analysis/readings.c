@@ -62,75 +62,6 @@ struct SegReadings {
     uint32_t silent_batches;
 };
 
-/* ---- What counts as a change ---- */
-
-static bool
-unit_differs(const SegChainUnit *a, const SegChainUnit *b)
-{
-    return a->running != b->running || a->intensity != b->intensity ||
-           a->scan_limit != b->scan_limit || (a->test > 0) != (b->test > 0);
-}
-
-/* The settings that show and that differ. Learning that a rare one is off is no change. */
-static uint32_t
-changed_settings(const SegChip *chip, const SegState *a, const SegState *b)
-{
-    static const SegSetting usual[] = {SEG_SET_BRIGHTNESS, SEG_SET_MODE, SEG_SET_SCAN_LIMIT,
-                                       SEG_SET_CONTRAST, SEG_SET_LED_PORT};
-    static const SegSetting rare[] = {SEG_SET_TEST, SEG_SET_ALL_ON, SEG_SET_BLINK,
-                                      SEG_SET_SEVEN_SEGMENT};
-    uint32_t changed = 0;
-
-    for (size_t i = 0; i < G_N_ELEMENTS(usual); i++)
-        changed |= (uint32_t)(a->setting[usual[i]] != b->setting[usual[i]]) << usual[i];
-    for (size_t i = 0; i < G_N_ELEMENTS(rare); i++)
-        changed |= (uint32_t)(MAX(a->setting[rare[i]], 0) != MAX(b->setting[rare[i]], 0))
-                   << rare[i];
-    if (seg_state_lit(chip, a, NULL) != seg_state_lit(chip, b, NULL))
-        changed |= 1U << SEG_SET_DISPLAY;
-    for (uint32_t unit = 1; changed == 0 && unit < MIN(a->units, b->units); unit++)
-        changed |= (uint32_t)unit_differs(&a->unit[unit], &b->unit[unit]) << SEG_SET_DEVICE;
-    return changed;
-}
-
-static uint8_t
-known_bits(const SegRam *ram, uint32_t cell)
-{
-    return cell < ram->size ? ram->known[cell] : 0;
-}
-
-static SegCells
-altered_cells(const SegRam *before, const SegRam *after)
-{
-    SegCells cells = {0};
-
-    for (uint32_t i = 0; i < MAX(before->size, after->size); i++) {
-        const uint8_t known = known_bits(after, i);
-        if (known != known_bits(before, i) || (known != 0 && before->cell[i] != after->cell[i]))
-            cells.word[i / 64] |= 1ULL << (i % 64);
-    }
-    return cells;
-}
-
-/* Fills in what the update changed, given the cells that it wrote. */
-static void
-compare_states(const SegChip *chip, const SegState *before, const SegState *after,
-               SegUpdate *update)
-{
-    SegRam was;
-    SegRam is;
-    seg_state_patterns(chip, before, &was);
-    seg_state_patterns(chip, after, &is);
-
-    update->lit = (SegCells){0};
-    for (uint32_t i = 0; i < is.size; i++)
-        update->lit.word[i / 64] |=
-            update->written.word[i / 64] & ((uint64_t)(is.cell[i] != 0) << (i % 64));
-    update->altered = altered_cells(&was, &is);
-    update->settings = changed_settings(chip, before, after);
-    update->changes = update->settings != 0 || seg_cells_first(&update->altered) >= 0;
-}
-
 /* ---- Reporting ---- */
 
 static void
@@ -173,7 +104,7 @@ report_state(SegReadings *readings, SegTicks time, const SegState *state)
 {
     SegUpdate update;
     update.written = (SegCells){0};
-    compare_states(readings->chip, &readings->shown, state, &update);
+    seg_update_compare(readings->chip, &readings->shown, state, &update);
     if (!update.changes)
         return;
 
@@ -192,16 +123,6 @@ release(SegReadings *readings)
 }
 
 /* ---- Readings, and steps towards them ---- */
-
-static bool
-knows_more(const SegRam *ram, const SegRam *than)
-{
-    for (uint32_t i = 0; i < ram->size; i++) {
-        if ((ram->known[i] & ~known_bits(than, i)) != 0)
-            return true;
-    }
-    return false;
-}
 
 /* The digits were written first, and a dot or colon straight afterwards. */
 static bool
@@ -245,8 +166,8 @@ is_step_towards(const Candidate *held, const Candidate *next)
 
     if (flicker && (held->wipes || completes_settings(held, next)))
         return true;
-    return brief && (knows_more(&next->patterns, &held->patterns) || adds_dots(held, next) ||
-                     completes_round(held, next));
+    return brief && (seg_ram_knows_more(&next->patterns, &held->patterns) ||
+                     adds_dots(held, next) || completes_round(held, next));
 }
 
 /* False if the refresh changed nothing. */
@@ -400,7 +321,7 @@ seg_readings_frame(void *user, const SegFrameReport *report)
     SegUpdate update;
 
     memcpy(update.written.word, report->effect.cells, sizeof update.written.word);
-    compare_states(readings->chip, report->before, report->after, &update);
+    seg_update_compare(readings->chip, report->before, report->after, &update);
     update.start = frame->start;
     update.end = frame_done(frame);
 

@@ -7,7 +7,6 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define PAUSE_NS 1e6
 #define GLIMPSE_NS 10e6
@@ -34,47 +33,6 @@ struct SegRefreshes {
     uint32_t habit_count;
     Anchor anchor;
 };
-
-void
-seg_cells_add(SegCells *cells, const SegCells *more)
-{
-    for (size_t i = 0; i < G_N_ELEMENTS(cells->word); i++)
-        cells->word[i] |= more->word[i];
-}
-
-bool
-seg_cells_overlap(const SegCells *a, const SegCells *b)
-{
-    uint64_t common = 0;
-    for (size_t i = 0; i < G_N_ELEMENTS(a->word); i++)
-        common |= a->word[i] & b->word[i];
-    return common != 0;
-}
-
-bool
-seg_cells_within(const SegCells *part, const SegCells *whole)
-{
-    uint64_t outside = 0;
-    for (size_t i = 0; i < G_N_ELEMENTS(part->word); i++)
-        outside |= part->word[i] & ~whole->word[i];
-    return outside == 0;
-}
-
-bool
-seg_cells_equal(const SegCells *a, const SegCells *b)
-{
-    return memcmp(a->word, b->word, sizeof a->word) == 0;
-}
-
-int32_t
-seg_cells_first(const SegCells *cells)
-{
-    for (size_t i = 0; i < G_N_ELEMENTS(cells->word); i++) {
-        if (cells->word[i] != 0)
-            return (int32_t)i * 64 + __builtin_ctzll(cells->word[i]);
-    }
-    return -1;
-}
 
 SegRefreshes *
 seg_refreshes_new(const SegTimebase *timebase, SegRefreshFunc func, void *user)

@@ -1,0 +1,34 @@
+/* What one frame changes, of all that can be seen on the display. Spans of time are in ticks. */
+#pragma once
+
+#include "decoders/chip.h"
+
+typedef struct {
+    uint64_t word[SEG_RAM_MAX / 64];
+} SegCells;
+
+void seg_cells_add(SegCells *cells, const SegCells *more);
+bool seg_cells_overlap(const SegCells *a, const SegCells *b);
+bool seg_cells_within(const SegCells *part, const SegCells *whole);
+bool seg_cells_equal(const SegCells *a, const SegCells *b);
+int32_t seg_cells_first(const SegCells *cells); /* -1 for none */
+
+/* A frame that writes RAM, or changes a setting that shows. */
+typedef struct {
+    SegTicks start;
+    SegTicks end;
+    double idle;      /* since the update before */
+    double byte_time; /* how slow the bus is */
+    SegCells written;
+    SegCells altered;  /* the cells whose pattern changed */
+    SegCells lit;      /* the written cells that light anything */
+    uint32_t settings; /* bit per SegSetting that changed */
+    bool changes;      /* anything at all */
+    SegState state;    /* afterwards; set only if it `changes` */
+} SegUpdate;
+
+/* Fills in `altered`, `lit`, `settings` and `changes`, given `written`. */
+void seg_update_compare(const SegChip *chip, const SegState *before, const SegState *after,
+                        SegUpdate *update);
+
+bool seg_ram_knows_more(const SegRam *ram, const SegRam *than);
