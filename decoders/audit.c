@@ -1,4 +1,4 @@
-/* The rules that hold for every chip: acknowledgement, broken frames, start-up and the wires. */
+/* The rules that hold for every chip: acknowledgement, broken frames and start-up. */
 #include "decoders/private.h"
 
 static void
@@ -117,27 +117,6 @@ audit_glitch(SegDecoder *decoder, const SegFrame *frame)
 }
 
 static void
-weigh_clock_shape(SegDecoder *decoder, const SegFrame *frame)
-{
-    const SegLimit *limits = decoder->config.chip->limits;
-    const double period = (double)(frame->clock_high + frame->clock_low);
-    const double shortest = MAX(limits[SEG_LIMIT_CLK_HIGH].ns + limits[SEG_LIMIT_CLK_LOW].ns,
-                                limits[SEG_LIMIT_CLK_PERIOD].ns);
-    const bool slow_enough = decoder->config.timebase.kind == SEG_TIMES_UNKNOWN ||
-                             period * seg_tick_ns(&decoder->config.timebase) >= 2 * shortest;
-    SegAudit *audit = &decoder->audit;
-
-    audit->clocked_frames++;
-    if (frame->clock_high * 3 > frame->clock_low || !slow_enough || period == 0)
-        return;
-    if (audit->lopsided_frames++ == 0) {
-        const int32_t share = (int32_t)(100 * (double)frame->clock_high / period + 0.5);
-        audit->first_lopsided = (SegEvent){SEG_RULE_SLOW_RISE, SEG_SEVERITY_WARNING, frame->start,
-                                           frame->end, MAX(share, 1)};
-    }
-}
-
-static void
 audit_reset_time(SegDecoder *decoder, const SegFrame *frame)
 {
     const SegTimebase *timebase = &decoder->config.timebase;
@@ -186,8 +165,8 @@ seg_audit_frame(SegDecoder *decoder, const SegRun *run)
 {
     const SegFrame *frame = run->frame;
 
-    if (seg_frame_bit_count(frame) >= 4 && !(run->effect.did & SEG_DID_FOREIGN))
-        weigh_clock_shape(decoder, frame);
+    if (seg_frame_bit_count(frame) >= 4 && !frame->unselected)
+        seg_wires_weigh_frame(decoder, frame);
     if (frame->count == 0) {
         decoder->totals.runts++;
         if (!frame->headless && frame->ending != SEG_END_CUT && !decoder->state.unpowered)
@@ -297,33 +276,6 @@ excuse_other_devices(SegDecoder *decoder)
     }
 }
 
-static void
-finish_wires(SegDecoder *decoder)
-{
-    const SegAudit *audit = &decoder->audit;
-    const SegTally *tallies = decoder->tallies;
-    const size_t lines = decoder->config.chip->bus.kind == SEG_BUS_STROBED ? 3 : 2;
-    SegTotals totals;
-
-    seg_decoder_totals(decoder, &totals);
-    const uint64_t busiest = MAX(totals.edges[SEG_ROLE_CLK], totals.edges[SEG_ROLE_DIO]);
-    for (size_t role = 0; role < lines && busiest >= 8; role++) {
-        /* One edge is a pin being set up. */
-        if (totals.edges[role] == 0 || (totals.edges[role] == 1 && totals.own_frames == 0))
-            seg_decoder_flag(decoder, SEG_RULE_STUCK_LINE, decoder->first_time, decoder->first_time,
-                             (int32_t)(role * 2 + totals.level[role]));
-    }
-
-    const uint64_t broken = tallies[SEG_RULE_PARTIAL_BYTE].count +
-                            tallies[SEG_RULE_MISSING_ACK_CLOCK].count +
-                            tallies[SEG_RULE_FRAME_LENGTH].count;
-    const bool chip_lost =
-        totals.acks_missed * 4 > totals.acks_due || (broken >= 2 && broken * 8 >= totals.frames);
-    if (audit->lopsided_frames * 2 > audit->clocked_frames && chip_lost &&
-        decoder->config.chip->ram_cells > 0)
-        seg_decoder_raise(decoder, &audit->first_lopsided, NULL);
-}
-
 void
 seg_audit_finish(SegDecoder *decoder)
 {
@@ -333,7 +285,7 @@ seg_audit_finish(SegDecoder *decoder)
 
     finish_acks(decoder);
     excuse_other_devices(decoder);
-    finish_wires(decoder);
+    seg_wires_finish(decoder);
     if (decoder->totals.own_frames == 0)
         seg_decoder_flag(decoder, SEG_RULE_NO_TRAFFIC, decoder->first_time, decoder->first_time, 0);
     if (decoder->config.timebase.kind == SEG_TIMES_UNKNOWN)

@@ -1,4 +1,4 @@
-/* The decoder's insides, shared by decoder.c, audit.c and findings.c. */
+/* The decoder's insides, shared by decoder.c, audit.c, wires.c and findings.c. */
 #pragma once
 
 #include "decoders/bus/framer.h"
@@ -31,10 +31,17 @@ typedef struct {
     uint64_t unknowns[2]; /* those that were also taken for an unknown command */
 
     uint64_t odd_frames; /* of a wrong length, up to the last frame */
-    uint64_t clocked_frames;
-    uint64_t lopsided_frames;
-    SegEvent first_lopsided;
 } SegAudit;
+
+/* What the clock's shape says about the wires. */
+typedef struct {
+    uint64_t frames;
+    uint64_t lopsided; /* frames whose clock is slow enough, yet high only briefly */
+    SegEvent first_lopsided;
+    uint64_t fragments;
+    SegTicks shortest_byte;
+    SegTicks longest_byte;
+} SegWires;
 
 struct SegDecoder {
     SegDecoderConfig config;
@@ -43,6 +50,7 @@ struct SegDecoder {
     SegState state;
     SegTotals totals;
     SegAudit audit;
+    SegWires wires;
     SegTally tallies[SEG_RULE_COUNT];
     bool begun;
     bool supply_known;
@@ -59,3 +67,6 @@ void seg_audit_frame(SegDecoder *decoder, const SegRun *run);
 /* After any change of state. */
 void seg_audit_state(SegDecoder *decoder, SegTicks time);
 void seg_audit_finish(SegDecoder *decoder);
+
+void seg_wires_weigh_frame(SegDecoder *decoder, const SegFrame *frame);
+void seg_wires_finish(SegDecoder *decoder);

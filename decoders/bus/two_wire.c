@@ -130,6 +130,9 @@ void
 seg_two_wire_settle_stop(SegFramer *framer)
 {
     framer->stop_in_doubt = false;
+    /* A chip lets go at once. A later rise is a STOP that took the place of the ninth clock. */
+    framer->frame.ends_in_ack =
+        seg_span(framer->rise, framer->data_change) * 4 > framer->shape.high[1];
     seg_framer_mark(framer, SEG_MARK_STOP, framer->data_change, true, false);
     seg_framer_close(framer, framer->data_change, SEG_END_STOP);
 }

@@ -19,6 +19,7 @@ seg_traffic_new(const SegEdge *edges, size_t count, uint32_t channel_count)
             traffic->change_count[__builtin_ctzll(moved)]++;
     }
     for (uint32_t channel = 0; channel < channel_count; channel++) {
+        traffic->active += traffic->change_count[channel] >= 2;
         traffic->changes[channel] = g_new(uint32_t, traffic->change_count[channel] + 1);
         traffic->changes[channel][traffic->change_count[channel]] = UINT32_MAX;
     }
@@ -168,20 +169,47 @@ static bool
 follows_clock(const SegTraffic *traffic, const SegPins *pins)
 {
     const uint32_t clk = (uint32_t)pins->channel[SEG_ROLE_CLK];
-    uint32_t by_phase[2] = {0, 0};
     uint32_t moves = 0;
+    uint32_t switches = 0;
+    bool phase = false;
 
     for (const uint32_t *data = traffic->changes[pins->channel[SEG_ROLE_DIO]]; *data != UINT32_MAX;
          data++) {
+        const bool level = level_at(traffic, *data, clk);
         if (level_at(traffic, *data, (uint32_t)pins->channel[SEG_ROLE_STB]))
             continue;
         moves++;
-        if (level_at(traffic, *data, clk) == level_at(traffic, *data - 1, clk))
-            by_phase[level_at(traffic, *data, clk)]++;
+        if (level == level_at(traffic, *data - 1, clk)) {
+            switches += moves > 1 && level != phase;
+            phase = level;
+        }
     }
+    return switches < 4 || switches * 100 < moves * 38;
+}
 
-    const uint32_t fewer = MIN(by_phase[0], by_phase[1]);
-    return fewer < 4 || fewer * 100 < moves * 38;
+/* A bus clock keeps a beat, which noise does not, and pauses, which PWM does not. */
+static bool
+is_clock_like(const SegTraffic *traffic, uint32_t channel)
+{
+    const uint32_t *changes = traffic->changes[channel];
+    uint64_t previous = 0;
+    uint32_t periods = 0;
+    uint32_t in_step = 0;
+    uint32_t pauses = 0;
+
+    for (uint32_t i = 2; i < traffic->change_count[channel]; i += 2) {
+        const uint64_t period = (uint64_t)traffic->edges[changes[i]].time -
+                                (uint64_t)traffic->edges[changes[i - 2]].time;
+        const uint64_t shorter = MIN(period, previous);
+        const uint64_t change = MAX(period, previous) - shorter;
+
+        if (periods++ > 0) {
+            in_step += change <= shorter / 3 + 1;
+            pauses += change > shorter / 8 + 1;
+        }
+        previous = period;
+    }
+    return in_step * 5 >= periods * 2 && pauses > 0;
 }
 
 static bool
@@ -232,7 +260,8 @@ try_partners(const SegTraffic *traffic, const SegPins *known, uint32_t clk, GArr
             pins.channel[SEG_ROLE_DIO] = (int8_t)dio;
             if (counts.shaped[SEG_SHAPE_STROBED] > 0 && dio != clk && dio != other &&
                 may_be(traffic, known, SEG_ROLE_DIO, dio) &&
-                (known->channel[SEG_ROLE_DIO] != SEG_NO_CHANNEL || follows_clock(traffic, &pins)))
+                (known->channel[SEG_ROLE_DIO] != SEG_NO_CHANNEL || traffic->active <= 3 ||
+                 follows_clock(traffic, &pins)))
                 add_guess(guesses, &counts, SEG_SHAPE_STROBED, &pins);
         }
     }
@@ -244,7 +273,9 @@ seg_bus_scan(const SegTraffic *traffic, const SegPins *known)
     GArray *guesses = g_array_new(FALSE, FALSE, sizeof(SegBusGuess));
 
     for (uint32_t clk = 0; clk < traffic->channel_count; clk++) {
-        if (may_be(traffic, known, SEG_ROLE_CLK, clk))
+        if (may_be(traffic, known, SEG_ROLE_CLK, clk) &&
+            (known->channel[SEG_ROLE_CLK] != SEG_NO_CHANNEL || traffic->active <= 3 ||
+             is_clock_like(traffic, clk)))
             try_partners(traffic, known, clk, guesses);
     }
     return guesses;

@@ -8,6 +8,7 @@ typedef struct {
     const SegEdge *edges;
     size_t count;
     uint32_t channel_count;
+    uint32_t active;                    /* how many of them move */
     uint32_t *changes[SEG_CHANNEL_MAX]; /* indexes into `edges`; each list ends with UINT32_MAX */
     uint32_t change_count[SEG_CHANNEL_MAX];
 } SegTraffic;

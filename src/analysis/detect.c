@@ -69,9 +69,10 @@ seg_candidates_collide(const SegCandidate *a, const SegCandidate *b)
         if ((a_lines & seg_pin_mask(&b->pins, (SegRole)role)) && !same_pin(a, b, (SegRole)role))
             return true;
     }
+    if (same_pin(a, b, SEG_ROLE_CLK) && !b->clear)
+        return true;
     if (a_strobed && b_strobed)
-        return same_pin(a, b, SEG_ROLE_STB) &&
-               (same_pin(a, b, SEG_ROLE_DIO) || MIN(a->confidence, b->confidence) < 0.5);
+        return same_pin(a, b, SEG_ROLE_STB) && same_pin(a, b, SEG_ROLE_DIO);
     if (a_strobed || b_strobed)
         return same_pin(a, b, SEG_ROLE_CLK) && same_pin(a, b, SEG_ROLE_DIO);
     return same_wires_and_address(a, b);
@@ -128,7 +129,10 @@ try_chip(const SegTraffic *traffic, const SegDecoderConfig *config, const SegBus
         if (first && config->address == 0)
             addresses = entry.fit.other_addresses;
         entry.score = seg_chip_fit_score(&entry.fit);
-        entry.convinces = seg_chip_fit_convinces(&entry.fit);
+        /* The more channels there are, the more sets of them fit a little by chance. */
+        entry.convinces =
+            seg_chip_fit_convinces(&entry.fit) &&
+            (traffic->active <= 4 || named || entry.score >= 0.75 || entry.fit.frames >= 16);
         if (entry.convinces || named) {
             find_dout(traffic, &entry.fit);
             g_array_append_val(entries, entry);
@@ -202,6 +206,9 @@ bare_candidate(const Entry *entry)
                       : entry->convinces   ? entry->score * by_evidence[evidence]
                                            : 0.1 * entry->regularity,
         .forced = !entry->convinces,
+        .clear = entry->score >= (chip->bus.kind == SEG_BUS_STROBED ? 0.97 : 0.85) &&
+                 entry->regularity >= 0.85 && fit->fragments * 4 <= fit->frames &&
+                 (seg_chip_fit_evidence(fit) >= 3 || fit->frames >= 6),
         .bytes = fit->bytes,
         .frames = fit->frames,
     };

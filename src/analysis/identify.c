@@ -36,8 +36,12 @@ return_to_start(SegSession *session, GError **error)
 
     if (dropped == 0)
         return true;
-    if (!info->stream)
-        return seg_session_rewind(session, error);
+    if (!info->stream) {
+        const bool rewound = seg_session_rewind(session, error);
+        /* Nothing has been handed out yet, and a recording skips what it has seen arrive. */
+        session->taps_muted = false;
+        return rewound;
+    }
     g_ptr_array_add(info->warnings,
                     g_strdup_printf("the first %" G_GUINT64_FORMAT " edges were dropped while "
                                     "detection waited for a display. Give --chip and --pins to "
@@ -188,7 +192,11 @@ choose(SegSession *session, GError **error)
     const SegCandidate *candidate = favourite(session, wanted);
     SegDecoderConfig *config = &session->config;
 
-    if (candidate != NULL) {
+    const SegPins named = seg_pins_by_name(seg_session_info(session));
+
+    /* Where the traffic does not convince, the channels' own names are the better guess. */
+    if (candidate != NULL &&
+        !(candidate->forced && has_lines(&named, line_count(candidate->chip)))) {
         config->chip = candidate->chip;
         config->pins = candidate->pins;
         config->address = candidate->address;

@@ -71,10 +71,10 @@ catch_interrupts(void)
     struct sigaction action = {.sa_handler = stop_streams, .sa_flags = SA_RESETHAND | SA_RESTART};
 
     sigaction(SIGINT, &action, NULL);
+    /* These can come twice, and must not cost a recording. */
+    action.sa_flags = SA_RESTART;
     sigaction(SIGTERM, &action, NULL);
     sigaction(SIGHUP, &action, NULL);
-    /* A reader that goes away must not cost the recording. */
-    action.sa_flags = SA_RESTART;
     sigaction(SIGPIPE, &action, NULL);
 }
 

@@ -195,13 +195,28 @@ seg_inquire_state(SegInquiry *inquiry)
                          "The start-up commands come while the chip may still be in reset");
 }
 
+/* Bits that have no pin in any mode are not the mode's fault. */
+static uint32_t
+hidden_by_mode(const SegChip *chip, const SegState *state)
+{
+    const uint32_t hidden = seg_state_hidden_segments(chip, state);
+    uint32_t fewest = chip->mode_count > 0 ? hidden : 0;
+    SegState other = *state;
+
+    for (int16_t mode = 0; mode < chip->mode_count; mode++) {
+        other.setting[SEG_SET_MODE] = mode;
+        fewest = MIN(fewest, seg_state_hidden_segments(chip, &other));
+    }
+    return hidden - fewest;
+}
+
 static void
 inquire_mode(SegInquiry *inquiry)
 {
     const SegEvidence *evidence = inquiry->evidence;
     const SegChip *chip = inquiry->chip;
     const SegState *state = inquiry->state;
-    const uint32_t hidden = seg_state_hidden_segments(chip, state);
+    const uint32_t hidden = hidden_by_mode(chip, state);
     const bool transposed = state->setting[SEG_SET_STRAIGHT_MAP] == 0;
     const SegSetting setting = chip->mode_count > 0 ? SEG_SET_MODE : SEG_SET_SCAN_LIMIT;
 

@@ -16,9 +16,10 @@ merit(const SegDiagnosis *diagnosis, const SegDecoder *decoder)
     switch (cause->rule) {
     case SEG_RULE_BIT_ORDER:
         return 5;
+    case SEG_RULE_SLOW_RISE:
+        return 4;
     case SEG_RULE_NO_ACK:
         return totals.own_frames > 0 ? 0 : strstr(cause->message, "shifted") != NULL ? 4 : 3;
-    case SEG_RULE_SLOW_RISE:
     case SEG_RULE_DATA_WHILE_HIGH:
         return 2;
     case SEG_RULE_STUCK_LINE:
@@ -34,9 +35,10 @@ count_answer(void *user, const SegFrameReport *report)
 {
     const SegFrame *frame = report->frame;
 
-    *(int64_t *)user += frame->count == 0                                              ? 0
-                        : frame->bytes[0].ack == SEG_ACK_LOW && frame->spare_bits == 0 ? 1
-                                                                                       : -1;
+    if (seg_frame_bit_count(frame) > 0)
+        *(int64_t *)user +=
+            frame->count > 0 && frame->bytes[0].ack == SEG_ACK_LOW && frame->spare_bits == 0 ? 1
+                                                                                             : -1;
 }
 
 /* A bus on which some other device answers is not broken. */

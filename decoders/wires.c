@@ -1,0 +1,86 @@
+/* What the waveform as a whole suggests about the wires: slow edges and dead lines. */
+#include "decoders/private.h"
+
+/* A clock that is high for no more than this share of its period is lopsided. */
+#define HIGH_SHARE_MAX 0.26
+
+static bool
+is_slow_enough(const SegDecoderConfig *config, double period)
+{
+    const SegLimit *limits = config->chip->limits;
+    const double shortest = MAX(limits[SEG_LIMIT_CLK_HIGH].ns + limits[SEG_LIMIT_CLK_LOW].ns,
+                                limits[SEG_LIMIT_CLK_PERIOD].ns);
+
+    return config->timebase.kind == SEG_TIMES_UNKNOWN ||
+           period * seg_tick_ns(&config->timebase) >= shortest;
+}
+
+void
+seg_wires_weigh_frame(SegDecoder *decoder, const SegFrame *frame)
+{
+    SegWires *wires = &decoder->wires;
+    SegTicks shortest = 7 * (frame->clock_high + frame->clock_low);
+    SegTicks longest = shortest;
+
+    for (uint32_t i = 0; i < frame->count; i++) {
+        const SegTicks length = seg_span(frame->bytes[i].start, frame->bytes[i].end);
+        shortest = i == 0 ? length : MIN(shortest, length);
+        longest = i == 0 ? length : MAX(longest, length);
+    }
+
+    const double period = (double)shortest / 7;
+    wires->frames++;
+    if (shortest == 0 || (double)frame->clock_high > HIGH_SHARE_MAX * period ||
+        !is_slow_enough(&decoder->config, period))
+        return;
+    wires->fragments += frame->count == 0;
+    wires->longest_byte = MAX(wires->longest_byte, longest);
+    wires->shortest_byte = wires->lopsided == 0 ? shortest : MIN(wires->shortest_byte, shortest);
+    if (wires->lopsided++ == 0) {
+        const int32_t share = (int32_t)(100 * (double)frame->clock_high / period + 0.5);
+        wires->first_lopsided = (SegEvent){SEG_RULE_SLOW_RISE, SEG_SEVERITY_WARNING, frame->start,
+                                           frame->end, MAX(share, 1)};
+    }
+}
+
+/* Many healthy drivers have a lopsided clock, so it takes a chip that does not follow. */
+static bool
+chip_is_lost(const SegDecoder *decoder)
+{
+    static const SegRule garbled[] = {
+        SEG_RULE_PARTIAL_BYTE,    SEG_RULE_FRAME_LENGTH, SEG_RULE_MISSING_ACK_CLOCK,
+        SEG_RULE_UNKNOWN_COMMAND, SEG_RULE_EXTRA_BYTES,  SEG_RULE_IGNORED_BITS,
+        SEG_RULE_OTHER_DEVICE,
+    };
+    const SegWires *wires = &decoder->wires;
+    const SegTotals *totals = &decoder->totals;
+    uint64_t broken = wires->fragments;
+
+    if (decoder->config.chip->bus.ninth == SEG_NINTH_ACK && totals->acks_due > 0)
+        return totals->acks_missed * 4 > totals->acks_due;
+    for (size_t i = 0; i < G_N_ELEMENTS(garbled); i++)
+        broken += decoder->tallies[garbled[i]].count;
+    /* A high that goes missing makes its byte a period longer, or leaves it unfinished. */
+    return broken > 0 &&
+           (wires->longest_byte * 10 > wires->shortest_byte * 11 || wires->fragments > 0);
+}
+
+void
+seg_wires_finish(SegDecoder *decoder)
+{
+    const SegChip *chip = decoder->config.chip;
+    const size_t lines = chip->bus.kind == SEG_BUS_STROBED ? 3 : 2;
+    SegTotals totals;
+
+    seg_decoder_totals(decoder, &totals);
+    const uint64_t busiest = MAX(totals.edges[SEG_ROLE_CLK], totals.edges[SEG_ROLE_DIO]);
+    for (size_t role = 0; role < lines && busiest >= 8; role++) {
+        /* One edge is a pin being set up. */
+        if (totals.edges[role] == 0 || (totals.edges[role] == 1 && totals.own_frames == 0))
+            seg_decoder_flag(decoder, SEG_RULE_STUCK_LINE, totals.start, totals.start,
+                             (int32_t)(role * 2 + totals.level[role]));
+    }
+    if (chip->ram_cells > 0 && decoder->wires.lopsided * 2 > decoder->wires.frames &&
+        chip_is_lost(decoder))
+        seg_decoder_raise(decoder, &decoder->wires.first_lopsided, NULL);
+}
