@@ -192,9 +192,8 @@ seg_merger_new(SegZip *zip, const char *format, double samplerate)
     seg_notes_init(&merger->notes);
     merger->edges = g_new(SegEdge, BATCH_EDGES);
     if (zip->rebuilt)
-        seg_merger_note_damage(merger,
-                               "the file is cut short or damaged: its ZIP directory is lost, "
-                               "and perhaps later chunks too");
+        seg_merger_note_damage(merger, "its ZIP directory is lost, as when a file is cut short, so "
+                                       "later chunks may be missing");
     return merger;
 }
 
