@@ -2,6 +2,8 @@
 
 #include <math.h>
 
+#include "src/capture/grid.h"
+
 /* libsigrokdecode looks at every sample, idle or not, some tens of millions in a second. */
 #define SAMPLES_QUICK 5e6
 #define SAMPLES_PATIENT 1e8
@@ -13,12 +15,6 @@
 /* What a stream starts with says little about what follows. */
 #define STREAM_MARGIN 2
 #define STREAM_PERIOD_MAX_NS 1000.0
-
-static uint64_t
-common_divisor(uint64_t a, uint64_t b)
-{
-    return b == 0 ? a : common_divisor(b, a % b);
-}
 
 static uint64_t
 distance(SegTicks from, SegTicks to)
@@ -36,7 +32,7 @@ keep_shortest(uint64_t *shortest, uint64_t length)
 static void
 add_change(SegPdSurvey *survey, SegTicks time, uint64_t changed)
 {
-    survey->grid = common_divisor(distance(survey->first, time), survey->grid);
+    survey->grid = seg_common_divisor(distance(survey->first, time), survey->grid);
     if (survey->changes++ > 0)
         keep_shortest(&survey->gap, distance(survey->last_change, time));
     survey->last_change = time;
