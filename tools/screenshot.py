@@ -54,7 +54,7 @@ def draw(terminal: Terminal) -> Image.Image:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--output", type=Path, default=ROOT / "docs/images/tui.png")
-    parser.add_argument("--size", default="132x40", metavar="COLUMNSxROWS")
+    parser.add_argument("--size", default="132x42", metavar="COLUMNSxROWS")
     parser.add_argument("--keys", default="n", help="to press first, parted by spaces")
     parser.add_argument("arguments", nargs="*", default=[ROOT / "captures/scale.sr"])
     options = parser.parse_args()

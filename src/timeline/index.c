@@ -179,7 +179,7 @@ static void
 push(SegIndex *index, SegSection *section, SegBatch *batch)
 {
     batch->until = MAX(batch->until, section->until);
-    index->outdated |= section->until != INT64_MIN && batch->period_ns < section->period_ns * 0.99;
+    index->outdated |= section->until != INT64_MIN && batch->period_ns < section->period_ns;
     seg_decoder_push(index->decoder, batch);
     seg_readings_advance(index->readings, index->decoder, batch);
     section->until = batch->until;
@@ -207,7 +207,9 @@ seg_index_advance(SegIndex *index)
 
     for (uint32_t done = 0; done < EDGES_PER_ADVANCE; done += SEG_STORE_BLOCK) {
         if (!seg_store_read(index->store, &section->end, last, edges, &batch)) {
-            if (!extent.empty && extent.end > section->until) {
+            /* The last word on an estimated period can come with no more time at all. */
+            if (!extent.empty &&
+                (extent.end > section->until || extent.period_ns != section->period_ns)) {
                 drop_results(index);
                 push(index, section,
                      &(SegBatch){.until = extent.end, .period_ns = extent.period_ns});

@@ -1,6 +1,5 @@
 #include "src/timeline/timeline.h"
 
-#include <stdatomic.h>
 #include <string.h>
 
 /* The lock is given up after this many, so that a key never waits for a large batch. */
@@ -18,6 +17,9 @@ struct SegTimeline {
     SegContents contents;
     SegBoard *board;
     char *board_name;
+    GArray *displays; /* what the last survey found */
+    SegTicks last_edge;
+    SegGap last_gap;    /* since the last edge */
     bool as_identified; /* chip and pins are the session's */
 };
 
@@ -77,7 +79,7 @@ finish_index(SegTimeline *timeline)
 {
     SegContents *contents = &timeline->contents;
 
-    if (seg_index_is_outdated(contents->index)) {
+    if (seg_index_is_outdated(contents->index) && seg_store_first(contents->store).edges == 0) {
         const GArray *limits = seg_index_limits(contents->index);
         for (guint i = 0; i < limits->len; i++) {
             if (g_array_index(limits, SegLimitResult, i).verdict == SEG_VERDICT_VIOLATION) {
@@ -138,10 +140,9 @@ bound_history(SegTimeline *timeline)
     seg_store_forget(contents->store, needed);
 }
 
-static bool
-absorb(void *user, const SegBatch *batch, GError **error)
+static void
+absorb(SegTimeline *timeline, const SegBatch *batch)
 {
-    SegTimeline *timeline = user;
     const double progress = seg_source_progress(seg_session_source(timeline->session));
     SegBatch piece = *batch;
 
@@ -161,7 +162,36 @@ absorb(void *user, const SegBatch *batch, GError **error)
             break;
         piece.edges += piece.count;
     }
+    if (batch->count > 0)
+        timeline->last_edge = batch->edges[batch->count - 1].time;
+    if (batch->count > 0 || batch->gap != SEG_GAP_NONE)
+        timeline->last_gap = batch->count > 0 ? SEG_GAP_NONE : batch->gap;
+}
+
+/* What detection reads is shown at once. After it a stream goes on in the same way. */
+static bool
+on_arrival(void *user, const SegBatch *batch, GError **error)
+{
+    SegTimeline *timeline = user;
+
+    if (timeline->contents.stream || timeline->contents.identifying)
+        absorb(timeline, batch);
     return true;
+}
+
+/* A file is read from its start again after detection. */
+static void
+absorb_unseen(SegTimeline *timeline, const SegBatch *batch)
+{
+    const SegExtent extent = seg_store_extent(timeline->contents.store);
+    SegBatch rest = *batch;
+
+    for (; !extent.empty && rest.count > 0 && rest.edges->time <= timeline->last_edge; rest.count--)
+        rest.edges++;
+    if (rest.count < batch->count || rest.gap == timeline->last_gap ||
+        (rest.count == 0 && rest.until < extent.end))
+        rest.gap = SEG_GAP_NONE;
+    absorb(timeline, &rest);
 }
 
 static bool
@@ -175,6 +205,7 @@ identify(SegTimeline *timeline, GError **failure)
     lock(timeline);
     copy_source_facts(timeline);
     contents->identifying = false;
+    contents->refused = !readable;
     if (!found)
         *(readable ? &contents->no_chip : failure) = g_steal_pointer(&error);
     else
@@ -200,10 +231,10 @@ read_source(SegTimeline *timeline)
 
     if (identify(timeline, &failure)) {
         catch_up(timeline);
-        /* A stream comes in through the tap, so that it shows during detection too. */
+
         while (seg_session_read(timeline->session, &batch, &failure) == SEG_READ_BATCH) {
             if (!timeline->contents.stream)
-                absorb(timeline, &batch, NULL);
+                absorb_unseen(timeline, &batch);
         }
     }
     lock(timeline);
@@ -213,18 +244,36 @@ read_source(SegTimeline *timeline)
     publish(timeline);
 }
 
+static void
+survey_displays(SegTimeline *timeline)
+{
+    SegContents *contents = &timeline->contents;
+    GArray *found = seg_store_find_displays(contents->store, seg_session_info(timeline->session),
+                                            &timeline->quitting);
+
+    lock(timeline);
+    contents->candidates = timeline->displays = found;
+    contents->surveying = false;
+    publish(timeline);
+}
+
 static gpointer
 work(gpointer data)
 {
     SegTimeline *timeline = data;
+    const SegContents *contents = &timeline->contents;
 
     read_source(timeline);
     while (!timeline->quitting) {
         catch_up(timeline);
         g_mutex_lock(&timeline->mutex);
-        while (!timeline->quitting && !timeline->contents.indexing)
+        while (!timeline->quitting && !contents->indexing && !contents->surveying)
             g_cond_wait(&timeline->changed, &timeline->mutex);
+
+        const bool survey = contents->surveying && !contents->indexing;
         g_mutex_unlock(&timeline->mutex);
+        if (survey)
+            survey_displays(timeline);
     }
     return NULL;
 }
@@ -255,11 +304,10 @@ seg_timeline_start(SegSession *session, const SegRequest *request, uint64_t hist
     g_mutex_init(&timeline->mutex);
     g_cond_init(&timeline->changed);
     copy_source_facts(timeline);
-    if (timeline->contents.stream)
-        seg_session_add_tap(session, &(SegTap){.point = SEG_TAP_ARRIVING,
-                                               .all_channels = true,
-                                               .batch = absorb,
-                                               .user = timeline});
+    seg_session_add_tap(session, &(SegTap){.point = SEG_TAP_ARRIVING,
+                                           .all_channels = true,
+                                           .batch = on_arrival,
+                                           .user = timeline});
     timeline->thread = g_thread_new("timeline", work, timeline);
     return timeline;
 }
@@ -285,6 +333,7 @@ seg_timeline_free(SegTimeline *timeline)
     g_ptr_array_unref(contents->warnings);
     g_clear_error(&contents->no_chip);
     g_clear_error(&contents->failure);
+    g_clear_pointer(&timeline->displays, g_array_unref);
     seg_board_free(timeline->board);
     g_free(timeline->board_name);
     g_cond_clear(&timeline->changed);
@@ -321,27 +370,15 @@ seg_timeline_unlock(SegTimeline *timeline)
     g_mutex_unlock(&timeline->mutex);
 }
 
-static bool
-check_pins(const SegChoice *choice, GError **error)
+bool
+seg_timeline_survey(SegTimeline *timeline)
 {
-    for (SegRole role = SEG_ROLE_CLK; role < SEG_ROLE_COUNT; role++) {
-        const int8_t channel = choice->pins.channel[role];
+    SegContents *contents = &timeline->contents;
 
-        if (channel == SEG_NO_CHANNEL && role <= SEG_ROLE_STB &&
-            seg_chip_has_role(choice->chip, role)) {
-            g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE, "%s needs a channel for %s",
-                        choice->chip->name, seg_role_name(role));
-            return false;
-        }
-        for (SegRole other = SEG_ROLE_CLK; channel != SEG_NO_CHANNEL && other < role; other++) {
-            if (choice->pins.channel[other] == channel) {
-                g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
-                            "%s and %s cannot share a channel. Change one of them",
-                            seg_role_name(other), seg_role_name(role));
-                return false;
-            }
-        }
-    }
+    if (timeline->displays != NULL || (contents->stream && contents->reading))
+        return false;
+    contents->surveying = true;
+    g_cond_broadcast(&timeline->changed);
     return true;
 }
 
@@ -352,7 +389,7 @@ seg_timeline_choose(SegTimeline *timeline, const SegChoice *choice, GError **err
     const SegChoice *old = &contents->choice;
     SegBoard *board = NULL;
 
-    if (!check_pins(choice, error))
+    if (!seg_choice_check(choice, error))
         return false;
     if (choice->chip->digits != SEG_DIGITS_NONE) {
         board = seg_board_open(choice->board, choice->chip, error);

@@ -1,19 +1,11 @@
 /* A capture to move about in: a thread loads and indexes it while the caller looks. */
 #pragma once
 
+#include "src/timeline/choice.h"
 #include "src/timeline/index.h"
 
 /* About 16 MB, or several minutes of a display that is refreshed without a pause. */
 #define SEG_HISTORY_EDGES 4000000
-
-/* How the edges are decoded. */
-typedef struct {
-    const SegChip *chip;
-    SegPins pins;
-    uint8_t address;
-    const char *board; /* a name or a file; NULL for the plain layout */
-    bool from_power_on;
-} SegChoice;
 
 typedef struct {
     uint64_t version;    /* changes with anything that may be drawn */
@@ -21,7 +13,9 @@ typedef struct {
     bool stream;
     bool identifying;
     bool reading;
-    bool indexing;   /* the index has not come to the end yet */
+    bool indexing; /* the index has not come to the end yet */
+    bool surveying;
+    bool refused;    /* the failure came before decoding could start */
     double progress; /* from 0 to 1, or negative where the length is not known */
 
     SegTimebase timebase;
@@ -59,3 +53,9 @@ void seg_timeline_unlock(SegTimeline *timeline);
 
 /* Decodes again in another way, in the background. Call it locked. A refusal changes nothing. */
 bool seg_timeline_choose(SegTimeline *timeline, const SegChoice *choice, GError **error);
+
+/*
+ * Detection stops at the first display. This looks for all of them, in the background, and then
+ * replaces the candidates. Call it locked. False if that has been done, or the source is live.
+ */
+bool seg_timeline_survey(SegTimeline *timeline);

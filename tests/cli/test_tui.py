@@ -185,6 +185,24 @@ def test_switches_between_two_displays(tui, tmp_path):
     terminal.press("d").wait("display 2/2", *other)
 
 
+def test_finds_a_display_that_starts_late(tui, tmp_path):
+    first = Wave("bdp650a").show("1111")
+    for _ in range(100):
+        first.write_text("1111")
+    wave = first.merge(Wave("bct72328").idle(first.now).show("2222"), "b_")
+    terminal = tui(wave.write(tmp_path / "a.vcd")).wait('"1111"', without="so far")
+    terminal.press("d").wait("display 2/2", "BCT72328", '"2222')
+
+
+def test_a_file_that_detection_reads_through_is_loaded_once(tui, tmp_path):
+    path = tmp_path / "a.raw"
+    frame = Wave("i2c", ack=True, clk_high=2000, clk_low=2000).frame("a0 55 55 55").raw(1e6)
+    path.write_bytes(frame * 20_000)
+    terminal = tui(path, "--format", "raw", "--samplerate", "1MHz").wait("No display chip")
+    # Each frame has 36 clocks, and one more before STOP.
+    terminal.wait(f"0, {20_000 * 37 * 2} edges", without="loading")
+
+
 def test_help_lists_every_key_on_a_small_screen(tui, counter):
     manual = (ROOT / "docs/tui.md").read_text()
     actions = re.findall(r"^\| \w* \| `[^`]*` \| ([a-z][^|]*) \|$", manual, re.M)
@@ -299,6 +317,21 @@ def test_a_stream_keeps_a_bounded_history(tui):
     terminal.wait("100000 of 100000").press("Home").wait(re.compile(r" [12]\d{4} of 100000"))
 
 
+def test_early_violations_are_found_once_the_grid_turns_out_finer(tui):
+    """On a grid of 1 µs, a clock low of 1 µs may or may not meet its 1.2 µs."""
+    wave = Wave("bl55088").display_on().display_on(clk_low=1000, setup=1000, at_clock=3)
+    wave.display_on().display_on()
+    coarse = wave.vcd(1e9, state_rate=False).rsplit("#", 1)[0].encode()
+    whole = wave.idle(MS + 370).display_on(clk_high=6130).vcd(1e9, state_rate=False).encode()
+    terminal = tui("-", "--chip", "bl55088", "--pins", "clk=clk,dio=dio", piped=True)
+    terminal.feed(coarse)
+    terminal.wait("timing.unresolved", "no faults")
+    terminal.feed(whole[len(coarse):])
+    terminal.end_input()
+    terminal.wait("1 error", on_frame(5), without="so far")
+    terminal.press("n").wait(on_frame(2), re.compile(" 2  .* ! "))
+
+
 def test_damage_is_on_screen(tui, tmp_path):
     whole = Wave("bdp650a").show("1234").idle(MS).show("5678").idle(MS).show("9012")
     source = whole.write_sr(tmp_path / "whole.sr", chunk_bytes=20_000)
@@ -307,6 +340,12 @@ def test_damage_is_on_screen(tui, tmp_path):
             if name != "logic-1-4":
                 new.writestr(name, old.read(name))
     tui(tmp_path / "a.sr").wait("capture.damaged", '"9012"')
+
+
+def test_a_wrong_board_is_a_plain_refusal(tui, counter):
+    terminal = tui(counter, "--board", "nonesuch")
+    assert terminal.finish() == 2
+    assert "nonesuch" in terminal.errors and terminal.modes() == terminal.modes_before
 
 
 def test_an_idle_capture_opens(tui, tmp_path):

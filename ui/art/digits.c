@@ -22,8 +22,13 @@ static const Size plain_sizes[] = {
     {PEN_LINES, 1, 0, 1, 0},    {0},
 };
 static const Size starburst_sizes[] = {
-    {PEN_BLOCKS, 13, 11, 1, 2}, {PEN_BLOCKS, 9, 7, 1, 1}, {PEN_BLOCKS, 7, 5, 1, 1},
-    {PEN_BLOCKS, 7, 3, 1, 1},   {PEN_ASCII, 3, 1, 1, 0},  {0},
+    {PEN_BLOCKS, 13, 11, 1, 2},
+    {PEN_BLOCKS, 9, 7, 1, 1},
+    {PEN_BLOCKS, 7, 5, 1, 1},
+    {PEN_BLOCKS, 7, 3, 1, 1},
+    {PEN_BLOCKS, 7, 3, 1, 0},
+    {PEN_ASCII, 3, 1, 1, 0},
+    {0},
 };
 static const Size ascii_sizes[] = {
     {PEN_ASCII, 6, 3, 1, 1},

@@ -136,9 +136,11 @@ draw_activity(const SegTui *tui, SegArea line)
     if (seg_tui_is_live(tui))
         return line.width;
     if (contents->reading)
-        return draw_progress(line, "loading", contents->identifying ? 0 : contents->progress);
+        return draw_progress(line, "loading", contents->progress);
     if (contents->indexing)
         return draw_progress(line, "decoding", contents->progress);
+    if (contents->surveying)
+        return draw_progress(line, "looking for displays…", -1);
     if (tui->track != NULL && seg_pd_track_status(tui->track).running)
         return draw_progress(line, "sigrok", seg_pd_track_status(tui->track).progress);
     return line.width;

@@ -74,7 +74,8 @@ place_top(Plan *plan)
     const SegTui *tui = plan->tui;
     const int width = plan->rest.width;
     const int usual = CLAMP(plan->rest.height * 32 / 100, 4 + plan->border_rows, 19);
-    const int most = plan->rest.height * (tui->focus == SEG_PANE_DISPLAY ? 55 : 44) / 100;
+    const int most =
+        plan->rest.height * (tui->focus == SEG_PANE_DISPLAY || tui->matrix ? 55 : 44) / 100;
     const int wanted = seg_display_width(tui, usual - plan->border_rows) + plan->border_columns;
     const bool many_cells = seg_tui_config(tui)->chip->ram_cells > 16;
     const int ram_width = many_cells && width - wanted >= WIDE_RAM_WIDTH

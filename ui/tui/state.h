@@ -97,6 +97,7 @@ typedef struct {
     bool diagnosis_is_final;
     SegPicker picker;
     bool picker_offered;
+    int display_step; /* asked for, and waiting for the survey */
 
     SegPromptId prompt;
     GString *typed;

@@ -15,11 +15,13 @@
 #define LIVE_MS 100
 #define KEYS_PER_SCREEN 64
 
-/* A source that gave nothing at all is a plain refusal, with no screen to go with it. */
+/* A source that gave nothing, or a wrong --board, is a plain refusal, with no screen to go with it.
+ */
 static bool
 is_hopeless(const SegContents *contents)
 {
-    return contents->failure != NULL && seg_store_extent(contents->store).empty;
+    return contents->failure != NULL &&
+           (seg_store_extent(contents->store).empty || contents->refused);
 }
 
 static void
@@ -41,6 +43,8 @@ take_news(SegTui *tui)
     }
     if (tui->overlay == SEG_OVERLAY_WHY && !tui->diagnosis_is_final && !contents->indexing)
         seg_why_open(tui);
+    if (tui->display_step != 0 && !contents->surveying)
+        seg_picker_next_display(tui, tui->display_step);
     if (tui->track != NULL) {
         if (!contents->reading)
             seg_pd_track_end(tui->track);
@@ -56,13 +60,15 @@ take_news(SegTui *tui)
 static int
 patience(const SegTui *tui, bool annotating)
 {
+    const SegContents *contents = tui->contents;
+
     if (tui->search != NULL)
         return 0;
     if (tui->playing)
         return PLAY_MS;
     if (seg_tui_is_live(tui) || annotating)
         return LIVE_MS;
-    return tui->contents->reading || tui->contents->indexing ? LOAD_MS : -1;
+    return contents->reading || contents->indexing || contents->surveying ? LOAD_MS : -1;
 }
 
 static int

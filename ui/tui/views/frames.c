@@ -119,7 +119,7 @@ draw_remark(const SegTui *tui, SegArea row, const SegIndexedFrame *frame, int fr
         text = g_strdup_printf(
             "! %s", fits ? message : strchr(seg_rule_info(frame->fault.rule)->id, '.') + 1);
         tone = seg_severity_tone(frame->fault.severity);
-    } else if (contents->board != NULL &&
+    } else if (contents->board != NULL && (frame->effect.did & SEG_DID_KEYS) == 0 &&
                seg_index_frame_is(contents->index, frame->number, SEG_FRAME_CHANGE)) {
         g_autofree char *reading = seg_board_text(contents->board, frame->after);
         text = g_strdup_printf("→ \"%s\"", g_strstrip(reading));

@@ -182,14 +182,18 @@ seg_picker_next_display(SegTui *tui, int direction)
     uint32_t count = 0;
     const uint32_t current = seg_picker_display(tui, &count);
 
+    /* It is called again when the survey is over. */
+    tui->display_step =
+        (current == count || direction < 0) && seg_timeline_survey(tui->timeline) ? direction : 0;
+    if (tui->display_step != 0)
+        return;
     if (count == 0 || (count == 1 && current == 1)) {
-        seg_tui_say(
-            tui, SEG_TONE_PLAIN,
-            "No other display showed at the start. Press p to pick pins, or try --display 2");
+        seg_tui_say(tui, SEG_TONE_PLAIN, "No other display was detected. Press p to pick pins");
         return;
     }
 
-    const uint32_t wanted = (current + count - 1 + (uint32_t)direction) % count + 1;
+    const uint32_t wanted =
+        current == 0 ? 1 : (current + count - 1 + (uint32_t)direction) % count + 1;
     for (guint i = 0; i < candidate_count(tui); i++) {
         if (candidate_at(tui, i)->display == wanted) {
             seg_picker_open(tui);
