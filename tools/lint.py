@@ -1,5 +1,6 @@
 """Runs each linter on the files that it applies to: those named, or else all that git knows."""
 
+import json
 import os
 import subprocess
 import sys
@@ -73,6 +74,15 @@ def commands(files: list[Path]) -> Iterator[Command]:
             yield from clang_tidy(path)
 
 
+def unbuilt(files: list[Path]) -> Iterator[str]:
+    entries = json.loads((BUILD / "compile_commands.json").read_text())
+    built = {Path(entry["directory"], entry["file"]).resolve() for entry in entries}
+    for path in files:
+        belongs = path.parts[0] in layers.LAYERS or path.is_relative_to("tests/unit")
+        if belongs and path.suffix == ".c" and ROOT / path not in built:
+            yield f"{path}: not built: add it to {path.with_name('meson.build')}"
+
+
 def passes(command: Command) -> bool:
     done = subprocess.run(
         command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
@@ -87,6 +97,7 @@ def main() -> int:
     faults = [
         fault for path in files if language(path) == "c" for fault in layers.faults(ROOT, path)
     ]
+    faults += unbuilt(files)
     for fault in faults:
         print(fault)
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
