@@ -2,7 +2,7 @@ project('segscope', 'c',
   version: '0.1.0',
   license: 'GPL-3.0-or-later',
   meson_version: '>= 1.0',
-  default_options: ['c_std=c11', 'warning_level=2', 'buildtype=debugoptimized'])
+  default_options: ['c_std=c11', 'warning_level=2', 'optimization=2', 'debug=false'])
 
 cc = meson.get_compiler('c')
 fs = import('fs')
@@ -30,19 +30,21 @@ endforeach
 configure_file(output: 'config.h', configuration: config)
 root = include_directories('.')
 
-core_sources = files(run_command('find', 'decoders', 'src', '-name', '*.c', '-not', '-name', 'segscope.c', check: true).stdout().split())
-ui_sources = files(run_command('find', 'ui', '-name', '*.c', '-not', '-path', 'ui/sigrok/*', '-not', '-path', 'ui/manual/*',
-  '-not', '-name', 'main.c', check: true).stdout().split())
-if fs.exists('boards/meson.build')
-  subdir('boards')
-endif
+# Each folder adds its files to one of these.
+core_sources = []
+ui_sources = []
+subdir('decoders')
+subdir('src')
+subdir('boards')
+subdir('ui')
 
+# Our own code is linked statically, so its needs never widen the public header.
 core = static_library('core', core_sources, dependencies: core_deps, include_directories: root,
   gnu_symbol_visibility: 'hidden', pic: true)
 core_dep = declare_dependency(link_with: core, dependencies: core_deps, include_directories: root)
 ui = static_library('ui', ui_sources, dependencies: [core_dep, ui_deps])
 ui_dep = declare_dependency(link_with: ui, dependencies: [core_dep, ui_deps])
-segscope = executable('segscope', 'ui/cli/main.c', link_whole: ui, dependencies: ui_dep, install: true)
+executable('segscope', 'ui/cli/main.c', link_whole: ui, dependencies: ui_dep, install: true)
 
 libsegscope = shared_library('segscope', 'src/segscope.c', dependencies: core_dep,
   gnu_symbol_visibility: 'hidden', version: meson.project_version(), install: true)
@@ -60,19 +62,7 @@ endif
 install_subdir('docs', install_dir: docdir)
 install_subdir('captures', install_dir: datadir / 'segscope', exclude_files: 'make.py',
   exclude_directories: ['firmware', '__pycache__'])
-if fs.exists('ui/manual/meson.build')
-  subdir('ui/manual')
-endif
 
-foreach folder : ['ui/sigrok', 'bench']
-  if fs.exists(folder / 'meson.build')
-    subdir(folder)
-  endif
-endforeach
-foreach path : run_command('sh', '-c', 'ls tests/unit/test_*.c 2>/dev/null || true', check: true).stdout().split()
-  name = fs.stem(path)
-  program = executable(name, path, dependencies: [core_dep, ui_deps], link_with: [ui, libsegscope],
-    build_by_default: false)
-  test(name, program, protocol: 'tap', timeout: 300, workdir: meson.project_source_root(),
-    env: {'G_SLICE': 'always-malloc'}, suite: name.contains('thread') ? 'threads' : [])
-endforeach
+subdir('ui/manual')
+subdir('ui/sigrok')
+subdir('tests/unit')

@@ -1,0 +1,15 @@
+core_sources += files(
+  'audit.c',
+  'decoder.c',
+  'edges.c',
+  'findings.c',
+  'frame.c',
+  'messages.c',
+  'rules.c',
+  'state.c',
+  'units.c',
+  'wires.c',
+)
+
+subdir('bus')
+subdir('chips')

@@ -1,0 +1,17 @@
+core_sources += files(
+  'backlog.c',
+  'bus_scan.c',
+  'detect.c',
+  'fit.c',
+  'identify.c',
+  'pins.c',
+  'readings.c',
+  'refresh.c',
+  'search.c',
+  'session.c',
+  'update.c',
+  'watch.c',
+)
+
+subdir('diff')
+subdir('why')

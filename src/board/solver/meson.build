@@ -1,0 +1,13 @@
+core_sources += files(
+  'fitting.c',
+  'geometry.c',
+  'guess.c',
+  'legibility.c',
+  'loose.c',
+  'matching.c',
+  'order.c',
+  'puzzle.c',
+  'settle.c',
+  'shared.c',
+  'solver.c',
+)

@@ -1,0 +1,5 @@
+core_sources += files(
+  'kvdat.c',
+  'lanes.c',
+  'saleae.c',
+)

@@ -1,0 +1,23 @@
+core_sources += files(
+  'analog.c',
+  'channels.c',
+  'deglitch.c',
+  'filter.c',
+  'grid.c',
+  'gunzip.c',
+  'input.c',
+  'outfile.c',
+  'raw.c',
+  'reader.c',
+  'samples.c',
+  'scan.c',
+  'sniff.c',
+  'source.c',
+)
+
+subdir('csv')
+subdir('lanes')
+subdir('text')
+subdir('vcd')
+subdir('write')
+subdir('zip')

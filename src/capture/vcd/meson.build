@@ -1,0 +1,5 @@
+core_sources += files(
+  'channels.c',
+  'header.c',
+  'vcd.c',
+)

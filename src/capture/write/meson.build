@@ -1,0 +1,6 @@
+core_sources += files(
+  'scale.c',
+  'sr.c',
+  'vcd.c',
+  'writer.c',
+)

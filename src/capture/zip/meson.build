@@ -1,0 +1,16 @@
+core_sources += files(
+  'archive.c',
+  'chunks.c',
+  'crew.c',
+  'dsl.c',
+  'huffman.c',
+  'inflate.c',
+  'ini.c',
+  'job.c',
+  'lane.c',
+  'member.c',
+  'merger.c',
+  'notes.c',
+  'packer.c',
+  'sr.c',
+)

@@ -1,0 +1,16 @@
+core_sources += files(
+  'acquisition.c',
+  'analyzers.c',
+  'condition.c',
+  'feed.c',
+  'gpio_events.c',
+  'gpio_lines.c',
+  'gpio_source.c',
+  'history.c',
+  'libsigrok.c',
+  'recorder.c',
+  'recording.c',
+  'sigrok_device.c',
+  'sigrok_options.c',
+  'sigrok_source.c',
+)

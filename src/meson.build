@@ -1,0 +1,7 @@
+subdir('analysis')
+subdir('board')
+subdir('capture')
+subdir('live')
+subdir('replay')
+subdir('sigrok')
+subdir('timeline')

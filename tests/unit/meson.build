@@ -1,0 +1,28 @@
+unit_tests = [
+  'test_analog',
+  'test_art',
+  'test_bitbang',
+  'test_board',
+  'test_deglitch',
+  'test_gpio_events',
+  'test_grid',
+  'test_index',
+  'test_inflate',
+  'test_key_list',
+  'test_library',
+  'test_pd_shelf',
+  'test_pd_track',
+  'test_scan',
+  'test_solver',
+  'test_spi_target',
+  'test_spool',
+  'test_store',
+  'test_zip_threads',
+]
+
+foreach name : unit_tests
+  program = executable(name, name + '.c', dependencies: ui_dep, link_with: libsegscope,
+    build_by_default: false)
+  test(name, program, protocol: 'tap', timeout: 300, workdir: meson.project_source_root(),
+    env: {'G_SLICE': 'always-malloc'}, suite: name.contains('thread') ? 'threads' : [])
+endforeach

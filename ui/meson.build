@@ -1,0 +1,3 @@
+subdir('art')
+subdir('cli')
+subdir('tui')
