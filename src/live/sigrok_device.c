@@ -144,7 +144,10 @@ set_value(SegSigrokDevice *device, const struct sr_channel_group *group, uint32_
           GVariant *value, const char *option, GError **error)
 {
     g_autoptr(GVariant) held = g_variant_ref_sink(value);
-    const int result = device->lib->sr_config_set(device->opened, group, key, held);
+    /* Asked first, since the library leaks the value of a key that the device lacks. */
+    const bool offered = group || seg_sigrok_device_has(device, key);
+    const int result =
+        offered ? device->lib->sr_config_set(device->opened, group, key, held) : SR_ERR_NA;
 
     if (result == SR_OK)
         return true;
