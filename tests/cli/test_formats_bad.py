@@ -183,6 +183,7 @@ def test_control_characters_in_names_stay_text(segscope, save):
         (text("name,type,start_time,duration,data", ['"I2C","data",0.1,0.2,0x12'] * 9), "decoded"),
         (text("Time [s],Byte", (f"0.{n},0x2A" for n in range(9))), "decoded"),
         (text(CSV[0]), "no rows"),
+        (gzip.compress(text(CSV).encode(), compresslevel=0)[:30], "gzip"),
         (text(CSV[0], CSV[:0:-1]), "not in order"),
         ("Dear colleague,\nthe display is blank.\n", "not a capture"),
         (text(VCD[:5]), "header"),

@@ -148,8 +148,11 @@ seg_csv_layout_read(SegCsvLayout *layout, SegText *text, const SegSourceOptions 
 {
     g_auto(SegCsvTable) table = {0};
 
-    if (!seg_csv_table_read(&table, text, error))
+    if (!seg_csv_table_read(&table, text, error)) {
+        if (text->damage != NULL)
+            g_prefix_error(error, "%s: ", text->damage);
         return false;
+    }
     seg_csv_table_survey(&table);
     reader->info.stream = seg_input_is_stream(text->input);
     if (!seg_csv_axis_choose(&layout->axis, &table, options->samplerate, reader, error))
