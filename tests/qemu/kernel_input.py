@@ -93,11 +93,9 @@ def test_merged_edges_never_give_a_wrong_display(guest, burst):
 
 def test_a_trigger_saves_the_fault(guest):
     wave = Wave("bdp650a").show("1234").frame("68 3f", ack=[True, False])
-    trigger = "--record fault.vcd --trigger protocol.no-ack --before 30s --after 10ms"
-    guest.run(
-        f"listen check {BDP650A} {trigger}; echo {steps(wave)} | pull\n"
-        "await test -e fault.vcd; finish INT"
-    )
+    trigger = "--record fault.vcd --trigger protocol.no-ack --before 60s --after 60s"
+    result = guest.run(f"listen check {BDP650A} {trigger}; echo {steps(wave)} | pull; finish INT")
+    assert "triggered by protocol.no-ack" in result.stderr
     assert guest.run("segscope show fault.vcd --json").json()["text"] == "0234"
 
 
