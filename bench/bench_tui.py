@@ -20,7 +20,8 @@ QUIET = 0.05
 STARTS = 5
 KEYS = [
     "Home", "Down", "PgDn", "c", "n", "End", "Up", "PgUp", "C", "Left", "Right", *"-" * 22, "0",
-    *"+" * 6, "H", "L", "z", "f", "PgUp", "f", "m", "m", "2", "Enter", "7", "Enter", "4", "?", "4",
+    *"+" * 6, "H", "L", "z", "f", "PgUp", "f", "m", "m", "2", "Enter", "7", "Enter", "4", "?", "w",
+    "4",
     *(f":{ms}ms\r" for ms in range(700, 11_000, 1300)), "/no such frame\r", "Up",
 ]
 

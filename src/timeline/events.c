@@ -3,6 +3,7 @@
 
 /* More sections than this on screen leave far less than a column for each frame. */
 #define DETAILED_SECTIONS 3
+#define SPAN_SAMPLES 4096
 
 typedef struct {
     SegTicks time;
@@ -155,7 +156,9 @@ seg_index_span(SegIndex *index, SegTicks start, SegTicks end)
 
         if (span->detailed && (at <= last || reaches_back))
             add_details(span, index, section, start, end);
-        for (guint i = 0; !span->detailed && i < section->samples->len; i++) {
+        /* A lone fault is always there; of a flood, enough to fill any screen. */
+        const size_t stride = 1 + section->samples->len * (last - first) / SPAN_SAMPLES;
+        for (size_t i = 0; !span->detailed && i < section->samples->len; i += stride) {
             const SegEvent *event = &g_array_index(section->samples, SegEvent, i);
             add_event(span, &(SegOccurrence){*event, event->start}, start, end);
         }

@@ -1,5 +1,6 @@
 #include "src/timeline/timeline.h"
 
+#include <pthread.h>
 #include <string.h>
 
 /* The lock is given up after this many, so that a key never waits for a large batch. */
@@ -11,9 +12,10 @@ struct SegTimeline {
     GThread *thread;
     atomic_bool quitting;
 
-    GMutex turnstile; /* whoever waits for the lock holds this, and so gets it next */
-    GMutex mutex;
-    GCond changed;
+    /* POSIX locks, because ThreadSanitizer cannot see GLib's. */
+    pthread_mutex_t turnstile; /* whoever waits for the lock holds this, and so gets it next */
+    pthread_mutex_t mutex;
+    pthread_cond_t changed;
     SegContents contents;
     SegBoard *board;
     char *board_name;
@@ -26,17 +28,17 @@ struct SegTimeline {
 static void
 lock(SegTimeline *timeline)
 {
-    g_mutex_lock(&timeline->turnstile);
-    g_mutex_lock(&timeline->mutex);
-    g_mutex_unlock(&timeline->turnstile);
+    pthread_mutex_lock(&timeline->turnstile);
+    pthread_mutex_lock(&timeline->mutex);
+    pthread_mutex_unlock(&timeline->turnstile);
 }
 
 static void
 publish(SegTimeline *timeline)
 {
     timeline->contents.version++;
-    g_cond_broadcast(&timeline->changed);
-    g_mutex_unlock(&timeline->mutex);
+    pthread_cond_broadcast(&timeline->changed);
+    pthread_mutex_unlock(&timeline->mutex);
 }
 
 static void
@@ -266,12 +268,12 @@ work(gpointer data)
     read_source(timeline);
     while (!timeline->quitting) {
         catch_up(timeline);
-        g_mutex_lock(&timeline->mutex);
+        pthread_mutex_lock(&timeline->mutex);
         while (!timeline->quitting && !contents->indexing && !contents->surveying)
-            g_cond_wait(&timeline->changed, &timeline->mutex);
+            pthread_cond_wait(&timeline->changed, &timeline->mutex);
 
         const bool survey = contents->surveying && !contents->indexing;
-        g_mutex_unlock(&timeline->mutex);
+        pthread_mutex_unlock(&timeline->mutex);
         if (survey)
             survey_displays(timeline);
     }
@@ -300,9 +302,9 @@ seg_timeline_start(SegSession *session, const SegRequest *request, uint64_t hist
     };
     /* If detection fails, what the user gave is still where a choice by hand starts. */
     seg_pins_parse(request->pins, seg_session_info(session), &timeline->contents.choice.pins, NULL);
-    g_mutex_init(&timeline->turnstile);
-    g_mutex_init(&timeline->mutex);
-    g_cond_init(&timeline->changed);
+    pthread_mutex_init(&timeline->turnstile, NULL);
+    pthread_mutex_init(&timeline->mutex, NULL);
+    pthread_cond_init(&timeline->changed, NULL);
     copy_source_facts(timeline);
     seg_session_add_tap(session, &(SegTap){.point = SEG_TAP_ARRIVING,
                                            .all_channels = true,
@@ -336,24 +338,25 @@ seg_timeline_free(SegTimeline *timeline)
     g_clear_pointer(&timeline->displays, g_array_unref);
     seg_board_free(timeline->board);
     g_free(timeline->board_name);
-    g_cond_clear(&timeline->changed);
-    g_mutex_clear(&timeline->mutex);
-    g_mutex_clear(&timeline->turnstile);
+    pthread_cond_destroy(&timeline->changed);
+    pthread_mutex_destroy(&timeline->mutex);
+    pthread_mutex_destroy(&timeline->turnstile);
     g_free(timeline);
 }
 
 bool
 seg_timeline_wait(SegTimeline *timeline, int64_t microseconds)
 {
-    const int64_t deadline = g_get_monotonic_time() + microseconds;
+    const int64_t end = g_get_real_time() + microseconds;
+    const struct timespec deadline = {end / G_USEC_PER_SEC, end % G_USEC_PER_SEC * 1000};
     const SegContents *contents = &timeline->contents;
 
     lock(timeline);
-    while ((contents->reading || contents->indexing) && g_get_monotonic_time() < deadline)
-        g_cond_wait_until(&timeline->changed, &timeline->mutex, deadline);
+    while ((contents->reading || contents->indexing) && g_get_real_time() < end)
+        pthread_cond_timedwait(&timeline->changed, &timeline->mutex, &deadline);
 
     const bool done = !contents->reading && !contents->indexing;
-    g_mutex_unlock(&timeline->mutex);
+    pthread_mutex_unlock(&timeline->mutex);
     return done;
 }
 
@@ -367,7 +370,7 @@ seg_timeline_lock(SegTimeline *timeline)
 void
 seg_timeline_unlock(SegTimeline *timeline)
 {
-    g_mutex_unlock(&timeline->mutex);
+    pthread_mutex_unlock(&timeline->mutex);
 }
 
 bool
@@ -378,7 +381,7 @@ seg_timeline_survey(SegTimeline *timeline)
     if (timeline->displays != NULL || (contents->stream && contents->reading))
         return false;
     contents->surveying = true;
-    g_cond_broadcast(&timeline->changed);
+    pthread_cond_broadcast(&timeline->changed);
     return true;
 }
 
@@ -412,6 +415,6 @@ seg_timeline_choose(SegTimeline *timeline, const SegChoice *choice, GError **err
     if (!same_decoding)
         replace_index(timeline);
     contents->version++;
-    g_cond_broadcast(&timeline->changed);
+    pthread_cond_broadcast(&timeline->changed);
     return true;
 }

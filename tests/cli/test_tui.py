@@ -143,6 +143,12 @@ def test_mouse_picks_frames_and_zooms(tui, counter):
     terminal.mouse("wheel-up", 60, terminal.find("Waveform")[1] + 2).wait("/column", without=scale)
 
 
+def test_the_overview_shows_a_fault_and_takes_a_click(tui, counter):
+    terminal = tui(counter).wait(re.compile("all .*!"))
+    y = terminal.find("│ all ")[1]
+    terminal.mouse("left", terminal.lines[y].index("!"), y).wait('"3333"')
+
+
 def test_play_runs_to_the_end(tui, counter):
     terminal = tui(counter).wait(on_frame(21))
     terminal.press("Home").wait(on_frame(1))

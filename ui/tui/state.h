@@ -73,6 +73,8 @@ typedef struct {
     bool has_marker[2];
     SegTicks marker[2];
     SegWindow window;
+    GArray *overview; /* of SegColumn: the whole capture, as of this version of the timeline */
+    uint64_t overview_version;
 
     bool playing;
     double speed;      /* 0 until chosen */

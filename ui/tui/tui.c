@@ -9,7 +9,7 @@
 #include "ui/tui/screen.h"
 #include "ui/tui/terminal.h"
 
-#define FIRST_WAIT_US 30000 /* a small capture is whole on the first screen */
+#define FIRST_WAIT_US 20000 /* a small capture is whole on the first screen */
 #define PLAY_MS 33
 #define LOAD_MS 50
 #define LIVE_MS 100
@@ -149,6 +149,7 @@ seg_tui_run(SegSession *session, const SegRequest *request, const char *const *s
         .focus = SEG_PANE_FRAMES,
         .frame_row = SEG_ROW_LAST,
         .typed = g_string_new(NULL),
+        .overview = g_array_new(FALSE, FALSE, sizeof(SegColumn)),
     };
 
     if (stacks != NULL && stacks[0] != NULL)
@@ -166,6 +167,7 @@ seg_tui_run(SegSession *session, const SegRequest *request, const char *const *s
     seg_frame_search_free(tui.search);
     seg_picker_clear(&tui.picker);
     g_string_free(tui.typed, TRUE);
+    g_array_unref(tui.overview);
     g_free(tui.spot_text);
     g_free(tui.query);
     g_free(tui.message);

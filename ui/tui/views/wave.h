@@ -10,4 +10,4 @@ void seg_draw_bytes(const SegTui *tui, SegArea row, const SegSpan *span, bool co
 void seg_draw_faults(const SegTui *tui, SegArea row, const SegSpan *span);
 void seg_draw_annotations(const SegTui *tui, SegArea row, uint32_t track_row);
 /* The whole capture in one row: its traffic, its faults, and where the window is. */
-void seg_draw_overview(const SegTui *tui, SegArea row);
+void seg_draw_overview(SegTui *tui, SegArea row);

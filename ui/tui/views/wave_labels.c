@@ -294,15 +294,28 @@ seg_draw_annotations(const SegTui *tui, SegArea row, uint32_t track_row)
     }
 }
 
+static const SegColumn *
+survey_whole(SegTui *tui, const SegWindow *whole)
+{
+    if (tui->overview_version != tui->contents->version ||
+        (int)tui->overview->len != whole->columns) {
+        g_autofree SegColumn *columns = seg_window_survey(whole, tui->contents->store);
+        g_array_set_size(tui->overview, 0);
+        g_array_append_vals(tui->overview, columns, (guint)whole->columns);
+        tui->overview_version = tui->contents->version;
+    }
+    return (const SegColumn *)tui->overview->data;
+}
+
 void
-seg_draw_overview(const SegTui *tui, SegArea row)
+seg_draw_overview(SegTui *tui, SegArea row)
 {
     const SegWindow whole = seg_window_whole(tui);
     const uint64_t channels = seg_tui_channels(tui);
     const int from = seg_window_column(&whole, tui->window.left);
     const int to = seg_window_column(&whole, seg_window_time(&tui->window, whole.columns));
     const int cursor = seg_window_column(&whole, tui->cursor);
-    g_autofree SegColumn *columns = seg_window_survey(&whole, tui->contents->store);
+    const SegColumn *columns = survey_whole(tui, &whole);
     g_autoptr(SegSpan) span = NULL;
 
     for (int x = 0; x < whole.columns; x++) {
