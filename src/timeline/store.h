@@ -1,4 +1,4 @@
-/* Every edge of a capture in three to six bytes, with summaries that answer any zoom at once. */
+/* Every edge of a capture in a few bytes, with summaries that answer any zoom at once. */
 #pragma once
 
 #include "decoders/edges.h"
