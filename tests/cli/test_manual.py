@@ -138,7 +138,8 @@ def test_the_man_page_has_every_command_and_option(man_page, helped):
 
 
 def test_the_man_page_has_every_rule(man_page, segscope):
-    rules = set(re.findall(r"\b(?:timing|protocol|state|signal)\.[a-z-]+", segscope("rules").stdout))
+    listing = segscope("rules").stdout
+    rules = set(re.findall(r"\b(?:timing|protocol|state|signal|capture)\.[a-z-]+", listing))
     assert "protocol.no-ack" in rules
     assert [rule for rule in rules if rule not in man_page] == []
 
@@ -146,4 +147,5 @@ def test_the_man_page_has_every_rule(man_page, segscope):
 def test_the_man_page_has_keys_and_exit_statuses(man_page):
     keys = man_page.split("\nKEYS\n")[1].split("\nFINDINGS\n")[0]
     assert re.search(r"^ +q\b.*\s+quit", keys, re.MULTILINE | re.IGNORECASE)
-    assert re.findall(r"^ +(\d) ", man_page.split("\nEXIT STATUS\n")[1], re.MULTILINE) == list("012")
+    statuses = man_page.split("\nEXIT STATUS\n")[1]
+    assert re.findall(r"^ +(\d) ", statuses, re.MULTILINE) == ["0", "1", "2"]
