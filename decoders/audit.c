@@ -1,6 +1,8 @@
 /* The rules that hold for every chip: acknowledgement, broken frames and start-up. */
 #include "decoders/private.h"
 
+#define NEIGHBOUR_FRAMES 3
+
 static void
 flag_frame(SegDecoder *decoder, SegRule rule, const SegFrame *frame, int32_t value)
 {
@@ -148,8 +150,10 @@ audit_own_frame(SegDecoder *decoder, const SegRun *run)
         flag_frame(decoder, SEG_RULE_PROBE, frame, first);
     else
         audit_reset_time(decoder, frame);
-    if (did == SEG_DID_DROP && run->acks_due == 0)
+    if (did == SEG_DID_DROP && seg_chip_may_be_neighbour(run->chip, first)) {
         add_address(audit->unknowns, first);
+        audit->neighbourly++;
+    }
     if ((did & SEG_DID_REMAP) && audit->written)
         flag_frame(decoder, SEG_RULE_MAP_ALTERNATES, frame, first);
     if ((did & SEG_DID_WRITE) && !audit->written) {
@@ -261,19 +265,27 @@ finish_acks(SegDecoder *decoder)
     }
 }
 
-/* A frame that looked like an unknown command was another device's, if its address proved so. */
+/*
+ * What looked like unknown commands was another device's traffic, if each such address also behaved
+ * like an I²C device's, or if they keep coming beside the display's own frames.
+ */
 static void
 excuse_other_devices(SegDecoder *decoder)
 {
     const SegAudit *audit = &decoder->audit;
     SegTally *unknown = &decoder->tallies[SEG_RULE_UNKNOWN_COMMAND];
+    SegTally *others = &decoder->tallies[SEG_RULE_OTHER_DEVICE];
+    const bool proved = (audit->unknowns[0] & ~audit->others[0]) == 0 &&
+                        (audit->unknowns[1] & ~audit->others[1]) == 0;
 
-    if ((audit->unknowns[0] | audit->unknowns[1]) != 0 && decoder->config.chip->address == 0 &&
-        (audit->unknowns[0] & ~audit->others[0]) == 0 &&
-        (audit->unknowns[1] & ~audit->others[1]) == 0) {
-        decoder->tallies[SEG_RULE_OTHER_DEVICE].count += unknown->count;
-        unknown->count = 0;
-    }
+    if (unknown->count == 0 || audit->neighbourly != unknown->count ||
+        !(proved || (unknown->count >= NEIGHBOUR_FRAMES && audit->written)))
+        return;
+    if (others->count == 0)
+        others->first = (SegEvent){SEG_RULE_OTHER_DEVICE, SEG_SEVERITY_NOTE, unknown->first.start,
+                                   unknown->first.end, unknown->first.value};
+    others->count += unknown->count;
+    unknown->count = 0;
 }
 
 void

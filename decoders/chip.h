@@ -187,5 +187,8 @@ void seg_chip_encode(const SegChip *chip, SegStep step, const SegWish *wish, GAr
 /* The keys that the bytes of a key read report, as in SegState. */
 uint64_t seg_chip_keys(const SegChip *chip, const uint8_t *bytes, size_t count);
 
+/* On a chip with no address: whether this first byte could be another I²C device's address. */
+bool seg_chip_may_be_neighbour(const SegChip *chip, uint8_t first_byte);
+
 /* Whether the bytes after this first one come from the chip. */
 bool seg_chip_reads_after(const SegChip *chip, uint8_t first_byte);

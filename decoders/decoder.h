@@ -9,7 +9,8 @@ typedef struct {
     uint8_t address; /* 7-bit I²C address; 0 takes the first that the chip can have and is used */
     SegTimebase timebase;
     bool from_power_on;
-    bool histograms; /* fills SegLimitResult.histogram, at a cost for every edge */
+    bool chip_detected; /* rather than named by the user */
+    bool histograms;    /* fills SegLimitResult.histogram, at a cost for every edge */
 } SegDecoderConfig;
 
 typedef struct {

@@ -30,7 +30,8 @@ typedef struct {
     uint64_t others[2];   /* I²C addresses that behave like another device */
     uint64_t unknowns[2]; /* those that were also taken for an unknown command */
 
-    uint64_t odd_frames; /* of a wrong length, up to the last frame */
+    uint64_t neighbourly; /* how many unknown commands those were */
+    uint64_t odd_frames;  /* of a wrong length, up to the last frame */
 } SegAudit;
 
 /* What the clock's shape says about the wires. */

@@ -27,7 +27,8 @@ first_byte(const SegChip *chip, uint8_t byte)
 {
     if ((byte & 0xF9) == 0x49 && chip->key_bytes > 0)
         return SEG_FIRST_READS;
-    return byte >= 0x40 && byte < 0x80 ? SEG_FIRST_WRITES : SEG_FIRST_FOREIGN;
+    /* The 16-digit relatives' addresses are claimed too, since their drivers get mixed up. */
+    return (byte & 0xF8) == CONTROL || (byte & 0xE0) == 0x60 ? SEG_FIRST_WRITES : SEG_FIRST_FOREIGN;
 }
 
 static uint32_t
@@ -104,6 +105,8 @@ apply_digits(SegRun *run)
         SEG_SAY_BITS(run, count == 1, (i + 1) * 8, 8, "digit %u = %s", cell + base,
                      seg_pattern_text(value).text);
     }
+    if (first + count > chip->ram_cells)
+        run->effect.did |= SEG_DID_WRAP;
     if (count > 1)
         SEG_SUMMARY(run, "write %u digits from digit %u", count, first + base);
     seg_run_drop(run, SEG_RULE_EXTRA_BYTES, count + 1);

@@ -99,6 +99,13 @@ seg_chip_reads_after(const SegChip *chip, uint8_t first_byte)
     return chip->address != 0 && (first_byte & 1) != 0;
 }
 
+bool
+seg_chip_may_be_neighbour(const SegChip *chip, uint8_t first_byte)
+{
+    return chip->family->first_byte != NULL &&
+           chip->family->first_byte(chip, first_byte) == SEG_FIRST_FOREIGN;
+}
+
 SegLabel
 seg_chip_key_name(const SegChip *chip, uint32_t key)
 {

@@ -47,6 +47,12 @@ on_event(void *user, const SegEvent *event)
     Trial *trial = user;
     const double weight = weight_of(trial->fit->config.chip, event);
 
+    /* Slow edges account for the missing ACKs, so those are no sign of a chip that gives none. */
+    if (event->rule == SEG_RULE_SLOW_RISE && trial->fit->worst.rule == SEG_RULE_NO_ACK)
+        trial->fit->misfit = 0;
+    if (event->rule == SEG_RULE_UNKNOWN_COMMAND &&
+        seg_chip_may_be_neighbour(trial->fit->config.chip, (uint8_t)event->value))
+        return;
     trial->weight = MAX(trial->weight, weight);
     if (weight > trial->fit->worst_weight) {
         trial->fit->worst_weight = weight;
@@ -55,7 +61,7 @@ on_event(void *user, const SegEvent *event)
 }
 
 static void
-count_write(SegChipFit *fit, const SegEffect *effect)
+count_write(SegChipFit *fit, const SegEffect *effect, uint8_t first_byte)
 {
     const SegChip *chip = fit->config.chip;
     int first = SEG_UNKNOWN;
@@ -66,6 +72,7 @@ count_write(SegChipFit *fit, const SegEffect *effect)
         if (effect->cells[word] != 0)
             first = word * 64 + __builtin_ctzll(effect->cells[word]);
     }
+    const int start = chip->bus.counts_bits ? first : first_byte;
     fit->writes++;
     fit->writes_zero = fit->writes_zero || first == 0;
     /* Any I²C device with registers is written at several places. */
@@ -76,11 +83,12 @@ count_write(SegChipFit *fit, const SegEffect *effect)
                            (chip->bus.ninth != SEG_NINTH_HIGH || fit->frames == 1);
         /* Read LSB first, an SPI flash's read command is a write from cell 0. */
         const bool part = first == 0 && cells >= 4 && cells < chip->ram_cells &&
+                          !(effect->did & SEG_DID_WRAP) &&
                           (chip->bus.kind == SEG_BUS_TWO_WIRE || fit->settings != 0);
-        const bool moves = fit->first_cell != SEG_UNKNOWN && first != fit->first_cell;
+        const bool moves = fit->last_start != SEG_UNKNOWN && start != fit->last_start;
         fit->fills = fit->fills || whole || part || moves;
     }
-    fit->first_cell = first;
+    fit->last_start = start;
 }
 
 /* Small marks against a chip, which only order those that fit. */
@@ -112,6 +120,8 @@ on_frame(void *user, const SegFrameReport *report)
     fit->fragments += frame->count == 0 && frame->spare_bits > 0 && !frame->headless;
     if (frame->count == 0 || frame->headless)
         return;
+    if (did == SEG_DID_DROP && seg_chip_may_be_neighbour(chip, frame->bytes[0].value))
+        return;
     if (did & SEG_DID_FOREIGN) {
         const uint32_t offset = (uint32_t)(frame->bytes[0].value >> 1) - chip->address;
         if (offset < chip->address_count && frame->count > 1)
@@ -132,7 +142,7 @@ on_frame(void *user, const SegFrameReport *report)
     fit->settings |= report->effect.settings & ~(1U << SEG_SET_POINTER);
     fit->key_reads += (did & SEG_DID_KEYS) && frame->count > 1;
     if (did & SEG_DID_WRITE)
-        count_write(fit, &report->effect);
+        count_write(fit, &report->effect, frame->bytes[0].value);
 }
 
 void
@@ -150,7 +160,7 @@ seg_chip_fit_measure(SegChipFit *fit, const SegDecoderConfig *config, const GArr
 
     memset(fit, 0, sizeof *fit);
     fit->config = *config;
-    fit->first_cell = SEG_UNKNOWN;
+    fit->last_start = SEG_UNKNOWN;
     fit->reads = g_array_new(FALSE, FALSE, sizeof(SegTicks));
 
     /* A timing fault is no reason to prefer a relative with looser limits. */

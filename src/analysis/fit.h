@@ -20,7 +20,7 @@ typedef struct {
     uint64_t writes;
     uint64_t key_reads;
     uint32_t settings;
-    int first_cell;   /* where the first write began, or SEG_UNKNOWN */
+    int last_start;   /* where the last write began, or SEG_UNKNOWN */
     bool fills;       /* writes begin at several cells, or cover many from the first */
     bool writes_zero; /* cell 0 is written */
 

@@ -239,6 +239,7 @@ seg_session_identify(SegSession *session, GError **error)
     if (!choose(session, error))
         return false;
     session->config.timebase = seg_session_info(session)->timebase;
+    session->config.chip_detected = session->request.chip == NULL;
     session->config.from_power_on = session->request.from_power_on;
     session->board = seg_board_open(session->request.board, session->config.chip, error);
     session->identified = session->board != NULL;

@@ -96,3 +96,17 @@ def test_a_clock_shared_with_another_display_is_no_fault(segscope, tmp_path):
     path = own.merge(other).write(tmp_path / "a.vcd")
     assert segscope.json("why", path, "--pins", "dio=dio")["causes"] == []
     assert segscope.faults(path, "--pins", "dio=other") == set()
+
+
+@pytest.mark.parametrize("chip", ["bdp650a", "bl55088", "pcf8576"])
+@pytest.mark.parametrize("high, rule", [(10000, "protocol.no-ack"), (4100, "signal.slow-rise")])
+def test_a_silent_chip_needs_no_options(segscope, tmp_path, chip, high, rule):
+    wave = Wave(chip, ack=False, clk_high=high, clk_low=20000 - high).show("1234")
+    assert segscope.json("why", wave.write(tmp_path / "a.vcd"))["causes"][0]["rule"] == rule
+
+
+def test_a_port_expander_beside_a_bdp650a_is_no_fault(segscope, tmp_path):
+    wave = Wave("bdp650a").show("1234").frames([[0x40, value] for value in range(20)])
+    path = wave.write(tmp_path / "a.vcd")
+    assert segscope.faults(path) == set()
+    assert segscope.json("why", path)["causes"] == []

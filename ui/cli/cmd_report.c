@@ -5,8 +5,6 @@
 #include "ui/cli/display.h"
 #include "ui/tui/tui.h"
 
-#pragma weak seg_tui_run
-
 static void
 print_json(const SegSession *session, const SegDecoder *decoder, const SegDiagnosis *diagnosis)
 {
@@ -57,7 +55,7 @@ static SegExit
 run(const SegArgs *args, GError **error)
 {
     if (!seg_args_names_command(args) && !seg_args_has(args, "json") && isatty(STDOUT_FILENO) &&
-        g_strcmp0(g_getenv("TERM"), "dumb") != 0 && seg_tui_run != NULL)
+        g_strcmp0(g_getenv("TERM"), "dumb") != 0)
         return run_interactive(args, error);
 
     if (seg_args_has(args, "pd")) {

@@ -45,12 +45,12 @@ static bool
 is_harmless(const SegInquiry *inquiry, const SegFinding *finding)
 {
     const SegChip *chip = inquiry->chip;
-    const bool no_address =
-        chip->address == 0 && chip->bus.ninth != SEG_NINTH_NONE && !chip->bus.lsb_first;
-    const bool outside = (finding->value & 0xF9) == 0x48 || (finding->value & 0xC0) != 0x40;
+    const bool per_digit_control =
+        (finding->value & 0xF9) == 0x48 && seg_chip_may_be_neighbour(chip, 0);
 
-    return finding->rule == SEG_RULE_UNKNOWN_COMMAND && no_address && outside &&
-           inquiry->totals.own_frames > finding->count;
+    return finding->rule == SEG_RULE_UNKNOWN_COMMAND &&
+           inquiry->totals.own_frames > finding->count &&
+           (per_digit_control || seg_chip_may_be_neighbour(chip, (uint8_t)finding->value));
 }
 
 void

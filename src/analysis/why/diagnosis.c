@@ -105,6 +105,13 @@ inquire(SegInquiry *inquiry)
         seg_inquire_protocol(inquiry);
         seg_inquire_state(inquiry);
     }
+    /* A healthy CH455 and a silent BDP650A look alike, and the second is the commoner. */
+    if (inquiry->evidence->config.chip_detected && inquiry->chip->bus.ninth == SEG_NINTH_HIGH &&
+        inquiry->chip->ram_cells == 4)
+        seg_inquiry_blame(inquiry, SEG_RULE_NO_ACK, SEG_SURE_POSSIBLE, inquiry->totals.start,
+                          "Nobody acknowledges anything. That is right for a CH455: if it is one, "
+                          "say so with --chip ch455. A BDP650A or TM1650 would answer, so that one "
+                          "has no supply, is not connected, or has clock and data swapped.");
     seg_inquire_layout(inquiry);
 }
 
@@ -149,10 +156,6 @@ verdict(SegInquiry *inquiry)
                                seg_board_is_assumed(inquiry->board)
                                    ? ", assuming plain wiring, which LCD glass seldom has"
                                    : "");
-    if (inquiry->chip->bus.ninth == SEG_NINTH_HIGH && inquiry->chip->ram_cells == 4)
-        g_string_append(verdict,
-                        " No byte is acknowledged, which is right for a CH455. If the chip "
-                        "is a BDP650A or TM1650, it is not answering: name it with --chip.");
     hint_at_keys(inquiry);
     g_string_append(verdict, inquiry->hints->str);
     return g_string_free(verdict, FALSE);

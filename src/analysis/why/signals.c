@@ -17,7 +17,10 @@ reads_reversed(SegInquiry *inquiry)
 
     g_autofree char *text = seg_board_text(inquiry->board, &reversed.state);
     const SegExhibit *first = &evidence->opening[0];
-    seg_inquiry_blame(inquiry, SEG_RULE_BIT_ORDER, SEG_SURE_CERTAIN, first->frame.start,
+    const bool complete =
+        reversed.state.setting[SEG_SET_DISPLAY] == 1 && reversed.clean == reversed.frames;
+    seg_inquiry_blame(inquiry, SEG_RULE_BIT_ORDER, complete ? SEG_SURE_CERTAIN : SEG_SURE_LIKELY,
+                      first->frame.start,
                       "The bit order is wrong: the driver sends %s first, and the %s takes %s "
                       "first. At %s the chip reads %02X where %02X is meant. Reversed, the frames "
                       "would show \"%s\".",
@@ -45,7 +48,9 @@ data_moves_while_high(SegInquiry *inquiry)
         totals->edges[SEG_ROLE_CLK] < 2 * totals->edges[SEG_ROLE_DIO] ||
         inquiry->chip->bus.kind != SEG_BUS_TWO_WIRE || totals->frames * 2 > runts->count)
         return false;
-    seg_inquiry_cite(inquiry, runts, SEG_SURE_LIKELY, lead)->rule = SEG_RULE_DATA_WHILE_HIGH;
+    SegFinding as_cause = *runts;
+    as_cause.rule = SEG_RULE_DATA_WHILE_HIGH;
+    seg_inquiry_cite(inquiry, &as_cause, SEG_SURE_POSSIBLE, lead);
     return true;
 }
 

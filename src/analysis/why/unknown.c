@@ -8,6 +8,7 @@ static int
 merit(const SegDiagnosis *diagnosis, const SegDecoder *decoder)
 {
     const SegCause *cause = (const SegCause *)diagnosis->causes->data;
+    const bool strobed = seg_decoder_config(decoder)->chip->bus.kind == SEG_BUS_STROBED;
     SegTotals totals;
 
     if (diagnosis->causes->len == 0)
@@ -15,16 +16,19 @@ merit(const SegDiagnosis *diagnosis, const SegDecoder *decoder)
     seg_decoder_totals(decoder, &totals);
     switch (cause->rule) {
     case SEG_RULE_BIT_ORDER:
-        return 5;
+        return cause->sureness == SEG_SURE_CERTAIN ? 5 : 0;
     case SEG_RULE_SLOW_RISE:
-        return 4;
+        return strobed || totals.runts < totals.frames ? 4 : 0;
     case SEG_RULE_NO_ACK:
-        return totals.own_frames > 0 ? 0 : strstr(cause->message, "shifted") != NULL ? 4 : 3;
+        return totals.own_frames > 0 || totals.runts > totals.frames ? 0
+               : strstr(cause->message, "shifted") != NULL           ? 4
+                                                                     : 3;
     case SEG_RULE_DATA_WHILE_HIGH:
-        return 2;
+        return cause->sureness == SEG_SURE_CERTAIN ? 3 : 1;
     case SEG_RULE_STUCK_LINE:
+        return 2;
     case SEG_RULE_NO_TRAFFIC:
-        return totals.edges[SEG_ROLE_CLK] < 8 || cause->rule == SEG_RULE_STUCK_LINE ? 1 : 0;
+        return totals.edges[SEG_ROLE_CLK] < 8 ? 1 : 0;
     default:
         return 0;
     }
@@ -64,9 +68,11 @@ seg_diagnose_unknown(const SegRequest *request, SegSession **session)
     static const char *const kinds[] = {"bl55088", "ht16k33", "pcf8576",  "bdp650a", "bl1616",
                                         "sdi1640", "tm1637",  "bct72328", "tm1638",  "max7219"};
     SegDiagnosis *best = NULL;
-    int best_merit = is_working_i2c(request) ? 4 : 0;
+    int best_merit = 0;
 
     *session = NULL;
+    if (is_working_i2c(request))
+        return NULL;
     for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++) {
         SegRequest trial = *request;
         g_autoptr(SegDecoder) decoder = NULL;
