@@ -29,6 +29,12 @@ add_address(uint64_t set[2], uint8_t first_byte)
     set[first_byte >> 7] |= UINT64_C(1) << ((first_byte >> 1) & 63);
 }
 
+static bool
+has_address(const uint64_t set[2], uint8_t first_byte)
+{
+    return (set[first_byte >> 7] >> ((first_byte >> 1) & 63)) & 1;
+}
+
 static void
 audit_ack(SegDecoder *decoder, const SegByte *byte, bool lone)
 {
@@ -186,7 +192,10 @@ seg_audit_frame(SegDecoder *decoder, const SegRun *run)
         /* A glitch in the first byte makes this chip's frame look like another device's. */
         if (frame->glitches == 1 && frame->spare_bits > 0 && frame->ending == SEG_END_STOP)
             flag_glitch(decoder, frame);
-        if (frame->bytes[0].ack == SEG_ACK_HIGH && run->chip->address != 0)
+        if (frame->bytes[0].ack == SEG_ACK_LOW)
+            add_address(decoder->audit.answering, frame->bytes[0].value);
+        if (frame->bytes[0].ack == SEG_ACK_HIGH && run->chip->address != 0 &&
+            !has_address(decoder->audit.answering, frame->bytes[0].value))
             remember(&decoder->audit.strays, &frame->bytes[0]);
     } else if (frame->headless) {
         flag_frame(decoder, SEG_RULE_CUT_FRAME, frame, 0);
@@ -252,7 +261,8 @@ finish_acks(SegDecoder *decoder)
 
     if (audit->unanswered.count > 0 && !audit->answered)
         raise_all(decoder, &audit->unanswered, NULL);
-    if (audit->strays.count > 0 && decoder->totals.own_frames == 0) {
+    if (audit->strays.count > 0 && decoder->totals.own_frames == 0 &&
+        !has_address(audit->answering, (uint8_t)audit->strays.first.value)) {
         const int sent = audit->strays.first.value >> 1;
         const int own = decoder->config.address != 0 ? decoder->config.address : chip->address;
         const char *hint = sent == ((own << 1) & 0x7F) ? ": the address was shifted left twice"

@@ -302,6 +302,7 @@ seg_decoder_totals(const SegDecoder *decoder, SegTotals *totals)
     *totals = decoder->totals;
     totals->start = decoder->first_time;
     totals->end = decoder->last_time;
+    totals->lopsided = decoder->wires.lopsided * 2 > decoder->wires.frames;
     totals->edges[SEG_ROLE_CLK] = framer->clk_edges;
     totals->edges[SEG_ROLE_DIO] = framer->dio_edges;
     totals->edges[SEG_ROLE_STB] = framer->stb_edges;

@@ -62,6 +62,7 @@ typedef struct {
     uint64_t runts;
     uint64_t acks_due;
     uint64_t acks_missed;
+    bool lopsided; /* in most frames the clock is slow enough, yet high only briefly */
     uint64_t edges[SEG_ROLE_COUNT];
     bool level[SEG_ROLE_COUNT]; /* the latest */
 } SegTotals;

@@ -4,8 +4,8 @@
 
 __extension__ typedef __int128 Wide;
 
-static uint64_t
-common_divisor(uint64_t a, uint64_t b)
+uint64_t
+seg_common_divisor(uint64_t a, uint64_t b)
 {
     while (b != 0) {
         const uint64_t rest = a % b;
@@ -22,7 +22,7 @@ seg_timebase_from_rate(double hertz)
     const uint64_t scale = hertz < 1e12 && hertz != floor(hertz) ? 1000000 : 1;
     const uint64_t num = UINT64_C(1000000000) * scale;
     const uint64_t den = (uint64_t)CLAMP(round(hertz * (double)scale), 1.0, 1e18);
-    const uint64_t divisor = common_divisor(num, den);
+    const uint64_t divisor = seg_common_divisor(num, den);
 
     return (SegTimebase){
         .ns_num = num / divisor,

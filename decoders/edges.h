@@ -60,3 +60,5 @@ int64_t seg_ticks_to_ns(const SegTimebase *timebase, SegTicks ticks);
 SegTicks seg_ns_to_ticks(const SegTimebase *timebase, int64_t ns);
 
 double seg_tick_ns(const SegTimebase *timebase);
+
+uint64_t seg_common_divisor(uint64_t a, uint64_t b);

@@ -24,11 +24,12 @@ typedef struct {
     SegTicks all_on; /* when every segment was last forced on */
     bool forced;
 
-    bool answered;        /* the chip has acknowledged something */
-    SegTally unanswered;  /* frames of one byte that it did not, before that */
-    SegTally strays;      /* frames to other addresses that nobody acknowledged */
-    uint64_t others[2];   /* I²C addresses that behave like another device */
-    uint64_t unknowns[2]; /* those that were also taken for an unknown command */
+    bool answered;         /* the chip has acknowledged something */
+    SegTally unanswered;   /* frames of one byte that it did not, before that */
+    SegTally strays;       /* frames to other addresses that nobody acknowledged */
+    uint64_t answering[2]; /* other addresses that are acknowledged */
+    uint64_t others[2];    /* I²C addresses that behave like another device */
+    uint64_t unknowns[2];  /* those that were also taken for an unknown command */
 
     uint64_t neighbourly; /* how many unknown commands those were */
     uint64_t odd_frames;  /* of a wrong length, up to the last frame */

@@ -95,8 +95,9 @@ typedef enum {
     SEG_DID_FOREIGN = 1 << 5, /* meant for another device */
     SEG_DID_DROP = 1 << 6,    /* the chip drops some or all of it */
     SEG_DID_RESET = 1 << 7,
-    SEG_DID_WRAP = 1 << 8,  /* data ran past the last cell and on from the first */
-    SEG_DID_REMAP = 1 << 9, /* a BCT72328 changed maps while it may have been lit */
+    SEG_DID_WRAP = 1 << 8,      /* data ran past the last cell and on from the first */
+    SEG_DID_REMAP = 1 << 9,     /* a BCT72328 changed maps while it may have been lit */
+    SEG_DID_CARRY_ON = 1 << 10, /* data went wherever the pointer stood, with no address sent */
 } SegDid;
 
 /* What one frame did, whether or not the values changed. */

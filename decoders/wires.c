@@ -80,7 +80,6 @@ seg_wires_finish(SegDecoder *decoder)
             seg_decoder_flag(decoder, SEG_RULE_STUCK_LINE, totals.start, totals.start,
                              (int32_t)(role * 2 + totals.level[role]));
     }
-    if (chip->ram_cells > 0 && decoder->wires.lopsided * 2 > decoder->wires.frames &&
-        chip_is_lost(decoder))
+    if (chip->ram_cells > 0 && totals.lopsided && chip_is_lost(decoder))
         seg_decoder_raise(decoder, &decoder->wires.first_lopsided, NULL);
 }

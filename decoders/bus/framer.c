@@ -93,6 +93,9 @@ frame_so_far(const SegFramer *framer, SegTicks end, SegFrameEnd ending)
         frame.extra_clock = framer->bus.kind == SEG_BUS_STROBED && frame.count > 0;
         bits = 0;
         shift = 0;
+    } else if (bits > 1 && framer->bus.kind == SEG_BUS_TWO_WIRE && ending < SEG_END_CUT) {
+        bits--;
+        shift >>= 1;
     }
     frame.bytes = framer->bytes;
     frame.spare_bits = (uint8_t)bits;

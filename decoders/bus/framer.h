@@ -60,7 +60,8 @@ typedef struct {
     bool stop_in_doubt;  /* data rose during an ACK: a STOP, unless the clock goes on */
     SegTicks doubt_ends; /* when that is settled */
     bool broken;         /* START or STOP has just cut a byte */
-    SegTicks broken_at;
+    bool cut_phase;      /* the latest START or STOP came in a clock of a frame */
+    SegEvent suspicion;
     SegTicks broken_rise; /* the last clock before that */
     SegTicks broken_period;
 

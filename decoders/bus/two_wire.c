@@ -41,7 +41,8 @@ clock_rose(SegFramer *framer, SegTicks time, bool level)
         framer->broken = false;
         /* The clock kept its beat, so the controller did not mean to end the frame. */
         if (seg_span(framer->broken_rise, time) * 4 <= framer->broken_period * 5)
-            seg_framer_flag(framer, SEG_RULE_DATA_WHILE_HIGH, framer->broken_at, framer->broken_at);
+            seg_framer_flag(framer, framer->suspicion.rule, framer->suspicion.start,
+                            framer->suspicion.end);
     }
     if (G_LIKELY(framer->open)) {
         seg_framer_time_rise(framer, time, framer->bit < 8 && !framer->claim.reads);
@@ -103,6 +104,16 @@ data_moved(SegFramer *framer, SegTicks time)
     framer->data_change = time;
 }
 
+/* Raises the rule at the next clock, if that comes on the beat. */
+static void
+suspect(SegFramer *framer, SegRule rule, SegTicks start, SegTicks end)
+{
+    framer->broken = true;
+    framer->suspicion = (SegEvent){.rule = rule, .start = start, .end = end};
+    framer->broken_rise = framer->rise;
+    framer->broken_period = clock_period(framer);
+}
+
 /* START or STOP ends the open frame. */
 static void
 end_frame(SegFramer *framer, SegTicks time, SegFrameEnd ending)
@@ -114,12 +125,8 @@ end_frame(SegFramer *framer, SegTicks time, SegFrameEnd ending)
     if (framer->claim.own && limits[SEG_LIMIT_STOP_SETUP].basis == SEG_LIMIT_ABSENT &&
         seg_timing_is_violation(&framer->timing, SEG_LIMIT_HOLD, since_rise))
         seg_framer_flag(framer, SEG_RULE_QUICK_CONDITION, framer->rise, time);
-    if (framer->bit % 8 > 1) {
-        framer->broken = true;
-        framer->broken_at = time;
-        framer->broken_rise = framer->rise;
-        framer->broken_period = clock_period(framer);
-    }
+    if (framer->bit % 8 > 1)
+        suspect(framer, SEG_RULE_DATA_WHILE_HIGH, time, time);
     /* Without a STOP, the bus may have idled for a long time since the frame's last clock. */
     const bool idled = ending == SEG_END_RESTART && framer->rise_in_frame &&
                        since_rise > SAME_FRAME_PERIODS * clock_period(framer);
@@ -145,19 +152,6 @@ is_late_ack(const SegFramer *framer, SegTicks time)
            seg_span(framer->rise, time) <= SAME_FRAME_PERIODS * clock_period(framer);
 }
 
-/* A START and a STOP this close together, in mid-byte, are one spike on the data line. */
-static void
-check_spike(SegFramer *framer, SegTicks time)
-{
-    const SegTicks width = seg_span(framer->data_change, time);
-
-    if (framer->broken && framer->broken_at == framer->data_change &&
-        width < framer->shape.glitch_below && width * 16 <= framer->broken_period) {
-        framer->broken = false;
-        seg_framer_flag(framer, SEG_RULE_GLITCH, framer->data_change, time);
-    }
-}
-
 static void
 start_seen(SegFramer *framer, SegTicks time)
 {
@@ -168,7 +162,6 @@ start_seen(SegFramer *framer, SegTicks time)
         last_byte(framer)->ack = soon ? SEG_ACK_LATE : SEG_ACK_PULLED;
         return;
     }
-    check_spike(framer, time);
     if (framer->open)
         end_frame(framer, time, SEG_END_RESTART);
     else
@@ -193,7 +186,6 @@ stop_seen(SegFramer *framer, SegTicks time)
         framer->doubt_ends = time > INT64_MAX - patience ? INT64_MAX : time + patience;
         return;
     }
-    check_spike(framer, time);
     if (framer->rise_in_frame)
         seg_timing_measure(&framer->timing, SEG_LIMIT_STOP_SETUP, framer->rise, time);
     seg_framer_mark(framer, SEG_MARK_STOP, time, true, false);
@@ -203,10 +195,19 @@ stop_seen(SegFramer *framer, SegTicks time)
 static void
 condition_seen(SegFramer *framer, SegTicks time, bool level)
 {
+    const SegTicks width = seg_span(framer->data_change, time);
+    const SegTicks period = clock_period(framer);
+    /* Two of them this close together, in one high phase of a frame, may be a spike on the data. */
+    const bool spike = framer->cut_phase && framer->data_change > framer->rise &&
+                       width < framer->shape.glitch_below && width * 16 <= period;
+
+    framer->cut_phase = framer->open && framer->rise_in_frame;
     if (level)
         stop_seen(framer, time);
     else
         start_seen(framer, time);
+    if (spike)
+        suspect(framer, SEG_RULE_GLITCH, framer->data_change, time);
     framer->setup_due = false;
     framer->hold_due = false;
     framer->data_change = time;

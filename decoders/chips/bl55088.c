@@ -176,6 +176,9 @@ apply_data(SegRun *run, uint32_t index)
     if (index == frame->count && !half_byte)
         return;
 
+    if (!(run->effect.settings & SEG_BIT(SEG_SET_POINTER)))
+        run->effect.did |= SEG_DID_CARRY_ON;
+
     const uint32_t duty = commons(run);
     uint32_t first = (uint32_t)seg_run_need(run, SEG_SET_POINTER);
     if (first >= run->chip->ram_cells) {

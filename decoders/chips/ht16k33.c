@@ -28,6 +28,8 @@ apply_write(SegRun *run, uint32_t first)
         SEG_DETAIL(run, i + 2, "RAM %02X = %02X", (first + i) % 16, seg_run_byte(run, i + 2));
     }
     seg_run_set(run, SEG_SET_POINTER, (int)((first + count) % 16));
+    if (first + count > 16)
+        run->effect.did |= SEG_DID_WRAP;
     seg_run_say_burst(run, 2, count, first);
 }
 

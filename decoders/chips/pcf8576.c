@@ -83,6 +83,8 @@ apply_data(SegRun *run, uint32_t first_index)
     uint32_t stored = 0;
     bool overflowed = first >= CELLS;
 
+    if (!(run->effect.settings & SEG_BIT(SEG_SET_POINTER)))
+        run->effect.did |= SEG_DID_CARRY_ON;
     if (device == SEG_UNKNOWN)
         device = MAX(state->own_device, 0);
     if (state->own_device == SEG_UNKNOWN)

@@ -69,7 +69,7 @@ seg_candidates_collide(const SegCandidate *a, const SegCandidate *b)
         if ((a_lines & seg_pin_mask(&b->pins, (SegRole)role)) && !same_pin(a, b, (SegRole)role))
             return true;
     }
-    if (same_pin(a, b, SEG_ROLE_CLK) && !b->clear)
+    if (!b->clear)
         return true;
     if (a_strobed && b_strobed)
         return same_pin(a, b, SEG_ROLE_STB) && same_pin(a, b, SEG_ROLE_DIO);

@@ -11,7 +11,7 @@ typedef struct {
     double confidence; /* from 0 to 1 */
     bool twin;         /* the traffic fits it exactly as well as the display's first candidate */
     bool forced; /* the chip was named, and the traffic has its framing but not its commands */
-    bool clear;  /* it fits too well for chance, even on another display's clock */
+    bool clear;  /* it fits too well for chance, as a second display must */
     uint64_t bytes;
     uint64_t frames; /* how many the judgement rests on */
     char *reason;
@@ -26,7 +26,7 @@ typedef struct {
 
 /* An empty GArray of SegCandidate that owns its reasons. */
 GArray *seg_candidates_new(void);
-/* Whether `b` only claims traffic that `a`, which was found first, explains. */
+/* Whether `b` is no display of its own beside `a`, which was found first. */
 bool seg_candidates_collide(const SegCandidate *a, const SegCandidate *b);
 
 /* A GArray of SegCandidate that owns its reasons, best first; empty when nothing fits. */

@@ -24,7 +24,6 @@ weight_of(const SegChip *chip, const SegEvent *event)
     case SEG_RULE_IGNORED_BITS:
     case SEG_RULE_TEST_MODE:
         return 0.6;
-    case SEG_RULE_MISSING_ACK_CLOCK:
     case SEG_RULE_PAST_RAM:
     case SEG_RULE_RESERVED_BITS:
     case SEG_RULE_READ_MISMATCH:
@@ -32,6 +31,8 @@ weight_of(const SegChip *chip, const SegEvent *event)
     case SEG_RULE_PARTIAL_BYTE:
     case SEG_RULE_OVER_READ:
         return 0.3;
+    case SEG_RULE_MISSING_ACK_CLOCK:
+        return 0.2;
     case SEG_RULE_NO_ACK:
     case SEG_RULE_UNDOCUMENTED:
     case SEG_RULE_WRITE_IN_READ_MODE:
@@ -74,6 +75,7 @@ count_write(SegChipFit *fit, const SegEffect *effect, uint8_t first_byte)
     }
     const int start = chip->bus.counts_bits ? first : first_byte;
     fit->writes++;
+    fit->longest_write = MAX(fit->longest_write, (uint32_t)cells);
     fit->writes_zero = fit->writes_zero || first == 0;
     /* Any I²C device with registers is written at several places. */
     if (chip->address != 0) {
@@ -99,6 +101,9 @@ oddity(const SegChip *chip, const SegFrameReport *report)
 
     if ((did & SEG_DID_KEYS) && report->frame->count - 1 < chip->key_bytes)
         return 0.02;
+    /* Text LCDs at the same address put 40 before their characters. */
+    if ((did & SEG_DID_CARRY_ON) && (did & SEG_DID_SET) && !(did & SEG_DID_RESET))
+        return 1;
     if ((did & SEG_DID_WRAP) && chip->lcd)
         return 0.02;
     if ((did & SEG_DID_READ) && chip->address != 0 && !chip->rare_address)
@@ -114,7 +119,12 @@ on_frame(void *user, const SegFrameReport *report)
     const SegChip *chip = fit->config.chip;
     const SegFrame *frame = report->frame;
     const uint32_t did = report->effect.did;
-    const double weight = MAX(trial->weight, frame->count > 0 ? oddity(chip, report) : 0);
+    /* Digits straight after the data command are a common slip, and no sign of another chip. */
+    const bool slip = chip->bus.lsb_first && frame->count > 2 &&
+                      (frame->bytes[0].value &
+                       (seg_chip_has_setting(chip, SEG_SET_STRAIGHT_MAP) ? 0xDB : 0xFB)) == 0x40;
+    const double weight =
+        slip ? 0.3 : MAX(trial->weight, frame->count > 0 ? oddity(chip, report) : 0);
 
     trial->weight = 0;
     fit->fragments += frame->count == 0 && frame->spare_bits > 0 && !frame->headless;
@@ -141,6 +151,7 @@ on_frame(void *user, const SegFrameReport *report)
         return;
     fit->settings |= report->effect.settings & ~(1U << SEG_SET_POINTER);
     fit->key_reads += (did & SEG_DID_KEYS) && frame->count > 1;
+    fit->slips += slip;
     if (did & SEG_DID_WRITE)
         count_write(fit, &report->effect, frame->bytes[0].value);
 }
@@ -213,13 +224,20 @@ seg_chip_fit_convinces(const SegChipFit *fit)
     const SegChip *chip = fit->config.chip;
     const double score = seg_chip_fit_score(fit);
     const uint32_t evidence = seg_chip_fit_evidence(fit);
+    const bool switched = (fit->settings & 1U << SEG_SET_DISPLAY) != 0;
 
     if (chip->ram_cells == 0)
         return fit->frames > 0;
     if (fit->fragments > fit->frames)
         return false;
+    if (fit->slips > 0 && switched && score >= 0.78)
+        return true;
+    /* Single bytes that do not fit perfectly are more likely another device's registers. */
     if (chip->rare_address)
-        return score >= 0.6 && (fit->writes > 0 || evidence >= 2);
+        return (fit->writes > 0 || evidence >= 2) &&
+               score >= (switched && fit->longest_write >= 4 ? 0.5
+                         : fit->longest_write >= 4           ? 0.72
+                                                             : 0.85);
     /* Whatever has a ninth clock could be an ordinary I²C device, so it takes the most. */
     if (chip->bus.ninth != SEG_NINTH_NONE)
         return fit->writes > 0 && evidence >= 2 && score >= (evidence >= 4 ? 0.6 : 0.72);
@@ -227,5 +245,5 @@ seg_chip_fit_convinces(const SegChipFit *fit)
         return evidence >= 2 && score >= (fit->writes > 0 ? 0.7 : 0.95);
     if (score >= 0.95 && evidence >= 2)
         return true;
-    return score >= 0.6 && evidence >= 3 && fit->writes + fit->key_reads > 0;
+    return score >= (switched ? 0.6 : 0.85) && evidence >= 3 && fit->writes + fit->key_reads > 0;
 }

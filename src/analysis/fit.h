@@ -18,6 +18,8 @@ typedef struct {
 
     /* Evidence, from frames that fit. */
     uint64_t writes;
+    uint64_t slips; /* data that follows the wrong command */
+    uint32_t longest_write;
     uint64_t key_reads;
     uint32_t settings;
     int last_start;   /* where the last write began, or SEG_UNKNOWN */

@@ -20,17 +20,6 @@
 #define STEPS_MAX 20000
 #define GUESSES_MAX 64
 
-uint64_t
-seg_common_divisor(uint64_t a, uint64_t b)
-{
-    while (b != 0) {
-        const uint64_t rest = a % b;
-        a = b;
-        b = rest;
-    }
-    return a;
-}
-
 static void
 add_length(SegGridLengths *lengths, uint64_t ticks)
 {

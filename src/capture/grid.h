@@ -40,5 +40,3 @@ void seg_grid_feed(SegGrid *grid, const SegEdge *edges, size_t count);
 /* Settles for the edges there were, however few. */
 void seg_grid_finish(SegGrid *grid);
 double seg_grid_period_ns(const SegGrid *grid);
-
-uint64_t seg_common_divisor(uint64_t a, uint64_t b);

@@ -110,6 +110,7 @@ ORDINARY = {
     "BMP280": lambda w: reads(0x76, 0xF7, "65 5a c0")(w.frames("ec f4 27")),
     "AHT10": lambda w: w.frame("70 ac 33 00").frame("71", read="1c 70 00 05 e0 00"),
     "TSL2561": lambda w: reads(0x39, 0xAC, "12 00")(w.frames("72 80 03 | 72 81 02")),
+    "ST7032": lambda w: w.frames("7c 00 38 | 7c 00 0c | 7c 00 01 | 7c 40 48 69 | 7c 40 21"),
     "a scan": lambda w: [w.frame([n << 1], ack=n == 0x3C) for n in range(8, 0x78)],
 }
 

@@ -101,3 +101,18 @@ def test_fail_on_and_ignore(segscope, tmp_path):
     assert segscope("check", path).returncode == 0
     assert segscope(*strict).returncode == 1
     assert segscope.json(*strict, "--ignore", "state.display-never-on", status=0)["findings"] == []
+
+
+@pytest.mark.parametrize("chip", ["bdp650a", "sdi1640", "bl55088"])
+def test_one_loop_caught_at_different_points(segscope, tmp_path, chip):
+    early, late = run(chip, refreshes=4, texts=["1234"]), run(chip, refreshes=4, texts=["1234"])
+    first = len(Wave(chip).show("1").sent)
+    early.crop(early.sent[first].start - 1000)
+    late.crop(late.sent[first + 1].start - 1000)
+    assert differences(segscope, tmp_path, early, late) == []
+
+
+def test_a_flicker(segscope, tmp_path):
+    bad = run("bl55088").frames("7c 74 | 7c 75")
+    [difference] = differences(segscope, tmp_path, run("bl55088"), bad)
+    assert "go dark" in difference["message"]

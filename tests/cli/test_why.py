@@ -110,3 +110,27 @@ def test_a_port_expander_beside_a_bdp650a_is_no_fault(segscope, tmp_path):
     path = wave.write(tmp_path / "a.vcd")
     assert segscope.faults(path) == set()
     assert segscope.json("why", path)["causes"] == []
+
+
+@pytest.mark.parametrize("clock", range(8))
+def test_a_spike_on_the_data_line(segscope, tmp_path, clock):
+    wave = Wave("sdi1640").show("1234").write_text("5678")
+    wave.pulse("dio", 1 - (0x6D >> clock & 1), wave.sent[-1].rises[8 + clock] + 3000, 60)
+    assert ask(segscope, tmp_path / "a.vcd", wave)["causes"][0]["rule"] == "signal.glitch"
+
+
+def test_an_unshifted_address_is_not_a_reversed_one(segscope, tmp_path):
+    frames = [[0x3E, *sent.data[1:]] for sent in Wave("bl55088").show("1234").sent]
+    [cause] = ask(segscope, tmp_path / "a.vcd", Wave("bl55088", ack=False).frames(frames))["causes"]
+    assert "not shifted" in cause["message"]
+
+
+@pytest.mark.parametrize("chip", ["sdi1640", "tm1637", "tm1638"])
+def test_data_in_the_data_commands_frame_needs_no_options(segscope, tmp_path, chip):
+    path = Wave(chip).frames("40 c0 06 5b 4f 66 | 8c").write(tmp_path / "a.vcd")
+    assert segscope.json("why", path)["causes"][0]["rule"] == "protocol.extra-bytes"
+
+
+def test_a_burst_that_wraps_onto_itself(segscope, tmp_path):
+    wave = Wave("bl55088").show("12").write_ram([6, 6, 6] + [0] * 38)
+    assert ask(segscope, tmp_path / "a.vcd", wave)["causes"][0]["rule"] == "protocol.past-ram"

@@ -104,6 +104,19 @@ align(const SegProfile *good, const SegProfile *bad, GArray *rows)
     }
 }
 
+/* Captures that begin in mid-run meet the commands of one loop at different points. */
+static bool
+belongs_to_loop(const Comparison *comparison, const SegCommandSeen *command)
+{
+    if (command == NULL)
+        return true;
+
+    const uint32_t good = seg_profile_count(comparison->side[SEG_GOOD], command);
+    const uint32_t bad = seg_profile_count(comparison->side[SEG_BAD], command);
+    return MIN(good, bad) > 0 && MAX(good, bad) > 1 &&
+           !comparison->side[SEG_GOOD]->config.from_power_on;
+}
+
 static void
 compare_start_up(Comparison *comparison)
 {
@@ -123,7 +136,8 @@ compare_start_up(Comparison *comparison)
         const SegCommandSeen *bad = row->command[SEG_BAD];
         SegDifference *difference = NULL;
 
-        if (seg_pairing_agrees(row))
+        if (seg_pairing_agrees(row) ||
+            (belongs_to_loop(comparison, good) && belongs_to_loop(comparison, bad)))
             continue;
         if (good != NULL && bad != NULL)
             difference = add(comparison, SEG_DIFFERS_START_UP,
@@ -142,6 +156,7 @@ compare_start_up(Comparison *comparison)
             place(difference, SEG_BAD, bad->time);
         return;
     }
+    g_array_set_size(rows, 0);
 }
 
 static SegLabel
@@ -312,6 +327,11 @@ seg_diff(const SegProfile *good, const SegProfile *bad)
         if (seg_setting_lasts(setting))
             compare_setting(&comparison, setting);
     }
+    if (diff->differences->len == 0 && good->darkens != bad->darkens)
+        place(add(&comparison, SEG_DIFFERS_SETTING,
+                  "Only in the %s capture does the display go dark after it has been lit.",
+                  side_names[bad->darkens]),
+              (SegSide)bad->darkens, bad->darkens ? bad->darkened : good->darkened);
     compare_chain(&comparison);
     compare_readings(&comparison);
     compare_ram(&comparison);

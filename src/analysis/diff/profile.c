@@ -5,6 +5,7 @@
 #include "src/analysis/readings.h"
 
 #define START_UP_MAX 256
+#define COMMANDS_MAX 4096
 #define HEX_BYTES_MAX 8
 
 /* 64-bit FNV-1a. */
@@ -16,6 +17,11 @@ typedef struct {
     bool written;
     uint64_t last_display;
 } Reader;
+
+typedef struct {
+    uint64_t key;
+    uint32_t count;
+} Counter;
 
 static uint64_t
 digest(uint64_t sum, uint64_t value)
@@ -50,6 +56,25 @@ frame_key(const SegFrame *frame)
     for (uint32_t i = 0; i < frame->count; i++)
         key = digest(key, frame->bytes[i].from_chip ? 0x100 : frame->bytes[i].value);
     return key;
+}
+
+uint32_t
+seg_profile_count(const SegProfile *profile, const SegCommandSeen *command)
+{
+    const Counter *counter = g_hash_table_lookup(profile->commands, &command->key);
+
+    return counter != NULL ? counter->count : 0;
+}
+
+static void
+count_command(SegProfile *profile, uint64_t key)
+{
+    Counter *counter = g_hash_table_lookup(profile->commands, &key);
+
+    if (counter != NULL)
+        counter->count++;
+    else if (g_hash_table_size(profile->commands) < COMMANDS_MAX)
+        g_hash_table_add(profile->commands, g_memdup2(&(Counter){key, 1}, sizeof(Counter)));
 }
 
 static void
@@ -102,6 +127,14 @@ on_frame(void *user, const SegFrameReport *report)
     const uint32_t aside = SEG_DID_FOREIGN | SEG_DID_PROBE | SEG_DID_KEYS;
 
     seg_readings_frame(reader->readings, report);
+    if (!profile->darkens && effect->settings != 0 &&
+        seg_state_lit(chip, report->before, NULL) == 1 &&
+        seg_state_lit(chip, report->after, NULL) == 0) {
+        profile->darkens = true;
+        profile->darkened = frame->start;
+    }
+    if (complete && !(effect->did & aside))
+        count_command(profile, frame_key(frame));
     if (complete && !(effect->did & aside) && !profile->started &&
         profile->start_up->len < START_UP_MAX)
         note_command(profile, report);
@@ -127,6 +160,16 @@ on_state(void *user, SegTicks time, const SegState *state)
     seg_readings_state(((Reader *)user)->readings, time, state);
 }
 
+static bool
+completes(const SegRam *earlier, const SegState *later)
+{
+    for (uint32_t cell = 0; cell < earlier->size; cell++) {
+        if ((earlier->cell[cell] ^ later->ram.cell[cell]) & earlier->known[cell])
+            return false;
+    }
+    return true;
+}
+
 static void
 on_reading(void *user, const SegReading *reading)
 {
@@ -144,6 +187,13 @@ on_reading(void *user, const SegReading *reading)
     /* How long the start-up pauses before its first write is no part of the meaning. */
     if (readings->len == 0 && strspn(text, "?") == strlen(text))
         return;
+    /* Nor is where in a refresh the capture begins. */
+    if (readings->len == 1 && completes(&profile->opening, reading->state) &&
+        (g_array_index(readings, SegReadingSeen, 0).lit == SEG_UNKNOWN ||
+         g_array_index(readings, SegReadingSeen, 0).lit == seen.lit))
+        g_array_set_size(readings, 0);
+    if (readings->len == 0)
+        profile->opening = reading->state->ram;
     seen.text = g_string_chunk_insert(profile->strings, text);
     g_array_append_val(readings, seen);
 }
@@ -157,6 +207,7 @@ seg_profile_new(SegSession *session, GError **error)
     profile->board = seg_session_board(session);
     profile->start_up = g_array_new(FALSE, FALSE, sizeof(SegCommandSeen));
     profile->readings = g_array_new(FALSE, FALSE, sizeof(SegReadingSeen));
+    profile->commands = g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, NULL);
     profile->strings = g_string_chunk_new(16384);
 
     g_autoptr(SegReadings) readings =
@@ -186,6 +237,7 @@ seg_profile_free(SegProfile *profile)
     }
     g_array_unref(profile->start_up);
     g_array_unref(profile->readings);
+    g_hash_table_unref(profile->commands);
     g_string_chunk_free(profile->strings);
     g_free(profile);
 }

@@ -37,7 +37,11 @@ typedef struct {
     /* Of SegCommandSeen: each different frame, until the display is lit and written. */
     GArray *start_up;
     bool started;
+    GHashTable *commands; /* how often each of the first different frames comes, by key */
+    bool darkens;         /* the display goes dark after it has been lit */
+    SegTicks darkened;
     GArray *readings; /* of SegReadingSeen: the settled ones */
+    SegRam opening;   /* of the first one */
     uint64_t history; /* a digest of every change to the display, settled or not */
     SegValuesSeen settings[SEG_SET_COUNT];
     GStringChunk *strings;
@@ -47,6 +51,8 @@ typedef struct {
 SegProfile *seg_profile_new(SegSession *session, GError **error);
 void seg_profile_free(SegProfile *profile);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegProfile, seg_profile_free)
+
+uint32_t seg_profile_count(const SegProfile *profile, const SegCommandSeen *command);
 
 /* False for the settings that only steer the next write or read. */
 bool seg_setting_lasts(SegSetting setting);

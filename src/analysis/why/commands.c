@@ -18,7 +18,7 @@ better_relative(const SegInquiry *inquiry)
         if (relative->family != chip->family || strcmp(relative->id, chip->id) == 0 ||
             seg_bus_shape(&relative->bus) != seg_bus_shape(&chip->bus))
             continue;
-        seg_evidence_retry(inquiry->evidence, relative, false, &retrial);
+        seg_evidence_retry(inquiry->evidence, relative, SEG_RETRY_AS_SENT, &retrial);
         if (retrial.clean == retrial.frames && retrial.clean_writes > 0 &&
             seg_state_hidden_segments(relative, &retrial.state) == 0 &&
             (best == NULL ||
@@ -88,6 +88,13 @@ seg_inquire_protocol(SegInquiry *inquiry)
             mention_relative(inquiry, cause);
         named = true;
     }
+    if (!named && inquiry->evidence->overruns > 0 && !inquiry->explained[SEG_RULE_PAST_RAM])
+        seg_inquiry_blame(inquiry, SEG_RULE_PAST_RAM, SEG_SURE_LIKELY,
+                          inquiry->evidence->overrun_time,
+                          "The driver writes past the end of RAM. At %s a burst is longer than the "
+                          "%u cells, so it wraps round and overwrites its own first digits.",
+                          seg_inquiry_when(inquiry, inquiry->evidence->overrun_time).text,
+                          inquiry->chip->ram_cells);
 }
 
 static void
@@ -210,8 +217,8 @@ hidden_by_mode(const SegChip *chip, const SegState *state)
     return hidden - fewest;
 }
 
-static void
-inquire_mode(SegInquiry *inquiry)
+void
+seg_inquire_mode(SegInquiry *inquiry)
 {
     const SegEvidence *evidence = inquiry->evidence;
     const SegChip *chip = inquiry->chip;
@@ -237,6 +244,7 @@ inquire_mode(SegInquiry *inquiry)
         seg_setting_text(chip, state, setting).text,
         transposed ? ", and data command 40 or 44 gives it the transposed RAM map" : "");
     cause->has_time = evidence->odd_mode;
+    inquiry->explained[SEG_RULE_PAST_RAM] |= relative != NULL;
     if (evidence->odd_mode)
         seg_cause_append(&cause->message, " Mode command %02X, at %s, is not one of its own.",
                          evidence->mode_command,
@@ -254,7 +262,8 @@ inquire_mode(SegInquiry *inquiry)
 void
 seg_inquire_layout(SegInquiry *inquiry)
 {
-    inquire_mode(inquiry);
+    if (!inquiry->evidence->odd_mode)
+        seg_inquire_mode(inquiry);
     if (inquiry->causes->len > 0)
         return;
 

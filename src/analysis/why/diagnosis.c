@@ -39,6 +39,12 @@ seg_inquiry_when(const SegInquiry *inquiry, SegTicks time)
     return seg_label_moment(inquiry->timebase, time);
 }
 
+char *
+seg_inquiry_reading(const SegInquiry *inquiry, const SegState *state)
+{
+    return g_strchomp(seg_board_text(inquiry->board, state));
+}
+
 void
 seg_cause_append(char **text, const char *format, ...)
 {
@@ -98,6 +104,8 @@ inquire(SegInquiry *inquiry)
     const bool dark_first = inquiry->lit == 0 || inquiry->evidence->broken_on;
     const bool commands_lost =
         seg_inquiry_open(inquiry, SEG_RULE_NEVER_ON) != NULL && !inquiry->evidence->broken_on;
+    if (inquiry->evidence->odd_mode)
+        seg_inquire_mode(inquiry);
     if (dark_first && !commands_lost) {
         seg_inquire_state(inquiry);
         seg_inquire_protocol(inquiry);
@@ -141,11 +149,13 @@ verdict(SegInquiry *inquiry)
     const bool holed = seg_inquiry_count(inquiry, SEG_RULE_DAMAGED) +
                            seg_inquiry_count(inquiry, SEG_RULE_LOST_EDGES) >
                        0;
-    g_autofree char *text = seg_board_text(inquiry->board, inquiry->state);
+    g_autofree char *text = seg_inquiry_reading(inquiry, inquiry->state);
     GString *verdict =
         g_string_new(holed ? "What is left of the capture shows no fault" : "The bus is fine");
 
-    if (strspn(text, "?") == strlen(text))
+    if (*text == '\0')
+        g_string_append(verdict, ", but the driver leaves every digit blank.");
+    else if (strspn(text, "?") == strlen(text))
         g_string_append(verdict, ", but the capture holds no display data.");
     else
         g_string_append_printf(verdict,
@@ -156,6 +166,11 @@ verdict(SegInquiry *inquiry)
                                seg_board_is_assumed(inquiry->board)
                                    ? ", assuming plain wiring, which LCD glass seldom has"
                                    : "");
+    if (inquiry->totals.lopsided && inquiry->chip->bus.ninth != SEG_NINTH_ACK)
+        g_string_append(
+            verdict,
+            " The clock's highs are much shorter than its lows. If the driver does not make them "
+            "so, its edges rise slowly, and the chip may see less of them than the analyzer.");
     hint_at_keys(inquiry);
     g_string_append(verdict, inquiry->hints->str);
     return g_string_free(verdict, FALSE);

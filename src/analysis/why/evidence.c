@@ -132,6 +132,18 @@ weigh_odd_frame(SegEvidence *evidence, const SegFrameReport *report)
     }
 }
 
+static bool
+overruns(const SegChip *chip, const SegFrameReport *report)
+{
+    const SegFrame *frame = report->frame;
+    const uint32_t head = chip->address != 0 ? 2 : 1;
+
+    return (report->effect.did & SEG_DID_WRAP) && (report->effect.did & SEG_DID_WRITE) &&
+           frame->count > chip->ram_cells + head &&
+           frame->bytes[frame->count - 1].value !=
+               frame->bytes[frame->count - 1 - chip->ram_cells].value;
+}
+
 void
 seg_evidence_frame(void *user, const SegFrameReport *report)
 {
@@ -161,6 +173,8 @@ seg_evidence_frame(void *user, const SegFrameReport *report)
     if (report->effect.settings != 0 && seg_state_lit(chip, report->before, NULL) != 0 &&
         seg_state_lit(chip, report->after, NULL) == 0)
         evidence->darkened_by_odd = evidence->odd;
+    if (overruns(chip, report) && evidence->overruns++ == 0)
+        evidence->overrun_time = frame->start;
     if (evidence->keys == 0 && (report->effect.did & SEG_DID_KEYS)) {
         evidence->keys = report->after->keys;
         evidence->keys_time = frame->start;
@@ -180,7 +194,7 @@ note_complaint(void *user, const SegEvent *event)
 }
 
 void
-seg_evidence_retry(const SegEvidence *evidence, const SegChip *chip, bool reversed,
+seg_evidence_retry(const SegEvidence *evidence, const SegChip *chip, SegRetry retry,
                    SegRetrial *retrial)
 {
     memset(retrial, 0, sizeof *retrial);
@@ -191,8 +205,10 @@ seg_evidence_retry(const SegEvidence *evidence, const SegChip *chip, bool revers
         bool complained = false;
         SegRun run = {chip, &frame, &retrial->state, .flag = note_complaint, .user = &complained};
 
-        for (uint32_t index = 0; reversed && index < frame.count; index++)
+        for (uint32_t index = 0; retry == SEG_RETRY_REVERSED && index < frame.count; index++)
             exhibit.bytes[index].value = seg_reverse_bits(exhibit.bytes[index].value);
+        if (retry == SEG_RETRY_READDRESSED && chip->address != 0)
+            exhibit.bytes[0].value = (uint8_t)(chip->address << 1);
         seg_run_frame(&run);
 
         const bool clean = !complained && !(run.effect.did & SEG_DID_FOREIGN);

@@ -48,6 +48,9 @@ struct SegEvidence {
     bool broken_on; /* a frame that is cut short would have been one */
     SegTicks broken_on_time;
 
+    uint64_t overruns; /* bursts that wrap round onto their own, different data */
+    SegTicks overrun_time;
+
     bool odd_mode; /* a mode command had bits that this chip ignores */
     uint8_t mode_command;
     SegTicks mode_time;
@@ -56,7 +59,9 @@ struct SegEvidence {
     SegTicks keys_time;
 };
 
-/* How a chip takes the opening frames, which may have their bits reversed first. */
+typedef enum { SEG_RETRY_AS_SENT, SEG_RETRY_REVERSED, SEG_RETRY_READDRESSED } SegRetry;
+
+/* How a chip takes the opening frames, as they are or with one mistake undone. */
 typedef struct {
     uint32_t frames;
     uint32_t clean;
@@ -64,5 +69,5 @@ typedef struct {
     SegState state;
 } SegRetrial;
 
-void seg_evidence_retry(const SegEvidence *evidence, const SegChip *chip, bool reversed,
+void seg_evidence_retry(const SegEvidence *evidence, const SegChip *chip, SegRetry retry,
                         SegRetrial *retrial);

@@ -31,6 +31,8 @@ SegCause *seg_inquiry_blame(SegInquiry *inquiry, SegRule rule, SegSureness suren
 SegCause *seg_inquiry_cite(SegInquiry *inquiry, const SegFinding *finding, SegSureness sureness,
                            const char *lead);
 void seg_cause_append(char **text, const char *format, ...) G_GNUC_PRINTF(2, 3);
+/* The text of a state, without the blanks after it. */
+char *seg_inquiry_reading(const SegInquiry *inquiry, const SegState *state);
 SegLabel seg_inquiry_when(const SegInquiry *inquiry, SegTicks time);
 
 /* True if the wires are at fault in a way that makes everything else meaningless. */
@@ -38,4 +40,5 @@ bool seg_inquire_wires(SegInquiry *inquiry);
 void seg_inquire_signals(SegInquiry *inquiry);
 void seg_inquire_protocol(SegInquiry *inquiry);
 void seg_inquire_state(SegInquiry *inquiry);
+void seg_inquire_mode(SegInquiry *inquiry);
 void seg_inquire_layout(SegInquiry *inquiry);

@@ -9,13 +9,19 @@ reads_reversed(SegInquiry *inquiry)
     SegRetrial straight;
     SegRetrial reversed;
 
-    seg_evidence_retry(evidence, inquiry->chip, false, &straight);
-    seg_evidence_retry(evidence, inquiry->chip, true, &reversed);
+    seg_evidence_retry(evidence, inquiry->chip, SEG_RETRY_AS_SENT, &straight);
+    seg_evidence_retry(evidence, inquiry->chip, SEG_RETRY_REVERSED, &reversed);
     if (reversed.clean_writes == 0 || reversed.clean * 10 < reversed.frames * 8 ||
         reversed.clean <= straight.clean || straight.clean_writes * 2 > reversed.clean_writes)
         return false;
 
-    g_autofree char *text = seg_board_text(inquiry->board, &reversed.state);
+    /* 3E sent without its shift is also 7C reversed, so the other bytes have to tell. */
+    seg_evidence_retry(evidence, inquiry->chip, SEG_RETRY_READDRESSED, &straight);
+    if (inquiry->chip->address != 0 && straight.clean >= reversed.clean &&
+        straight.state.setting[SEG_SET_DISPLAY] >= reversed.state.setting[SEG_SET_DISPLAY])
+        return false;
+
+    g_autofree char *text = seg_inquiry_reading(inquiry, &reversed.state);
     const SegExhibit *first = &evidence->opening[0];
     const bool complete =
         reversed.state.setting[SEG_SET_DISPLAY] == 1 && reversed.clean == reversed.frames;
@@ -281,10 +287,27 @@ inquire_answer(SegInquiry *inquiry)
     }
 }
 
+/* With no ACK to go by, highs that are too short on a slow clock have two explanations. */
+static void
+inquire_short_highs(SegInquiry *inquiry)
+{
+    const SegFinding *high = seg_inquiry_open(inquiry, SEG_RULE_CLK_HIGH);
+
+    if (high == NULL || !inquiry->totals.lopsided || inquiry->chip->bus.ninth == SEG_NINTH_ACK)
+        return;
+
+    SegFinding as_cause = *high;
+    as_cause.rule = SEG_RULE_SLOW_RISE;
+    seg_inquiry_cite(inquiry, &as_cause, SEG_SURE_POSSIBLE,
+                     "The clock is slow enough, yet its highs are far shorter than its lows, as "
+                     "when weak pull-ups or filter capacitors make it rise slowly");
+}
+
 void
 seg_inquire_signals(SegInquiry *inquiry)
 {
     inquire_noise(inquiry);
+    inquire_short_highs(inquiry);
     inquire_speed(inquiry);
     inquire_key_timing(inquiry);
     inquire_answer(inquiry);

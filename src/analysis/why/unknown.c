@@ -3,12 +3,27 @@
 
 #include "src/analysis/diagnosis.h"
 
+/* A data line that is taken for the clock looks lopsided too. */
+static bool
+clock_is_busiest(const SegSession *session)
+{
+    uint64_t clock = 0;
+    uint64_t other = 0;
+    bool level = false;
+
+    seg_session_activity(session, (uint32_t)seg_session_config(session)->pins.channel[SEG_ROLE_CLK],
+                         &clock, &level);
+    for (uint32_t channel = 0; channel < seg_session_info(session)->channel_count && other <= clock;
+         channel++)
+        seg_session_activity(session, channel, &other, &level);
+    return other <= clock;
+}
+
 /* How well a trial's first cause explains why no chip was found; 0 if it does not. */
 static int
-merit(const SegDiagnosis *diagnosis, const SegDecoder *decoder)
+merit(const SegSession *session, const SegDiagnosis *diagnosis, const SegDecoder *decoder)
 {
     const SegCause *cause = (const SegCause *)diagnosis->causes->data;
-    const bool strobed = seg_decoder_config(decoder)->chip->bus.kind == SEG_BUS_STROBED;
     SegTotals totals;
 
     if (diagnosis->causes->len == 0)
@@ -18,7 +33,7 @@ merit(const SegDiagnosis *diagnosis, const SegDecoder *decoder)
     case SEG_RULE_BIT_ORDER:
         return cause->sureness == SEG_SURE_CERTAIN ? 5 : 0;
     case SEG_RULE_SLOW_RISE:
-        return strobed || totals.runts < totals.frames ? 4 : 0;
+        return clock_is_busiest(session) && totals.runts < totals.frames ? 4 : 0;
     case SEG_RULE_NO_ACK:
         return totals.own_frames > 0 || totals.runts > totals.frames ? 0
                : strstr(cause->message, "shifted") != NULL           ? 4
@@ -39,10 +54,10 @@ count_answer(void *user, const SegFrameReport *report)
 {
     const SegFrame *frame = report->frame;
 
-    if (seg_frame_bit_count(frame) > 0)
-        *(int64_t *)user +=
-            frame->count > 0 && frame->bytes[0].ack == SEG_ACK_LOW && frame->spare_bits == 0 ? 1
-                                                                                             : -1;
+    if (frame->spare_bits > 0)
+        *(int64_t *)user -= 1;
+    else if (frame->count > 1 && frame->bytes[0].ack == SEG_ACK_LOW)
+        *(int64_t *)user += 2;
 }
 
 /* A bus on which some other device answers is not broken. */
@@ -83,9 +98,9 @@ seg_diagnose_unknown(const SegRequest *request, SegSession **session)
             continue;
 
         g_autoptr(SegDiagnosis) diagnosis = seg_diagnose_session(tried, &decoder, NULL);
-        if (diagnosis == NULL || merit(diagnosis, decoder) <= best_merit)
+        if (diagnosis == NULL || merit(tried, diagnosis, decoder) <= best_merit)
             continue;
-        best_merit = merit(diagnosis, decoder);
+        best_merit = merit(tried, diagnosis, decoder);
         seg_diagnosis_free(best);
         seg_session_free(*session);
         best = g_steal_pointer(&diagnosis);

@@ -3,12 +3,6 @@
 #define FS_PER_NS 1000000
 #define FINEST_TICK 30000 /* in a nanosecond: this leaves room for captures of 42 hours */
 
-static uint64_t
-common_divisor(uint64_t a, uint64_t b)
-{
-    return b == 0 ? a : common_divisor(b, a % b);
-}
-
 static void
 set_range(SegClock *clock)
 {
@@ -27,13 +21,14 @@ refine(SegClock *clock, const SegTimebase *sample, int64_t rounding)
     if (sample->ns_den > FINEST_TICK || sample->ns_num > 1000000000 || unit.ns_num > 1000000000 ||
         sample->period_ns < 2.0 * (double)rounding * seg_tick_ns(&unit))
         return;
-    const uint64_t den = unit.ns_den / common_divisor(unit.ns_den, sample->ns_den) * sample->ns_den;
+    const uint64_t den =
+        unit.ns_den / seg_common_divisor(unit.ns_den, sample->ns_den) * sample->ns_den;
     const uint64_t factor = unit.ns_num * (den / unit.ns_den);
     const uint64_t period = sample->ns_num * (den / sample->ns_den);
     if (den > FINEST_TICK || (period % factor == 0 && rounding <= 1))
         return;
 
-    const uint64_t num = common_divisor(factor, period);
+    const uint64_t num = seg_common_divisor(factor, period);
     clock->timebase.ns_num = num;
     clock->timebase.ns_den = den;
     clock->factor = (int64_t)(factor / num);
@@ -45,7 +40,7 @@ refine(SegClock *clock, const SegTimebase *sample, int64_t rounding)
 SegClock
 seg_clock_new(uint64_t unit_fs, int64_t rounding, double samplerate)
 {
-    const uint64_t divisor = common_divisor(unit_fs, FS_PER_NS);
+    const uint64_t divisor = seg_common_divisor(unit_fs, FS_PER_NS);
     SegClock clock = {
         .timebase = {unit_fs / divisor, FS_PER_NS / divisor, SEG_TIMES_ESTIMATED, 0},
         .factor = 1,
