@@ -50,19 +50,16 @@ seg_verdict_name(SegVerdict verdict)
 
 /* For the rules whose message is fixed, or names `value` alone. */
 static const char *const formats[SEG_RULE_COUNT] = {
-    [SEG_RULE_NO_RATE] = "the file states no sample rate, so no timing was judged; give "
-                         "--samplerate",
+    [SEG_RULE_NO_RATE] = "with no sample rate, no timing was judged; give --samplerate",
     [SEG_RULE_SAME_SAMPLE] = "data moves in the same sample as the falling clock edge",
     [SEG_RULE_QUICK_CONDITION] = "START or STOP follows the rising clock edge within the hold time",
     [SEG_RULE_NO_ACK] = "byte %02X was not acknowledged",
     [SEG_RULE_ACK_FIGHT] = "after byte %02X the data line falls only once the ninth clock is high",
-    [SEG_RULE_UNEXPECTED_ACK] = "the ninth bit is low after byte %02X, though this chip never "
-                                "acknowledges",
+    [SEG_RULE_UNEXPECTED_ACK] = "the ninth bit after byte %02X is low, yet this chip has no ACK",
     [SEG_RULE_MISSING_ACK_CLOCK] = "byte %02X has no ninth clock",
     [SEG_RULE_PARTIAL_BYTE] = "the frame ends with %d bits left over, which the chip drops",
     [SEG_RULE_EXTRA_CLOCK] = "one rising clock edge follows the last byte",
-    [SEG_RULE_DATA_WHILE_HIGH] = "data moves in mid-byte while the clock is high, which ends the "
-                                 "frame",
+    [SEG_RULE_DATA_WHILE_HIGH] = "data moves while the clock is high, which cuts a byte short",
     [SEG_RULE_UNKNOWN_COMMAND] = "command %02X is not in the datasheet",
     [SEG_RULE_UNDOCUMENTED] = "key read %02X is not documented for this chip",
     [SEG_RULE_RESERVED_BITS] = "byte %02X sets bits that must be 0 on this chip",

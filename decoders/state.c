@@ -102,7 +102,7 @@ possibilities(const SegChip *chip, const SegState *state, SegSetting setting)
 {
     if (state->setting[setting] != SEG_UNKNOWN || !seg_chip_has_setting(chip, setting))
         return 1;
-    return setting == SEG_SET_MODE ? chip->mode_count : 2;
+    return setting == SEG_SET_MODE ? MAX(chip->mode_count, 1) : 2;
 }
 
 static void

@@ -56,8 +56,10 @@ chip_is_lost(const SegDecoder *decoder)
     const SegTotals *totals = &decoder->totals;
     uint64_t broken = wires->fragments;
 
-    if (decoder->config.chip->bus.ninth == SEG_NINTH_ACK && totals->acks_due > 0)
-        return totals->acks_missed * 4 > totals->acks_due;
+    if (totals->acks_missed * 4 > totals->acks_due)
+        return true;
+    if (totals->acks_due > 0 && totals->acks_missed == 0)
+        return false;
     for (size_t i = 0; i < G_N_ELEMENTS(garbled); i++)
         broken += decoder->tallies[garbled[i]].count;
     /* A high that goes missing makes its byte a period longer, or leaves it unfinished. */

@@ -29,7 +29,8 @@ def main() -> None:
     rules = json.loads(printed.stdout)["rules"]
     lines = [HEAD]
     for group, title in TITLES.items():
-        lines += [f"## {title}\n", "| Rule | Severity | Meaning | Example | Try |", "|---" * 5 + "|"]
+        lines += [f"## {title}\n", "| Rule | Severity | Meaning | Example | Try |"]
+        lines.append("|---|---|---|---|---|")
         lines += [
             "| `{id}` | {severity} | {meaning} | {example} | {advice} |".format(**rule)
             for rule in rules

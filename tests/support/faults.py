@@ -2,7 +2,7 @@
 
 import random
 from dataclasses import dataclass
-from typing import Callable
+from typing import Any, Callable
 
 from . import sequences
 from .chips import CHIPS, reverse_bits
@@ -43,8 +43,8 @@ class Bench:
         self.text = "".join(self.rng.choices(numerals, k=4))
 
     def wave(self, **options: object) -> Wave:
-        timing = {"clk_high": self.phase, "clk_low": self.phase, **options}
-        return Wave(self.chip, **timing).idle(70 * MS)  # type: ignore[arg-type]
+        timing: dict[str, Any] = {"clk_high": self.phase, "clk_low": self.phase, **options}
+        return Wave(self.chip, **timing).idle(70 * MS)
 
     def healthy(self, **options: object) -> Wave:
         return self.wave(**options).show(self.text).write_text(self.text).write_text(self.text)

@@ -3,6 +3,7 @@ unit_tests = [
   'test_art',
   'test_bitbang',
   'test_board',
+  'test_decoder',
   'test_deglitch',
   'test_gpio_events',
   'test_grid',

@@ -56,7 +56,7 @@ count_answer(void *user, const SegFrameReport *report)
 
     if (frame->spare_bits > 0)
         *(int64_t *)user -= 1;
-    else if (frame->count > 1 && frame->bytes[0].ack == SEG_ACK_LOW)
+    else if (frame->count > 1 && frame->bytes[0].ack == SEG_ACK_LOW && frame->bytes[0].value != 0)
         *(int64_t *)user += 2;
 }
 
