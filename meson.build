@@ -55,10 +55,7 @@ import('pkgconfig').generate(name: 'segscope', libraries: ['-L${libdir}', '-lseg
 
 datadir = get_option('datadir')
 docdir = datadir / 'doc' / 'segscope'
-install_data('LICENSE', install_dir: docdir)
-if fs.exists('README.md')
-  install_data('README.md', install_dir: docdir)
-endif
+install_data('LICENSE', 'README.md', install_dir: docdir)
 install_subdir('docs', install_dir: docdir)
 install_subdir('captures', install_dir: datadir / 'segscope', exclude_files: 'make.py',
   exclude_directories: ['firmware', '__pycache__'])

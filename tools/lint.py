@@ -52,6 +52,8 @@ def clang_tidy(path: Path) -> Iterator[Command]:
     command: Command = ["clang-tidy", "--quiet", path]
     if "\n#include <avr/" in text or "firmware" in path.parts:
         yield [*command, "--", *AVR_FLAGS]
+    elif path.is_relative_to("docs/examples"):
+        yield [*command, "--", "-Isrc"]
     else:
         yield [*command, "-p", BUILD, *(f"--extra-arg={flag}" for flag in ANALYZER_LIMIT)]
 
