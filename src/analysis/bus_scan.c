@@ -204,7 +204,7 @@ is_clock_like(const SegTraffic *traffic, uint32_t channel)
         const uint64_t change = MAX(period, previous) - shorter;
 
         if (periods++ > 0) {
-            in_step += change <= shorter / 3 + 1;
+            in_step += change <= shorter / 3;
             pauses += change > shorter / 8 + 1;
         }
         previous = period;

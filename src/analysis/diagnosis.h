@@ -28,8 +28,8 @@ void seg_evidence_free(SegEvidence *evidence);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegEvidence, seg_evidence_free)
 
 /* Pass on every frame and event of the decoder. Both fit SegSink, with the evidence as `user`. */
-void seg_evidence_frame(void *evidence, const SegFrameReport *report);
-void seg_evidence_event(void *evidence, const SegEvent *event);
+void seg_evidence_frame(void *user, const SegFrameReport *report);
+void seg_evidence_event(void *user, const SegEvent *event);
 
 SegDiagnosis *seg_diagnose(const SegEvidence *evidence, const SegDecoder *decoder,
                            const SegBoard *board);

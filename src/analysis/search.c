@@ -4,7 +4,7 @@
 
 #define WINDOW_FIRST (8U * 1024)
 #define WINDOW_MAX (512U * 1024)
-#define WINDOW_OVERLAP (64U * 1024)
+#define WINDOW_OVERLAP 8 /* one part in this many is kept as the window slides */
 
 /* No frame of any chip keeps one beat for this many edges. */
 #define TICKER_EDGES 4096
@@ -19,10 +19,14 @@ struct SegSearch {
     uint32_t displays_wanted;
     SegEdge *window;
     uint32_t count;
+    uint64_t changes; /* in the window, over all channels: what its index will hold */
     uint32_t window_size;
-    uint64_t ignored; /* channels that only tick */
+    uint64_t moved;          /* channels that have changed since the last look */
+    uint64_t first_bytes[4]; /* seen on the wires of settled displays */
+    uint64_t ignored;        /* channels that only tick */
     bool begun;
-    bool fresh; /* edges have come since the last look */
+    bool fresh;      /* edges have come since the last look */
+    bool doubt_open; /* a display is in sight, but not yet sure */
     bool done;
     int64_t last_look;
     int64_t first_match;
@@ -112,8 +116,50 @@ promise(const SegSearch *search, const GArray *candidates)
 }
 
 static void
+note_first_byte(void *user, const SegFrameReport *report)
+{
+    uint64_t *first_bytes = user;
+
+    if (report->frame->count > 1)
+        first_bytes[report->frame->bytes[0].value / 64] |= UINT64_C(1)
+                                                           << (report->frame->bytes[0].value % 64);
+}
+
+/* Once a display is settled, another needs wires of its own, or an I²C address not seen before. */
+static bool
+holds_news(SegSearch *search)
+{
+    const SegBatch batch = {search->window, search->count, search->window[search->count - 1].time};
+    const SegSink sink = {.frame = note_first_byte, .user = search->first_bytes};
+    uint64_t before[G_N_ELEMENTS(search->first_bytes)];
+    uint64_t taken = 0;
+
+    memcpy(before, search->first_bytes, sizeof before);
+    for (uint32_t i = 0, display = 0; i < search->settled->len; i++) {
+        const SegCandidate *leader = &g_array_index(search->settled, SegCandidate, i);
+        if (leader->display == display)
+            continue;
+        display = leader->display;
+        taken |= seg_pins_mask(&leader->pins);
+        if (leader->chip->bus.ninth == SEG_NINTH_NONE || leader->chip->bus.lsb_first)
+            continue;
+
+        const SegDecoderConfig config = {
+            seg_chip_find("i2c", NULL), leader->pins, 0, {1, 1, SEG_TIMES_UNKNOWN}};
+        g_autoptr(SegDecoder) decoder = seg_decoder_new(&config, &sink);
+        seg_decoder_push(decoder, &batch);
+    }
+    return taken == 0 || (search->moved & ~taken) != 0 || search->doubt_open ||
+           memcmp(before, search->first_bytes, sizeof before) != 0;
+}
+
+static void
 look(SegSearch *search, bool last_chance)
 {
+    if (!holds_news(search)) {
+        search->fresh = false;
+        return;
+    }
     GArray *found = seg_detect(search->window, search->count, search->info->channel_count,
                                &search->info->timebase, &search->clues);
     const bool matches = found->len > 0 && !g_array_index(found, SegCandidate, 0).forced;
@@ -130,6 +176,8 @@ look(SegSearch *search, bool last_chance)
     } else {
         g_array_unref(found);
     }
+    search->moved = 0;
+    search->doubt_open = promise(search, search->doubtful) > 0;
     search->done = search->displays >= search->displays_wanted;
 }
 
@@ -174,13 +222,16 @@ make_room(SegSearch *search)
             edges[kept] = (SegEdge){edges[i].time, edges[i].levels & ~search->ignored};
             kept += edges[kept].levels != edges[kept - 1].levels;
         }
+        search->changes = search->changes * kept / search->count;
         search->count = kept;
     } else if (search->window_size < WINDOW_MAX) {
         search->window_size = MIN(search->window_size * 4, WINDOW_MAX);
         search->window = g_renew(SegEdge, search->window, search->window_size);
     } else {
-        memmove(edges, edges + search->count - WINDOW_OVERLAP, WINDOW_OVERLAP * sizeof *edges);
-        search->count = WINDOW_OVERLAP;
+        kept = search->count / WINDOW_OVERLAP;
+        memmove(edges, edges + search->count - kept, kept * sizeof *edges);
+        search->count = kept;
+        search->changes /= WINDOW_OVERLAP;
     }
 }
 
@@ -194,6 +245,8 @@ add_edge(SegSearch *search, const SegEdge *edge)
     search->activity.levels = edge->levels;
     if (!search->begun || (changed & ~search->ignored) != 0) {
         search->window[search->count++] = (SegEdge){edge->time, edge->levels & ~search->ignored};
+        search->changes += (uint64_t)__builtin_popcountll(changed & ~search->ignored);
+        search->moved |= changed & ~search->ignored;
         search->fresh = true;
     }
     search->begun = true;
@@ -204,7 +257,8 @@ seg_search_feed(SegSearch *search, const SegBatch *batch)
 {
     for (size_t i = 0; i < batch->count && !search->done; i++) {
         add_edge(search, &batch->edges[i]);
-        if (search->count >= search->window_size) {
+        if (search->count >= search->window_size ||
+            search->changes >= 2 * (uint64_t)search->window_size) {
             look(search, search->window_size == WINDOW_MAX);
             if (!search->done)
                 make_room(search);

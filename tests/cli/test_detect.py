@@ -133,3 +133,16 @@ def test_a_display_beside_a_clock_chip(segscope, tmp_path, chip):
     assert chip in best(segscope, path)[1]
     assert segscope.faults(path) == set()
     assert segscope.json("why", path)["causes"] == []
+
+
+@pytest.mark.parametrize("other_pins", [True, False])
+def test_a_second_display_that_wakes_much_later(segscope, tmp_path, other_pins):
+    wave = Wave("ht16k33")
+    for _ in range(150):
+        wave.show("1")
+    if other_pins:
+        wave.merge(Wave("tm1637").idle(wave.now).show("2"), "late_")
+    else:
+        wave.frames("e2 21 | e2 00 5b" + " 00" * 15 + " | e2 81")
+    shown = segscope.json("show", wave.write(tmp_path / "a.vcd"), "--display", 2)
+    assert shown["text"].strip() == "2"

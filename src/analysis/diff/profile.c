@@ -40,7 +40,7 @@ seg_setting_lasts(SegSetting setting)
 static uint64_t
 display_key(const SegChip *chip, const SegState *state)
 {
-    uint64_t key = digest(DIGEST_SEED, (uint64_t)(seg_state_lit(chip, state, NULL) + 1));
+    uint64_t key = digest(DIGEST_SEED, (uint8_t)seg_state_lit(chip, state, NULL));
 
     for (uint32_t cell = 0; cell < state->ram.size; cell++)
         key = digest(digest(key, state->ram.cell[cell]), state->ram.known[cell]);
