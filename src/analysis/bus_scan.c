@@ -280,3 +280,37 @@ seg_bus_scan(const SegTraffic *traffic, const SegPins *known)
     }
     return guesses;
 }
+
+static bool
+selects_whole_bytes(const SegTraffic *traffic, uint32_t clk, uint32_t select, bool active)
+{
+    const uint32_t *clock = traffic->changes[clk];
+    uint64_t in_bytes = 0;
+    bool level = level_at(traffic, 0, select);
+
+    for (const uint32_t *change = traffic->changes[select];; change++, level = !level) {
+        uint32_t clocks = 0;
+
+        for (; *clock < *change; clock++)
+            clocks += level_at(traffic, *clock, clk);
+        /* The capture may end inside a frame, but then a finished one has to come before it. */
+        if (level == active && (*change != UINT32_MAX ? clocks % 8 == 0 : in_bytes > 0))
+            in_bytes += clocks;
+        if (*change == UINT32_MAX)
+            return in_bytes * 2 * 10 >= traffic->change_count[clk] * (uint64_t)7;
+    }
+}
+
+bool
+seg_bus_has_select(const SegTraffic *traffic)
+{
+    for (uint32_t clk = 0; clk < traffic->channel_count && traffic->active >= 3; clk++) {
+        for (uint32_t select = 0; select < traffic->channel_count; select++) {
+            if (traffic->change_count[clk] >= 15 && traffic->change_count[select] >= 2 &&
+                (selects_whole_bytes(traffic, clk, select, false) ||
+                 selects_whole_bytes(traffic, clk, select, true)))
+                return true;
+        }
+    }
+    return false;
+}

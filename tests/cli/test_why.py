@@ -85,6 +85,21 @@ def test_faults_that_hide_the_chip(segscope, tmp_path, name, chip):
     assert segscope.json("why", path)["causes"][0]["rule"] == fault.rule
 
 
+def test_the_report_points_to_a_fault_that_hides_the_chip(segscope, tmp_path):
+    [fault] = [fault for fault in FAULTS if fault.name == "The wrong bit order"]
+    path = fault.inject(Bench("tm1638", 0)).write(tmp_path / "a.vcd")
+    assert '(protocol.bit-order): "segscope why"' in segscope.refusal("report", path)
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["formats/vcd_chronovu_la8_spi.vcd", "formats/csv_usbee_spi.csv",
+     "formats/vcd_sigrok_24mhz.vcd", "hardware/upd16432b_radio_a_fm1_91.5mhz.csv"],
+)
+def test_another_kind_of_bus_is_not_blamed(segscope, shared, name):
+    assert "no known display chip" in segscope.refusal("why", shared / name)
+
+
 def test_an_ordinary_i2c_bus_is_not_blamed(segscope, tmp_path):
     wave = Wave("i2c").frames("d0 00 12 | d0 01 34 | d0 02 56").select("clk", "dio", "spare")
     assert "no known display chip" in segscope.refusal("why", wave.write(tmp_path / "a.vcd"))

@@ -40,6 +40,21 @@ print_text(const SegSession *session, const SegDecoder *decoder, const SegDiagno
     seg_print_diagnosis(diagnosis, 1);
 }
 
+static void
+add_hiding_fault(const SegArgs *args, const SegSession *failed, GError *error)
+{
+    g_autoptr(SegSession) tried = NULL;
+    g_autoptr(SegDiagnosis) diagnosis = seg_cli_diagnose_unknown(args, failed, error, &tried);
+
+    if (diagnosis == NULL)
+        return;
+
+    g_autofree char *refusal = error->message;
+    error->message = g_strdup_printf(
+        "%s. A fault may be hiding the chip (%s): \"segscope why\" explains", refusal,
+        seg_rule_info(g_array_index(diagnosis->causes, SegCause, 0).rule)->id);
+}
+
 static SegExit
 run_interactive(const SegArgs *args, GError **error)
 {
@@ -65,10 +80,16 @@ run(const SegArgs *args, GError **error)
         return SEG_EXIT_FAILED;
     }
 
-    SegSession *session = seg_cli_open_display(args, seg_args_operand(args, 0), error);
+    SegSession *session = seg_cli_open(args, seg_args_operand(args, 0), error);
+    if (session == NULL)
+        return SEG_EXIT_FAILED;
+    if (!seg_session_identify(session, error)) {
+        add_hiding_fault(args, session, *error);
+        return SEG_EXIT_FAILED;
+    }
+
     g_autoptr(SegDecoder) decoder = NULL;
-    g_autoptr(SegDiagnosis) diagnosis =
-        session != NULL ? seg_diagnose_session(session, &decoder, error) : NULL;
+    g_autoptr(SegDiagnosis) diagnosis = seg_diagnose_session(session, &decoder, error);
     if (diagnosis == NULL)
         return SEG_EXIT_FAILED;
     if (seg_args_has(args, "json"))

@@ -31,15 +31,8 @@ static SegExit
 run_without_chip(const SegArgs *args, const SegSession *failed, GError **error)
 {
     g_autoptr(SegSession) tried = NULL;
-    SegRequest request;
+    g_autoptr(SegDiagnosis) diagnosis = seg_cli_diagnose_unknown(args, failed, *error, &tried);
 
-    if (!g_error_matches(*error, SEG_ERROR, SEG_ERROR_NO_CHIP) || seg_args_has(args, "chip") ||
-        !g_file_test(seg_session_name(failed), G_FILE_TEST_IS_REGULAR) ||
-        seg_session_info(failed)->stream ||
-        !seg_cli_request(args, seg_session_name(failed), &request, NULL))
-        return SEG_EXIT_FAILED;
-
-    g_autoptr(SegDiagnosis) diagnosis = seg_diagnose_unknown(&request, &tried);
     if (diagnosis == NULL)
         return SEG_EXIT_FAILED;
     g_clear_error(error);

@@ -1,7 +1,10 @@
 /* Some faults hide the chip from detection. Each kind of chip is then tried in turn. */
 #include <string.h>
 
+#include "src/analysis/bus_scan.h"
 #include "src/analysis/diagnosis.h"
+
+#define SAMPLE_EDGES 100000
 
 /* A data line that is taken for the clock looks lopsided too. */
 static bool
@@ -39,6 +42,9 @@ merit(const SegSession *session, const SegDiagnosis *diagnosis, const SegDecoder
                : strstr(cause->message, "shifted") != NULL           ? 4
                                                                      : 3;
     case SEG_RULE_DATA_WHILE_HIGH:
+        /* Any two unrelated lines break this rule, but only a clock has two edges to a bit. */
+        if (totals.edges[SEG_ROLE_CLK] * 2 < totals.edges[SEG_ROLE_DIO] * 3)
+            return 0;
         return cause->sureness == SEG_SURE_CERTAIN ? 3 : 1;
     case SEG_RULE_STUCK_LINE:
         return 2;
@@ -77,6 +83,24 @@ is_working_i2c(const SegRequest *request)
     return balance > 0;
 }
 
+/* A strobed bus that works looks like a broken two-wire one, and like nothing else. */
+static bool
+is_strobed_bus(const SegRequest *request)
+{
+    g_autoptr(SegSession) session = seg_session_open(request, NULL);
+    g_autoptr(GArray) edges = g_array_new(FALSE, FALSE, sizeof(SegEdge));
+    SegBatch batch;
+
+    if (session == NULL)
+        return false;
+    while (edges->len < SAMPLE_EDGES && seg_session_read(session, &batch, NULL) == SEG_READ_BATCH)
+        g_array_append_vals(edges, batch.edges, (guint)batch.count);
+
+    g_autoptr(SegTraffic) traffic = seg_traffic_new((const SegEdge *)edges->data, edges->len,
+                                                    seg_session_info(session)->channel_count);
+    return seg_bus_has_select(traffic);
+}
+
 SegDiagnosis *
 seg_diagnose_unknown(const SegRequest *request, SegSession **session)
 {
@@ -88,13 +112,16 @@ seg_diagnose_unknown(const SegRequest *request, SegSession **session)
     *session = NULL;
     if (is_working_i2c(request))
         return NULL;
+
+    const bool strobed = is_strobed_bus(request);
     for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++) {
         SegRequest trial = *request;
         g_autoptr(SegDecoder) decoder = NULL;
 
         trial.chip = kinds[i];
         g_autoptr(SegSession) tried = seg_session_open(&trial, NULL);
-        if (tried == NULL || !seg_session_identify(tried, NULL))
+        if (tried == NULL || !seg_session_identify(tried, NULL) ||
+            (strobed && seg_session_config(tried)->chip->bus.kind != SEG_BUS_STROBED))
             continue;
 
         g_autoptr(SegDiagnosis) diagnosis = seg_diagnose_session(tried, &decoder, NULL);
@@ -110,7 +137,7 @@ seg_diagnose_unknown(const SegRequest *request, SegSession **session)
     for (uint32_t i = 0; best != NULL && i < best->causes->len; i++) {
         SegCause *cause = &g_array_index(best->causes, SegCause, i);
         cause->sureness =
-            MIN(cause->sureness, best_merit >= 4 ? SEG_SURE_LIKELY : SEG_SURE_POSSIBLE);
+            MIN(cause->sureness, best_merit >= 5 ? SEG_SURE_LIKELY : SEG_SURE_POSSIBLE);
     }
     return best;
 }
