@@ -215,6 +215,9 @@ PAST_A_LIMIT = {
     "line": lambda: endless(text(CSV), "1", 2000),
     "first-line": lambda: endless("Time", ",1", 2000),
     "columns": lambda: text([",".join("1" * 1025)] * 9).encode(),
+    "columns in a huge header": lambda: text(
+        [",".join(f"c{n}" for n in range(100_000))] + [",".join("1" * 100_000)] * 5
+    ).encode(),
     "comment": lambda: endless("$comment ", "and so on and on\n", 2000),
     "scopes": lambda: endless("", "$scope module m $end\n", 2000),
     "variables": lambda: endless("", "$var wire 1 ! a $end\n", 2000),

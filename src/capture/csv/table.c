@@ -277,6 +277,17 @@ rows_split_their_time(Search *search)
     return false;
 }
 
+static bool
+fits_width(size_t columns, GError **error)
+{
+    if (columns > SEG_CSV_COLUMN_MAX)
+        g_set_error(
+            error, SEG_ERROR, SEG_ERROR_INPUT,
+            "the table has more than the limit of %d columns. Export only the bus's channels",
+            SEG_CSV_COLUMN_MAX);
+    return columns <= SEG_CSV_COLUMN_MAX;
+}
+
 /* Rows wider than their header have decimal commas. Only a leading time's can be told apart. */
 static bool
 settle_width(Search *search, GError **error)
@@ -289,13 +300,8 @@ settle_width(Search *search, GError **error)
     const bool timed = seg_csv_heading(seg_csv_cell(&search->cells, 0)).kind != SEG_HEADING_OTHER;
 
     table->width = MAX(typical, named);
-    if (table->width > SEG_CSV_COLUMN_MAX) {
-        g_set_error(
-            error, SEG_ERROR, SEG_ERROR_INPUT,
-            "the table has more than the limit of %d columns. Export only the bus's channels",
-            SEG_CSV_COLUMN_MAX);
+    if (!fits_width(table->width, error))
         return false;
-    }
     if (named == 0 || typical <= named || (table->separator != ',' && table->separator != ' '))
         return true;
     table->split_time =
@@ -343,7 +349,9 @@ find_rows(Search *search, size_t *start, GError **error)
         seg_csv_preamble_add(&table->preamble, line_at(search, first));
     }
     if (first == search->lines->len) {
-        seg_csv_refuse_text(error);
+        /* A very wide header fills the whole sample. */
+        if (fits_width(search->width, error))
+            seg_csv_refuse_text(error);
         return false;
     }
     if (first + 1 < search->lines->len &&
