@@ -92,8 +92,7 @@ assumption(const SegChip *chip, SegSetting setting)
     seg_state_init_power_on(chip, &fresh);
     return g_strdup_printf("the capture does not show the %s setting, so its power-on value is "
                            "assumed: %s",
-                           setting == SEG_SET_FIXED_ADDRESS ? "addressing" : name,
-                           seg_setting_text(chip, &fresh, setting).text);
+                           name, seg_setting_text(chip, &fresh, setting).text);
 }
 
 static char *

@@ -113,5 +113,5 @@ seg_effect_wrote(const SegEffect *effect, uint32_t cell)
     return (effect->cells[cell / 64] >> (cell % 64)) & 1U;
 }
 
-const char *seg_setting_name(SegSetting setting); /* "brightness", "fixed_address": JSON keys */
+const char *seg_setting_name(SegSetting setting); /* "brightness", "key_scan": JSON keys */
 const char *seg_dark_text(SegDark dark);          /* "asleep", "switched off" */

@@ -230,20 +230,20 @@ static const Action actions[] = {
     {"Waveform", {'H'}, {'L'}, pan, "pan left, right"},
     {"Waveform", {'a'}, {'b'}, set_marker, "set marker A, B"},
     {"Waveform", {0}, {'x'}, clear_markers, "clear the markers"},
-    {"Waveform", {0}, {'e'}, toggle_channels, "every channel, or the bus"},
+    {"Waveform", {0}, {'e'}, toggle_channels, "all channels, or bus"},
 
     {"Panes", {SEG_KEY_BACK_TAB}, {SEG_KEY_TAB}, cycle_focus, "previous, next pane", "pane"},
     {"Panes", {'1'}, {'0' + SEG_PANE_COUNT}, focus_numbered, "that pane", NULL, KEY_RANGE},
     {"Panes", {0}, {SEG_KEY_ENTER}, enter, "open, or jump there", NULL, KEEPS_OVERLAY},
     {"Panes", {0}, {SEG_KEY_ESCAPE}, go_back, "back to the frames", NULL, KEEPS_OVERLAY},
     {"Panes", {0}, {'o'}, toggle_maximised, "only this pane, or all"},
-    {"Panes", {0}, {'f'}, toggle_fold, "fold identical refreshes", "fold"},
+    {"Panes", {0}, {'f'}, toggle_fold, "fold equal refreshes", "fold"},
     {"Panes", {0}, {'m'}, toggle_matrix, "matrix, or digits"},
 
     {"General", {0}, {'p'}, show_picker, "pick chip, pins, board", "chip", KEEPS_OVERLAY},
     {"General", {'D'}, {'d'}, seg_picker_next_display, "previous, next display"},
     {"General", {0}, {SEG_KEY_CTRL('L')}, repaint, "redraw the screen", NULL, KEEPS_OVERLAY},
-    {"General", {0}, {'w'}, show_why, "why the display is wrong", "why", KEEPS_OVERLAY},
+    {"General", {0}, {'w'}, show_why, "why it looks wrong", "why", KEEPS_OVERLAY},
     {"General", {0}, {'?'}, show_help, "help", "help", KEEPS_OVERLAY},
     {"General", {0}, {'q'}, quit, "quit", "quit"},
 };

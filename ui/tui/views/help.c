@@ -6,7 +6,7 @@
 
 #define COLUMN_WIDTH 37
 #define COLUMN_GAP 2
-#define KEYS_WIDTH 12
+#define KEYS_WIDTH 15
 
 /* Draws entries `from` to `to` from row `y`, and returns the row after them. */
 static int
