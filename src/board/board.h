@@ -84,6 +84,5 @@ bool seg_board_render(const SegBoard *board, const char *text, SegRam *ram, GErr
 bool seg_board_render_chain(const SegBoard *board, uint32_t units, const char *text, SegRam *ram,
                             GError **error);
 /* Likewise for the lit segments of another board's face; what does not fit is left out. */
-void seg_board_render_face(const SegBoard *board, const SegFace *face, SegRam *ram);
 void seg_board_render_face_chain(const SegBoard *board, uint32_t units, const SegFace *face,
                                  SegRam *ram);

@@ -189,9 +189,3 @@ seg_board_render_face_chain(const SegBoard *board, uint32_t units, const SegFace
         }
     }
 }
-
-void
-seg_board_render_face(const SegBoard *board, const SegFace *face, SegRam *ram)
-{
-    seg_board_render_face_chain(board, 1, face, ram);
-}

@@ -329,15 +329,6 @@ control(SegGpioLines *lines, unsigned long request, void *argument, const char *
 }
 
 bool
-seg_gpio_lines_configure(SegGpioLines *lines, const SegGpioLine *modes, GError **error)
-{
-    struct gpio_v2_line_config config = {0};
-
-    lines->driving |= fill_config(&config, modes, lines->count);
-    return control(lines, GPIO_V2_LINE_SET_CONFIG_IOCTL, &config, "configure", error);
-}
-
-bool
 seg_gpio_lines_set(SegGpioLines *lines, uint64_t mask, uint64_t levels, GError **error)
 {
     struct gpio_v2_line_values values = {.bits = levels, .mask = mask};

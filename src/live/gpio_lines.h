@@ -54,8 +54,6 @@ SegGpioLines *seg_gpio_lines_request(const SegGpioChip *chip, const SegGpioLine 
 void seg_gpio_lines_free(SegGpioLines *lines);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegGpioLines, seg_gpio_lines_free)
 
-/* New modes for the same lines, in the same order. */
-bool seg_gpio_lines_configure(SegGpioLines *lines, const SegGpioLine *modes, GError **error);
 bool seg_gpio_lines_set(SegGpioLines *lines, uint64_t mask, uint64_t levels, GError **error);
 bool seg_gpio_lines_get(SegGpioLines *lines, uint64_t *levels, GError **error);
 

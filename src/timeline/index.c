@@ -239,12 +239,6 @@ seg_index_finish(SegIndex *index, SegSession *session)
 }
 
 bool
-seg_index_is_finished(const SegIndex *index)
-{
-    return seg_index_open_section(index)->final;
-}
-
-bool
 seg_index_is_outdated(const SegIndex *index)
 {
     return index->outdated;

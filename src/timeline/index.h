@@ -20,7 +20,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegIndex, seg_index_free)
 bool seg_index_advance(SegIndex *index);
 /* `session`, which may be NULL, adds what only the source knows. */
 void seg_index_finish(SegIndex *index, SegSession *session);
-bool seg_index_is_finished(const SegIndex *index);
 /* Whether timing was first judged with a coarser estimate of the period than the latest. */
 bool seg_index_is_outdated(const SegIndex *index);
 SegPlace seg_index_place(const SegIndex *index); /* how far it has come */

@@ -164,7 +164,7 @@ test_other_face(void)
     seg_state_init_power_on(seg_board_chip(from), &state);
     g_assert_true(seg_board_render(from, "A5:-0", &state.ram, NULL));
     seg_board_face(from, &state, &face);
-    seg_board_render_face(to, &face, &ram);
+    seg_board_render_face_chain(to, 1, &face, &ram);
     g_autofree char *text = read_back(to, &ram);
     g_assert_cmpstr(text, ==, "A5.-0");
 }
