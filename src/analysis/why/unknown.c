@@ -83,7 +83,7 @@ is_working_i2c(const SegRequest *request)
     return balance > 0;
 }
 
-/* A strobed bus that works looks like a broken two-wire one, and like nothing else. */
+/* A strobed bus that works would pass for a broken two-wire one. */
 static bool
 is_strobed_bus(const SegRequest *request)
 {
@@ -118,10 +118,11 @@ seg_diagnose_unknown(const SegRequest *request, SegSession **session)
         SegRequest trial = *request;
         g_autoptr(SegDecoder) decoder = NULL;
 
+        if (strobed && seg_chip_find(kinds[i], NULL)->bus.kind != SEG_BUS_STROBED)
+            continue;
         trial.chip = kinds[i];
         g_autoptr(SegSession) tried = seg_session_open(&trial, NULL);
-        if (tried == NULL || !seg_session_identify(tried, NULL) ||
-            (strobed && seg_session_config(tried)->chip->bus.kind != SEG_BUS_STROBED))
+        if (tried == NULL || !seg_session_identify(tried, NULL))
             continue;
 
         g_autoptr(SegDiagnosis) diagnosis = seg_diagnose_session(tried, &decoder, NULL);
