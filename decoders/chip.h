@@ -117,6 +117,8 @@ size_t seg_chip_count(void);
 const SegChip *seg_chip_at(size_t index);
 const SegChip *seg_chip_find(const char *id_or_alias, GError **error);
 bool seg_chip_has_role(const SegChip *chip, SegRole role);
+/* clk and dio, and stb on a strobed bus. */
+uint32_t seg_line_count(const SegChip *chip);
 
 void seg_state_init_unknown(const SegChip *chip, SegState *state);
 void seg_state_init_power_on(const SegChip *chip, SegState *state);
@@ -136,6 +138,7 @@ void seg_state_patterns(const SegChip *chip, const SegState *state, SegRam *patt
 double seg_state_duty(const SegChip *chip, const SegState *state);
 
 bool seg_chip_has_setting(const SegChip *chip, SegSetting setting);
+SegLabel seg_setting_label(SegSetting setting); /* "key scan": its name in prose */
 SegLabel seg_setting_text(const SegChip *chip, const SegState *state, SegSetting setting);
 
 /* Key n is bit n % 8 of key byte n / 8; on chips that send a key code, it is the code's index. */

@@ -59,3 +59,9 @@ seg_tick_ns(const SegTimebase *timebase)
 {
     return (double)timebase->ns_num / (double)timebase->ns_den;
 }
+
+int
+seg_compare_doubles(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}

@@ -62,3 +62,4 @@ SegTicks seg_ns_to_ticks(const SegTimebase *timebase, int64_t ns);
 double seg_tick_ns(const SegTimebase *timebase);
 
 uint64_t seg_common_divisor(uint64_t a, uint64_t b);
+int seg_compare_doubles(const void *a, const void *b); /* for qsort() */

@@ -86,13 +86,13 @@ static const char *const formats[SEG_RULE_COUNT] = {
 static char *
 assumption(const SegChip *chip, SegSetting setting)
 {
-    g_autofree char *name = g_strdelimit(g_strdup(seg_setting_name(setting)), "_", ' ');
     SegState fresh;
 
     seg_state_init_power_on(chip, &fresh);
     return g_strdup_printf("the capture does not show the %s setting, so its power-on value is "
                            "assumed: %s",
-                           name, seg_setting_text(chip, &fresh, setting).text);
+                           seg_setting_label(setting).text,
+                           seg_setting_text(chip, &fresh, setting).text);
 }
 
 static char *

@@ -17,6 +17,15 @@ seg_state_init_unknown(const SegChip *chip, SegState *state)
 }
 
 void
+seg_state_zero_settings(const SegChip *chip, SegState *state)
+{
+    for (SegSetting setting = 0; setting < SEG_SET_COUNT; setting++) {
+        if (seg_chip_has_setting(chip, setting))
+            state->setting[setting] = 0;
+    }
+}
+
+void
 seg_state_init_power_on(const SegChip *chip, SegState *state)
 {
     seg_state_init_unknown(chip, state);
@@ -206,6 +215,16 @@ const char *
 seg_setting_name(SegSetting setting)
 {
     return settings[setting].name;
+}
+
+SegLabel
+seg_setting_label(SegSetting setting)
+{
+    SegLabel label;
+
+    g_strlcpy(label.text, settings[setting].name, sizeof label.text);
+    g_strdelimit(label.text, "_", ' ');
+    return label;
 }
 
 SegLabel

@@ -71,7 +71,7 @@ void
 seg_wires_finish(SegDecoder *decoder)
 {
     const SegChip *chip = decoder->config.chip;
-    const size_t lines = chip->bus.kind == SEG_BUS_STROBED ? 3 : 2;
+    const size_t lines = seg_line_count(chip);
     SegTotals totals;
 
     seg_decoder_totals(decoder, &totals);

@@ -21,10 +21,7 @@ settings(const SegChip *chip)
 static void
 power_on(const SegChip *chip, SegState *state)
 {
-    for (uint32_t setting = 0; setting < SEG_SET_COUNT; setting++) {
-        if (settings(chip) & SEG_BIT(setting))
-            state->setting[setting] = 0;
-    }
+    seg_state_zero_settings(chip, state);
     state->setting[SEG_SET_POWER_MODE] = 2;
     state->setting[SEG_SET_INVERSION] = 1;
 }

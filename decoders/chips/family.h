@@ -57,6 +57,8 @@ struct SegFamily {
 /* Applies `run->frame`, which may be anything that a bus delivers. */
 void seg_run_frame(SegRun *run);
 bool seg_chip_answers_to(const SegChip *chip, uint8_t address, uint8_t first_byte);
+/* Every setting that the chip has, for a power_on() to start from. */
+void seg_state_zero_settings(const SegChip *chip, SegState *state);
 
 static inline uint8_t
 seg_run_byte(const SegRun *run, uint32_t index)

@@ -38,10 +38,7 @@ settings(const SegChip *chip)
 static void
 power_on(const SegChip *chip, SegState *state)
 {
-    for (uint32_t setting = 0; setting < SEG_SET_COUNT; setting++) {
-        if (settings(chip) & SEG_BIT(setting))
-            state->setting[setting] = 0;
-    }
+    seg_state_zero_settings(chip, state);
     state->setting[SEG_SET_BRIGHTNESS] = 1;
     state->setting[SEG_SET_LED_PORT] = SEG_UNKNOWN;
     if (chip->mode_count > 0)

@@ -85,6 +85,12 @@ seg_chip_has_role(const SegChip *chip, SegRole role)
     return role != SEG_ROLE_VDD || chip->ram_cells > 0;
 }
 
+uint32_t
+seg_line_count(const SegChip *chip)
+{
+    return chip->bus.kind == SEG_BUS_STROBED ? 3 : 2;
+}
+
 bool
 seg_chip_has_setting(const SegChip *chip, SegSetting setting)
 {

@@ -2,6 +2,7 @@
 
 /* A quarter of all frames are whole bytes by chance, and a faulty bus may lose half of its own. */
 #define REGULARITY_MIN 0.4
+#define CLOCK_EDGES_MIN 15U /* one byte */
 
 SegTraffic *
 seg_traffic_new(const SegEdge *edges, size_t count, uint32_t channel_count)
@@ -215,7 +216,7 @@ is_clock_like(const SegTraffic *traffic, uint32_t channel)
 static bool
 may_be(const SegTraffic *traffic, const SegPins *known, SegRole role, uint32_t channel)
 {
-    if (traffic->change_count[channel] < (role == SEG_ROLE_CLK ? 15U : 2U))
+    if (traffic->change_count[channel] < (role == SEG_ROLE_CLK ? CLOCK_EDGES_MIN : 2U))
         return false;
     if (known->channel[role] != SEG_NO_CHANNEL)
         return known->channel[role] == (int8_t)channel;
@@ -306,7 +307,8 @@ seg_bus_has_select(const SegTraffic *traffic)
 {
     for (uint32_t clk = 0; clk < traffic->channel_count && traffic->active >= 3; clk++) {
         for (uint32_t select = 0; select < traffic->channel_count; select++) {
-            if (traffic->change_count[clk] >= 15 && traffic->change_count[select] >= 2 &&
+            if (traffic->change_count[clk] >= CLOCK_EDGES_MIN &&
+                traffic->change_count[select] >= 2 &&
                 (selects_whole_bytes(traffic, clk, select, false) ||
                  selects_whole_bytes(traffic, clk, select, true)))
                 return true;

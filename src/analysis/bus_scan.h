@@ -30,7 +30,7 @@ typedef struct {
     double regularity; /* the share of clocks that fall into frames of whole bytes */
 } SegBusGuess;
 
-/* Whether a select line of either polarity cuts nearly all of some clock into whole bytes. */
+/* Whether a select line of either polarity cuts most of some clock into whole bytes. */
 bool seg_bus_has_select(const SegTraffic *traffic);
 
 /* A GArray of SegBusGuess that agree with the pins already `known`. */

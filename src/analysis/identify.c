@@ -1,12 +1,6 @@
 /* Settles a session's chip, pins and board from what the user gave and what the traffic shows. */
 #include "src/analysis/session_private.h"
 
-static size_t
-line_count(const SegChip *chip)
-{
-    return chip->bus.kind == SEG_BUS_STROBED ? 3 : 2;
-}
-
 static bool
 has_lines(const SegPins *pins, size_t count)
 {
@@ -100,7 +94,7 @@ guess_pins(const SegSession *session, SegPins *pins)
 {
     const SegSourceInfo *info = seg_session_info(session);
     const SegPins named = seg_pins_by_name(info);
-    const size_t lines = line_count(session->clues.chip);
+    const size_t lines = seg_line_count(session->clues.chip);
     const uint64_t *edges = session->activity.edges;
     size_t active = 0;
 
@@ -136,8 +130,8 @@ refuse(const SegSession *session, GError **error)
         g_set_error(error, SEG_ERROR, SEG_ERROR_NO_CHIP,
                     "%s: no channels carry %s frames. Name them with --pins clk=NAME,dio=NAME%s; "
                     "the channels are %s",
-                    session->request.source, chip->name, line_count(chip) == 3 ? ",stb=NAME" : "",
-                    channels);
+                    session->request.source, chip->name,
+                    seg_line_count(chip) == 3 ? ",stb=NAME" : "", channels);
     else
         g_set_error(error, SEG_ERROR, SEG_ERROR_NO_CHIP,
                     "%s: no known display chip fits the traffic. Name it with --chip and --pins, "
@@ -175,7 +169,7 @@ copy_wiring(SegSession *session)
     SegPins *pins = &session->clues.pins;
 
     session->clues.chip = like->chip;
-    for (size_t role = 0; role < line_count(like->chip); role++) {
+    for (size_t role = 0; role < seg_line_count(like->chip); role++) {
         const char *name = seg_session_info(session->like)->channels[like->pins.channel[role]].name;
         uint32_t channel = 0;
         if (pins->channel[role] == SEG_NO_CHANNEL &&
@@ -196,7 +190,7 @@ choose(SegSession *session, GError **error)
 
     /* Where the traffic does not convince, the channels' own names are the better guess. */
     if (candidate != NULL &&
-        !(candidate->forced && has_lines(&named, line_count(candidate->chip)))) {
+        !(candidate->forced && has_lines(&named, seg_line_count(candidate->chip)))) {
         config->chip = candidate->chip;
         config->pins = candidate->pins;
         config->address = candidate->address;
@@ -222,7 +216,7 @@ needs_search(const SegSession *session)
     const SegClues *clues = &session->clues;
     const SegSourceInfo *info = seg_session_info(session);
 
-    if (clues->chip == NULL || !has_lines(&clues->pins, line_count(clues->chip)) ||
+    if (clues->chip == NULL || !has_lines(&clues->pins, seg_line_count(clues->chip)) ||
         session->request.display > 1)
         return true;
     return clues->chip->bus.has_dout && clues->pins.channel[SEG_ROLE_DOUT] == SEG_NO_CHANNEL &&
@@ -292,7 +286,7 @@ seg_session_check_crossing(SegSession *session, SegDecoder *decoder)
 const char *
 seg_session_choice(const SegSession *session)
 {
-    const bool pins_given = has_lines(&session->clues.pins, line_count(session->config.chip));
+    const bool pins_given = has_lines(&session->clues.pins, seg_line_count(session->config.chip));
 
     if (session->request.chip == NULL)
         return pins_given ? " (chip detected)" : " (detected)";

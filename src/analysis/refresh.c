@@ -86,12 +86,6 @@ typedef struct {
     double gap;     /* the usual one between them */
 } Writes;
 
-static int
-compare_doubles(const void *a, const void *b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 static Writes
 survey_writes(const SegRefreshes *refreshes, uint32_t count)
 {
@@ -119,7 +113,7 @@ survey_writes(const SegRefreshes *refreshes, uint32_t count)
     }
     writes.ordered = rises == 0 || rises + 1 == writes.count;
     if (writes.count > 1) {
-        qsort(gaps, writes.count - 1, sizeof gaps[0], compare_doubles);
+        qsort(gaps, writes.count - 1, sizeof gaps[0], seg_compare_doubles);
         writes.gap = gaps[(writes.count - 2) / 4];
     }
     return writes;

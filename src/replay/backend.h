@@ -45,9 +45,6 @@ bool seg_line_names_parse(const char *text, const SegChip *chip, SegLineNames *n
 void seg_line_names_clear(SegLineNames *names);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(SegLineNames, seg_line_names_clear)
 
-/* clk and dio, and stb on a strobed bus. */
-uint32_t seg_line_count(const SegChip *chip);
-
 /* The checks open no device, so that a dry run can make them too. */
 bool seg_i2c_target_check(const SegTargetConfig *config, GError **error);
 bool seg_spi_target_check(const SegTargetConfig *config, GError **error);

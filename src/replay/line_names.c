@@ -3,12 +3,6 @@
 
 #include "src/replay/backend.h"
 
-uint32_t
-seg_line_count(const SegChip *chip)
-{
-    return chip->bus.kind == SEG_BUS_STROBED ? 3 : 2;
-}
-
 static const char *
 example(const SegChip *chip)
 {

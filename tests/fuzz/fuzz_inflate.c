@@ -9,27 +9,11 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
+#include "tests/unit/feed.h"
+
 #define OUTPUT_MAX (1 << 20)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
-
-typedef struct {
-    const uint8_t *at;
-    size_t left;
-    size_t step;
-} Feed;
-
-static size_t
-feed(void *user, uint8_t *buffer, size_t size)
-{
-    Feed *input = user;
-    const size_t count = MIN(MIN(size, input->step), input->left);
-
-    memcpy(buffer, input->at, count);
-    input->at += count;
-    input->left -= count;
-    return count;
-}
 
 /* Returns whether the stream came to its regular end. */
 static bool
@@ -38,7 +22,7 @@ inflate_ours(Feed input, uint32_t unit, GByteArray *output)
     SegInflate *inflater = seg_inflate_new();
     SegInflateStatus status = SEG_INFLATE_MORE;
 
-    seg_inflate_start(inflater, false, unit, feed, &input);
+    seg_inflate_start(inflater, false, unit, read_feed, &input);
     while (status == SEG_INFLATE_MORE && output->len <= OUTPUT_MAX) {
         SegPiece piece;
         status = seg_inflate_next(inflater, &piece);

@@ -5,32 +5,15 @@
 #include <zlib.h>
 
 #include "src/capture/zip/inflate.h"
+#include "tests/unit/feed.h"
 
 #define OUTPUT_MAX (8 << 20)
-
-typedef struct {
-    const uint8_t *data;
-    size_t left;
-    size_t step;
-} Feed;
 
 typedef struct {
     GByteArray *bytes;
     uint64_t counted; /* bytes that came as runs */
     SegInflateStatus status;
 } Unpacked;
-
-static size_t
-read_feed(void *user, uint8_t *buffer, size_t size)
-{
-    Feed *feed = user;
-    const size_t count = MIN(MIN(size, feed->step), feed->left);
-
-    memcpy(buffer, feed->data, count);
-    feed->data += count;
-    feed->left -= count;
-    return count;
-}
 
 static void
 append_repeated(GByteArray *bytes, const uint8_t *pattern, size_t size, size_t total)

@@ -95,11 +95,10 @@ list_assumptions(const SegBoard *board, const SegState *state)
     for (SegSetting setting = 0; setting < SEG_SET_COUNT; setting++) {
         if (((state->assumed >> setting) & 1U) == 0)
             continue;
-        g_autofree char *name = g_strdelimit(g_strdup(seg_setting_name(setting)), "_", ' ');
         g_ptr_array_add(assumptions,
                         g_strdup_printf("The %s setting is at its power-on value wherever "
                                         "the capture does not show it",
-                                        name));
+                                        seg_setting_label(setting).text));
     }
     return assumptions;
 }
@@ -188,8 +187,7 @@ seg_print_state(const SegSession *session, const SegState *state)
     for (SegSetting setting = SEG_SET_SLEEP; setting < SEG_SET_COUNT; setting++) {
         if (!seg_chip_has_setting(chip, setting) || state->setting[setting] == SEG_UNKNOWN)
             continue;
-        g_autofree char *name = g_strdelimit(g_strdup(seg_setting_name(setting)), "_", ' ');
-        append_item(settings, "; ", name);
+        append_item(settings, "; ", seg_setting_label(setting).text);
         g_string_append_printf(settings, ": %s", seg_setting_text(chip, state, setting).text);
     }
     if (settings->len > 0)

@@ -113,12 +113,6 @@ fit_frame(SegWindow *window, const SegFrame *frame)
     place(window, first, floor(margin + lead / window->scale) + 0.5);
 }
 
-static int
-compare_gaps(const void *a, const void *b)
-{
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 /* Without frames to go by, a few dozen edges make a view in which a bus can be recognised. */
 static void
 fit_edges(SegTui *tui)
@@ -134,7 +128,7 @@ fit_edges(SegTui *tui)
          seg_store_find_edge(tui->contents->store, time, direction, seg_tui_channels(tui), &next);
          time = next)
         gaps[count++] = fabs(between(time, next));
-    qsort(gaps, count, sizeof gaps[0], compare_gaps);
+    qsort(gaps, count, sizeof gaps[0], seg_compare_doubles);
     window->scale = count > 0 ? MAX(gaps[count / 2] / 2, SCALE_MIN) : whole_scale(tui);
     place(window, tui->cursor, direction > 0 ? 2 : window->columns - 3);
 }

@@ -187,11 +187,11 @@ compare_setting(Comparison *comparison, SegSetting setting)
 {
     const SegProfile *good = comparison->side[SEG_GOOD];
     const SegProfile *bad = comparison->side[SEG_BAD];
-    g_autofree char *name = g_strdelimit(g_strdup(seg_setting_name(setting)), "_", ' ');
+    const SegLabel name = seg_setting_label(setting);
 
     if (good->state.setting[setting] != bad->state.setting[setting]) {
         add(comparison, SEG_DIFFERS_SETTING,
-            "At the end, %s is %s in the good capture and %s in the bad one.", name,
+            "At the end, %s is %s in the good capture and %s in the bad one.", name.text,
             value_text(good, setting, good->state.setting[setting]).text,
             value_text(bad, setting, bad->state.setting[setting]).text);
         return;
@@ -202,7 +202,7 @@ compare_setting(Comparison *comparison, SegSetting setting)
         if (index < 0)
             continue;
         place(add(comparison, SEG_DIFFERS_SETTING, "Only the %s capture ever sets %s to %s.",
-                  side_names[side], name,
+                  side_names[side], name.text,
                   value_text(comparison->side[side], setting, seen->value[index]).text),
               (SegSide)side, seen->time[index]);
         return;

@@ -53,15 +53,6 @@ seg_read_at(int fd, void *buffer, size_t size, uint64_t offset)
     return offset <= INT64_MAX - size && pread(fd, buffer, size, (off_t)offset) == (ssize_t)size;
 }
 
-uint64_t
-seg_little_endian(const uint8_t *bytes, size_t size)
-{
-    uint64_t value = 0;
-
-    memcpy(&value, bytes, size);
-    return GUINT64_FROM_LE(value);
-}
-
 double
 seg_little_endian_double(const uint8_t *bytes)
 {

@@ -1,6 +1,7 @@
 /* For binary formats that list each channel's edges apart: merges the lists in order of time. */
 #pragma once
 
+#include "src/capture/little_endian.h"
 #include "src/capture/reader.h"
 #include "src/capture/text/clock.h"
 
@@ -39,5 +40,4 @@ bool seg_lanes_picoseconds(double seconds, int64_t *ps);
 
 /* False unless the file has all `size` bytes. */
 bool seg_read_at(int fd, void *buffer, size_t size, uint64_t offset);
-uint64_t seg_little_endian(const uint8_t *bytes, size_t size);
 double seg_little_endian_double(const uint8_t *bytes);

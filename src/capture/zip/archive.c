@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "decoders/units.h"
+#include "src/capture/little_endian.h"
 
 #define CENTRAL_SIZE 46
 #define END_SIZE 22
@@ -26,15 +27,6 @@ typedef struct {
     const char *refusal;
     uint8_t data[VIEW_SIZE];
 } View;
-
-static uint64_t
-number(const uint8_t *bytes, size_t size)
-{
-    uint64_t value = 0;
-
-    memcpy(&value, bytes, size);
-    return GUINT64_FROM_LE(value);
-}
 
 size_t
 seg_zip_read(const SegZip *zip, uint64_t offset, void *buffer, size_t size)
@@ -88,12 +80,12 @@ read_zip64(SegZipEntry *entry, const uint8_t *extra, size_t length)
 {
     uint64_t *const fields[] = {&entry->size, &entry->packed, &entry->offset};
 
-    for (size_t at = 0; at + 4 <= length; at += 4 + number(extra + at + 2, 2)) {
-        const size_t end = MIN(length, at + 4 + number(extra + at + 2, 2));
+    for (size_t at = 0; at + 4 <= length; at += 4 + seg_little_endian(extra + at + 2, 2)) {
+        const size_t end = MIN(length, at + 4 + seg_little_endian(extra + at + 2, 2));
         size_t next = at + 4;
-        for (size_t i = 0; i < G_N_ELEMENTS(fields) && number(extra + at, 2) == 1; i++) {
+        for (size_t i = 0; i < G_N_ELEMENTS(fields) && seg_little_endian(extra + at, 2) == 1; i++) {
             if (*fields[i] == UINT32_MAX && next + 8 <= end) {
-                *fields[i] = number(extra + next, 8);
+                *fields[i] = seg_little_endian(extra + next, 8);
                 next += 8;
             }
         }
@@ -104,20 +96,20 @@ read_zip64(SegZipEntry *entry, const uint8_t *extra, size_t length)
 static SegZipEntry
 parse_entry(View *view, const uint8_t *fields, const uint8_t *name, uint64_t offset)
 {
-    const uint64_t method = number(fields + 2, 2);
-    const size_t name_length = number(fields + 20, 2);
+    const uint64_t method = seg_little_endian(fields + 2, 2);
+    const size_t name_length = seg_little_endian(fields + 20, 2);
     SegZipEntry entry = {
         .name = g_string_chunk_insert_len(view->zip->names, (const char *)name,
                                           (gssize)MIN(name_length, NAME_KEPT)),
         .offset = offset,
-        .crc = (uint32_t)number(fields + 8, 4),
-        .packed = number(fields + 12, 4),
-        .size = number(fields + 16, 4),
+        .crc = (uint32_t)seg_little_endian(fields + 8, 4),
+        .packed = seg_little_endian(fields + 12, 4),
+        .size = seg_little_endian(fields + 16, 4),
         .stored = method == METHOD_STORED,
     };
 
-    read_zip64(&entry, name + name_length, number(fields + 22, 2));
-    if ((number(fields, 2) & FLAG_ENCRYPTED) != 0)
+    read_zip64(&entry, name + name_length, seg_little_endian(fields + 22, 2));
+    if ((seg_little_endian(fields, 2) & FLAG_ENCRYPTED) != 0)
         view->refusal = "the ZIP archive is encrypted. Pack it again without a password";
     else if (method != METHOD_STORED && method != METHOD_DEFLATED)
         view->refusal = "the ZIP archive is packed with another method than Deflate. Pack it again "
@@ -144,20 +136,20 @@ find_directory(View *view, uint64_t *start, uint64_t *length, uint64_t *count)
     }
     if (end == NULL)
         return false;
-    *count = number(end + 10, 2);
-    *length = number(end + 12, 4);
-    *start = number(end + 16, 4);
+    *count = seg_little_endian(end + 10, 2);
+    *length = seg_little_endian(end + 12, 4);
+    *start = seg_little_endian(end + 16, 4);
 
     const uint8_t *locator =
         look(view, end_offset - LOCATOR_SIZE, LOCATOR_SIZE, SEG_ZIP_LOCATOR_MAGIC);
     if (locator != NULL) {
-        end_offset = number(locator + 8, 8);
+        end_offset = seg_little_endian(locator + 8, 8);
         end = look(view, end_offset, END64_SIZE, SEG_ZIP_END64_MAGIC);
         if (end == NULL)
             return false;
-        *count = number(end + 32, 8);
-        *length = number(end + 40, 8);
-        *start = number(end + 48, 8);
+        *count = seg_little_endian(end + 32, 8);
+        *length = seg_little_endian(end + 40, 8);
+        *start = seg_little_endian(end + 48, 8);
     }
     return *start <= end_offset && *length == end_offset - *start;
 }
@@ -174,7 +166,7 @@ name_agrees(const SegZip *zip, const SegZipEntry *entry)
     if (seg_zip_read(zip, entry->offset, header, size) < size ||
         memcmp(header, SEG_ZIP_LOCAL_MAGIC, 4) != 0)
         return true;
-    return MIN(number(header + 26, 2), NAME_KEPT) == length &&
+    return MIN(seg_little_endian(header + 26, 2), NAME_KEPT) == length &&
            memcmp(header + SEG_ZIP_LOCAL_SIZE, entry->name, length) == 0;
 }
 
@@ -192,19 +184,20 @@ read_directory(View *view)
         const uint8_t *header = look(view, offset, CENTRAL_SIZE, SEG_ZIP_CENTRAL_MAGIC);
         if (header == NULL)
             return false;
-        const size_t size = CENTRAL_SIZE + number(header + 28, 2) + number(header + 30, 2);
+        const size_t size =
+            CENTRAL_SIZE + seg_little_endian(header + 28, 2) + seg_little_endian(header + 30, 2);
         header = look(view, offset, size, SEG_ZIP_CENTRAL_MAGIC);
         if (header == NULL)
             return false;
 
         const SegZipEntry entry =
-            parse_entry(view, header + 8, header + CENTRAL_SIZE, number(header + 42, 4));
+            parse_entry(view, header + 8, header + CENTRAL_SIZE, seg_little_endian(header + 42, 4));
         /* Members that share their bytes could make a small file endless. */
         if (entry.packed > view->zip->size - claimed || !name_agrees(view->zip, &entry))
             return false;
         claimed += entry.packed;
         g_array_append_val(view->zip->entries, entry);
-        offset += size + number(header + 32, 2);
+        offset += size + seg_little_endian(header + 32, 2);
     }
     /* Some archivers let the count wrap round. */
     return (uint16_t)count == (uint16_t)view->zip->entries->len || count == UINT16_MAX;
@@ -218,12 +211,12 @@ read_descriptor(View *view, uint64_t start, SegZipEntry *entry)
     for (uint64_t at = search(view, start, DESCRIPTOR_MAGIC); at < view->zip->size;
          at = search(view, at + 1, DESCRIPTOR_MAGIC)) {
         const uint8_t *wide = look(view, at, 24, DESCRIPTOR_MAGIC);
-        const size_t width = wide != NULL && number(wide + 8, 8) == at - start ? 8 : 4;
+        const size_t width = wide != NULL && seg_little_endian(wide + 8, 8) == at - start ? 8 : 4;
         const uint8_t *fields = look(view, at, 8 + 2 * width, DESCRIPTOR_MAGIC);
-        if (fields != NULL && number(fields + 8, width) == at - start) {
-            entry->crc = (uint32_t)number(fields + 4, 4);
+        if (fields != NULL && seg_little_endian(fields + 8, width) == at - start) {
+            entry->crc = (uint32_t)seg_little_endian(fields + 4, 4);
             entry->packed = at - start;
-            entry->size = entry->crc == 0 ? 0 : number(fields + 8 + width, width);
+            entry->size = entry->crc == 0 ? 0 : seg_little_endian(fields + 8 + width, width);
             return;
         }
     }
@@ -241,14 +234,15 @@ rebuild_directory(View *view)
         const uint8_t *header = look(view, offset, SEG_ZIP_LOCAL_SIZE, SEG_ZIP_LOCAL_MAGIC);
         if (header == NULL)
             return;
-        const size_t size = SEG_ZIP_LOCAL_SIZE + number(header + 26, 2) + number(header + 28, 2);
+        const size_t size = SEG_ZIP_LOCAL_SIZE + seg_little_endian(header + 26, 2) +
+                            seg_little_endian(header + 28, 2);
         header = look(view, offset, size, SEG_ZIP_LOCAL_MAGIC);
         if (header == NULL)
             return;
 
         SegZipEntry entry = parse_entry(view, header + 6, header + SEG_ZIP_LOCAL_SIZE, offset);
         offset += size;
-        if ((number(header + 6, 2) & FLAG_DESCRIPTOR) != 0)
+        if ((seg_little_endian(header + 6, 2) & FLAG_DESCRIPTOR) != 0)
             read_descriptor(view, offset, &entry);
         entry.cut = entry.packed > zip->size - offset;
         entry.packed = MIN(entry.packed, zip->size - offset);
@@ -313,7 +307,8 @@ seg_zip_locate(const SegZip *zip, const SegZipEntry *entry, uint64_t *offset)
     if (seg_zip_read(zip, entry->offset, header, sizeof header) != sizeof header ||
         memcmp(header, SEG_ZIP_LOCAL_MAGIC, 4) != 0)
         return false;
-    *offset = entry->offset + sizeof header + number(header + 26, 2) + number(header + 28, 2);
+    *offset = entry->offset + sizeof header + seg_little_endian(header + 26, 2) +
+              seg_little_endian(header + 28, 2);
     return true;
 }
 

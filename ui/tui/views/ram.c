@@ -56,14 +56,14 @@ draw_setting(const SegTui *tui, Flow *flow, const SegState *state, SegSetting se
         frame != NULL && frame->before->setting[setting] != frame->after->setting[setting];
     const SegLabel value =
         known ? seg_setting_text(tui->contents->choice.chip, state, setting) : (SegLabel){"?"};
-    g_autofree char *name = g_strdelimit(g_strdup(seg_setting_name(setting)), "_", ' ');
+    const SegLabel name = seg_setting_label(setting);
 
     if (flow->x > 0 &&
-        flow->x + seg_text_width(name) + seg_text_width(value.text) + 3 > flow->area.width) {
+        flow->x + seg_text_width(name.text) + seg_text_width(value.text) + 3 > flow->area.width) {
         flow->x = 0;
         flow->y++;
     }
-    flow->x = seg_draw_format(flow->area, flow->x, flow->y, SEG_TONE_MUTED, "%s: ", name);
+    flow->x = seg_draw_format(flow->area, flow->x, flow->y, SEG_TONE_MUTED, "%s: ", name.text);
     flow->x =
         MAX(flow->x, MIN(flow->value_column, flow->area.width - seg_text_width(value.text) - 1));
     flow->x =
