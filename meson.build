@@ -20,7 +20,7 @@ ui_deps = [dependency('jansson'), dependency('ncursesw')]
 # These are loaded when a command needs them, so only their headers are used here.
 config = configuration_data()
 config.set_quoted('SEG_VERSION', meson.project_version())
-foreach name : ['libsigrok', 'libsigrokdecode', 'cairo']
+foreach name : ['libsigrok', 'libsigrokdecode', 'cairo', 'simavr']
   found = dependency(name, required: get_option(name), include_type: 'system')
   config.set10('SEG_HAVE_' + name.to_upper(), found.found())
   if found.found()

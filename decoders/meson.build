@@ -13,3 +13,4 @@ core_sources += files(
 
 subdir('bus')
 subdir('chips')
+subdir('responder')

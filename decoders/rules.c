@@ -199,9 +199,33 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
         {"protocol.other-device", NOTE,
          "Frames for another device share the bus. Their timing is not judged.", "Nothing.",
          "A real-time clock on the same I²C bus."},
+    [SEG_RULE_CLOCK_PHASE] = {"protocol.clock-phase", WARNING,
+                              "Data is set on the clock edge on which the chip takes it.",
+                              "Use an SPI mode that sets data on the falling edge and holds it "
+                              "over the rising one: mode 0 or 3.",
+                              "An SPI port in mode 1 drives a MAX7219."},
+    [SEG_RULE_STROBE_PER_BYTE] =
+        {"protocol.strobe-per-byte", WARNING,
+         "The select line is released between the bytes of what should be one frame.",
+         "Drive the select line as an ordinary pin, and hold it for the whole frame.",
+         "An SPI port with hardware select pulses it after every byte."},
+    [SEG_RULE_ADDRESS_CLASH] =
+        {"protocol.address-clash", WARNING,
+         "Traffic for another device changes this chip's RAM or settings.",
+         "Give the display a bus of its own, or move the other device to another address.",
+         "A sensor at 0x36 is a write to the third digit of a BDP650A."},
+    [SEG_RULE_KEY_BITS] =
+        {"protocol.key-bits", WARNING,
+         "Bits of a key read that the datasheet fixes have the wrong value, so the bytes may not "
+         "come from the chip.",
+         "Check the read line and its pull-up, and that the controller lets go of it while it "
+         "reads.",
+         "The DO pin of a BCT72328 is not connected, so every key byte reads FF."},
 
     [SEG_RULE_NEVER_ON] =
-        {"state.display-never-on", WARNING, "RAM is written, but no display-on is in the capture.",
+        {"state.display-never-on", WARNING,
+         "RAM is written, but the start-up never switches the display on, or every refresh sends "
+         "\"off\". It is a note where the capture lacks the start-up.",
          "Send the display-on command after loading RAM. If the firmware does so at start-up, "
          "capture from power-on.",
          "A driver that writes digits and never sends 48 01."},
@@ -253,6 +277,41 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
                             "Frames are sent while the chip has no supply.",
                             "Switch the supply on first, and keep the bus low until then.",
                             "The controller starts before the display's supply does."},
+    [SEG_RULE_FROZEN] =
+        {"state.frozen", NOTE, "A steady refresh stops for good, long before the capture does.",
+         "Find what the firmware does at that time. Give every wait on the bus a timeout.",
+         "The driver waits for ever for an acknowledgement."},
+    [SEG_RULE_RESTARTS] = {"state.restarts", WARNING,
+                           "The start-up comes again and again, and visibly wipes the display.",
+                           "Check the controller's watchdog, reset line and supply, and that the "
+                           "set-up is not in the main loop.",
+                           "A watchdog that nothing feeds resets the controller twice a second."},
+
+    [SEG_RULE_FLICKER] =
+        {"data.flicker", WARNING,
+         "Segments are lit and wiped again in every refresh, long enough to see or to dim them.",
+         "Build the whole picture in memory and write it once, with no clear before it.",
+         "The main loop clears the display and then prints the number."},
+    [SEG_RULE_NOT_SEGMENTS] =
+        {"data.not-segments", NOTE,
+         "RAM holds ASCII codes or plain numbers where the chip needs segment patterns.",
+         "Look each character up in a segment font before sending it.",
+         "The driver sends 31 32 33 34 to show 1234."},
+    [SEG_RULE_DATA_INVERTED] = {"data.inverted", NOTE,
+                                "RAM reads as digits only when every bit is inverted.",
+                                "Use a font in which a set bit lights its segment.",
+                                "A font for a common-anode display is sent to a TM1637."},
+    [SEG_RULE_BLANK] = {"data.blank", NOTE,
+                        "The display is on, but nothing except blanks is ever written.",
+                        "Check the value that the firmware prints, and that the buffer is filled "
+                        "before it is sent.",
+                        "Leading zeros are suppressed, and the value is 0."},
+    [SEG_RULE_UNEVEN_SCAN] =
+        {"data.uneven-scan", WARNING,
+         "Some digits of a multiplexed display are selected for much longer than others, and look "
+         "brighter.",
+         "Step to the next digit from a timer, so that each gets the same time.",
+         "The last digit stays selected through the rest of the main loop."},
 
     [SEG_RULE_SLOW_RISE] = {"signal.slow-rise", WARNING,
                             "The clock is slow enough, yet its highs are much shorter than its "
@@ -274,19 +333,30 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
          "crossed, swap them in --pins.",
          "The driver's constructor takes the data pin first."},
     [SEG_RULE_STUCK_LINE] =
-        {"signal.stuck-line", WARNING, "One bus line never moves while another does.",
+        {"signal.stuck-line", WARNING, "A bus line never moves, or stops for good, when it should.",
          "Check that pin's number and direction in the firmware, its pull-up, and the wire for a "
          "short or a break.",
          "The strobe's pin was never made an output."},
+    [SEG_RULE_INVERTED] = {"signal.inverted", WARNING,
+                           "The traffic makes sense only with a line inverted.",
+                           "Invert that pin in the firmware, or use a level shifter that does not "
+                           "invert. If only the probe sits behind an inverter, give --invert.",
+                           "A single transistor shifts the clock from 3.3 V to 5 V."},
+    [SEG_RULE_LEVEL] = {"signal.level", ERROR,
+                        "An analog line or the supply is outside the datasheet's range.",
+                        "Supply the chip within its range, and shift levels where the controller "
+                        "runs at a lower voltage.",
+                        "A 3.3 V controller drives a 5 V SDI1640, which needs 3.5 V for a high."},
 
     [SEG_RULE_DAMAGED] =
         {"capture.damaged", ERROR,
          "Part of the file is missing or corrupt. What follows a hole starts unknown.",
          "Save or copy the capture again.", "A download that was cut short."},
-    [SEG_RULE_LOST_EDGES] = {"capture.lost-edges", ERROR,
-                             "A live source dropped or merged edges. What follows starts unknown.",
-                             "Use a logic analyzer, a lower sample rate or a slower bus.",
-                             "A 400 kHz bus read through GPIO events."},
+    [SEG_RULE_LOST_EDGES] =
+        {"capture.lost-edges", ERROR,
+         "Edges of the bus were dropped or merged. What follows starts unknown.",
+         "Use a logic analyzer, a lower sample rate or a slower bus.",
+         "A 400 kHz bus read through GPIO events."},
     [SEG_RULE_CUT_FRAME] =
         {"capture.cut-frame", NOTE,
          "The capture begins or ends inside a frame. A frame with no beginning is not applied.",
@@ -297,6 +367,11 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
          "Check --chip and --pins, and that the firmware runs. Many drivers write only at start-up "
          "or on a change, so capture across a reset.",
          "The capture began after the only write."},
+    [SEG_RULE_UNDERSAMPLED] =
+        {"capture.undersampled", WARNING,
+         "The analyzer is too slow to follow the bus, so the faults that it shows prove nothing.",
+         "Capture again with several samples in the shortest clock pulse.",
+         "A 400 kHz bus is sampled at 500 kHz."},
 
     [SEG_RULE_BIT_ORDER] = {"protocol.bit-order", WARNING,
                             "The bytes make sense only with their bits reversed. Named by \"why\".",
@@ -320,7 +395,7 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
          "A driver for the LED&KEY module on a QYF-TM1638, or the other way round."},
     [SEG_RULE_WRONG_TEXT] =
         {"expect.text", ERROR,
-         "At the end, the display does not show the text given with --expect-text, or is dark.",
+         "The display does not show the text given with --expect or --expect-text, or is dark.",
          "\"segscope show --changes\" lists what it did show.",
          "A firmware change moves the decimal point."},
 };

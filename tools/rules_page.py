@@ -15,6 +15,7 @@ TITLES = {
     "timing": "Timing",
     "protocol": "Protocol",
     "state": "The chip's state",
+    "data": "The data",
     "signal": "The wires",
     "capture": "The capture",
     "board": "The board",

@@ -14,4 +14,5 @@ core_sources += files(
 )
 
 subdir('diff')
+subdir('history')
 subdir('why')

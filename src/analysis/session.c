@@ -38,6 +38,8 @@ copy_request(SegSession *session, const SegRequest *request)
     copy->options.format = keep(session, request->options.format);
     copy->options.invert = keep_list(session, request->options.invert, NULL);
     copy->options.threshold = keep_list(session, request->options.threshold, NULL);
+    copy->options.firmware.mcu = keep(session, request->options.firmware.mcu);
+    copy->options.firmware.presses = keep_list(session, request->options.firmware.presses, NULL);
     copy->options.wanted = keep_list(session, request->options.wanted, request->pins);
 }
 

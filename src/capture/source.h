@@ -4,6 +4,22 @@
 #include "decoders/edges.h"
 #include "decoders/units.h"
 
+/* --from and --until, on the capture's own axis. What comes before is read, for its state. */
+typedef struct {
+    bool has_from;
+    bool has_until;
+    int64_t from_ns;
+    int64_t until_ns;
+} SegTimeWindow;
+
+/* For a source that is firmware. */
+typedef struct {
+    const char *mcu;            /* NULL: what the file says, or else an ATmega328P */
+    double clock;               /* in Hz; 0 likewise, or else 16 MHz */
+    bool absent;                /* no chip answers */
+    const char *const *presses; /* "KS6/K1@0.5s+100ms"; ends with NULL */
+} SegFirmwareOptions;
+
 /* What the user asked for. All zeros is the default. */
 typedef struct {
     const char *format;           /* "raw", or a format's id; NULL tells by content */
@@ -19,6 +35,8 @@ typedef struct {
      * keeps these, and a GPIO source opens these lines.
      */
     const char *const *wanted;
+    SegTimeWindow window;
+    SegFirmwareOptions firmware;
 } SegSourceOptions;
 
 /* The slowest edge seen so far on an analog channel, from 30 % to 70 % of its swing. */

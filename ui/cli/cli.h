@@ -21,6 +21,10 @@ typedef enum {
     SEG_OPTIONS_SOURCE = 1 << 1,  /* --format, --samplerate, --invert, --duration, ... */
     SEG_OPTIONS_DISPLAY = 1 << 2, /* --chip, --pins, --board, --from-power-on, ... */
     SEG_OPTIONS_RECORD = 1 << 3,  /* --record and its trigger */
+    SEG_OPTIONS_WINDOW = 1 << 4,  /* --from and --until */
+    /* What a command takes that reads the display off a source. */
+    SEG_OPTIONS_READING =
+        SEG_OPTIONS_JSON | SEG_OPTIONS_SOURCE | SEG_OPTIONS_DISPLAY | SEG_OPTIONS_WINDOW,
 } SegOptionGroup;
 
 typedef struct SegArgs SegArgs;

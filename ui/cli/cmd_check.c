@@ -189,7 +189,7 @@ const SegCommand seg_command_check = {
         "status is 1 when there is an error. \"segscope rules RULE\" explains a finding.",
     .examples = "segscope check capture.sr\n"
                 "segscope check sim.vcd --exact-times --fail-on warning --expect-text 12.34",
-    .groups = SEG_OPTIONS_JSON | SEG_OPTIONS_SOURCE | SEG_OPTIONS_DISPLAY | SEG_OPTIONS_RECORD,
+    .groups = SEG_OPTIONS_READING | SEG_OPTIONS_RECORD,
     .options =
         (const SegOption[]){
             {"fail-on", "SEVERITY",

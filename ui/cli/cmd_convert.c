@@ -64,6 +64,6 @@ const SegCommand seg_command_convert = {
         "every edge in place, or the one given with --samplerate.",
     .examples = "segscope convert digital.csv bus.sr\n"
                 "segscope convert scope.csv bus.vcd --threshold 1.65",
-    .groups = SEG_OPTIONS_SOURCE,
+    .groups = SEG_OPTIONS_SOURCE | SEG_OPTIONS_DISPLAY | SEG_OPTIONS_WINDOW,
     .run = run,
 };

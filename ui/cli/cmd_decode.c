@@ -97,7 +97,7 @@ const SegCommand seg_command_decode = {
                 "segscope decode capture.sr --json\n"
                 "segscope decode capture.sr --pd uart:rx=D3:baudrate=9600\n"
                 "segscope decode capture.sr --pd i2c:scl=D4:sda=D5,ds1307",
-    .groups = SEG_OPTIONS_JSON | SEG_OPTIONS_SOURCE | SEG_OPTIONS_DISPLAY | SEG_OPTIONS_RECORD,
+    .groups = SEG_OPTIONS_READING | SEG_OPTIONS_RECORD,
     .options =
         (const SegOption[]){
             {"pd", "STACK", "Also run sigrok decoders, written as for sigrok-cli -P; repeatable"},

@@ -90,6 +90,6 @@ const SegCommand seg_command_detect = {
                    "that fit, best first. Where several fit equally well, it says what would tell "
                    "them apart. The exit status is 1 when none fits.",
     .examples = "segscope detect capture.sr\nsegscope detect capture.vcd --pins clk=D3 --json",
-    .groups = SEG_OPTIONS_JSON | SEG_OPTIONS_SOURCE | SEG_OPTIONS_DISPLAY | SEG_OPTIONS_RECORD,
+    .groups = SEG_OPTIONS_READING | SEG_OPTIONS_RECORD,
     .run = run,
 };

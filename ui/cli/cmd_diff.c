@@ -229,6 +229,6 @@ const SegCommand seg_command_diff = {
         "refreshes are no differences. The options apply to both captures. The exit "
         "status is 1 when they differ.",
     .examples = "segscope diff good.sr bad.sr\nsegscope diff release.vcd today.vcd --json",
-    .groups = SEG_OPTIONS_JSON | SEG_OPTIONS_SOURCE | SEG_OPTIONS_DISPLAY,
+    .groups = SEG_OPTIONS_READING,
     .run = run,
 };

@@ -160,6 +160,6 @@ const SegCommand seg_command_info = {
         "many edges each channel has.",
     .examples = "segscope info capture.sr\n"
                 "segscope info samples.bin --format raw --samplerate 24MHz",
-    .groups = SEG_OPTIONS_JSON | SEG_OPTIONS_SOURCE | SEG_OPTIONS_DISPLAY | SEG_OPTIONS_RECORD,
+    .groups = SEG_OPTIONS_READING | SEG_OPTIONS_RECORD,
     .run = run,
 };

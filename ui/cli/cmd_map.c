@@ -282,7 +282,7 @@ const SegCommand seg_command_map = {
         "--reads, it guesses the wiring under which the RAM reads best as digits.",
     .examples = "segscope map capture.sr --reads 1.2s=123456 --reads 3s=20.5 --save mine.board\n"
                 "segscope map capture.sr",
-    .groups = SEG_OPTIONS_JSON | SEG_OPTIONS_SOURCE | SEG_OPTIONS_DISPLAY,
+    .groups = SEG_OPTIONS_READING,
     .options = options,
     .run = run,
 };

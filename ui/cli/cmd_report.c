@@ -110,7 +110,7 @@ const SegCommand seg_command_report = {
                    "its output is not a terminal. On a terminal it opens the interactive view, "
                    "which takes these options too.",
     .examples = "segscope report capture.sr\nsegscope capture.sr --pd uart:rx=D4:baudrate=9600",
-    .groups = SEG_OPTIONS_JSON | SEG_OPTIONS_SOURCE | SEG_OPTIONS_DISPLAY | SEG_OPTIONS_RECORD,
+    .groups = SEG_OPTIONS_READING | SEG_OPTIONS_RECORD,
     .options =
         (const SegOption[]){
             {"pd", "STACK",

@@ -135,7 +135,7 @@ const SegCommand seg_command_show = {
     .examples = "segscope show capture.sr\n"
                 "segscope show capture.sr --at 1.2s --picture display.svg\n"
                 "segscope show capture.sr --board tm1637-6digit --changes --csv",
-    .groups = SEG_OPTIONS_JSON | SEG_OPTIONS_SOURCE | SEG_OPTIONS_DISPLAY | SEG_OPTIONS_RECORD,
+    .groups = SEG_OPTIONS_READING | SEG_OPTIONS_RECORD,
     .options = options,
     .run = run,
 };

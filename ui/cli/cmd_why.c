@@ -70,6 +70,6 @@ const SegCommand seg_command_why = {
         "wrong, it says what the display should read. Name the chip that is really "
         "fitted with --chip: a fault can make the traffic look like another chip's.",
     .examples = "segscope why capture.sr\nsegscope why boot.sr --chip tm1637 --from-power-on",
-    .groups = SEG_OPTIONS_JSON | SEG_OPTIONS_SOURCE | SEG_OPTIONS_DISPLAY | SEG_OPTIONS_RECORD,
+    .groups = SEG_OPTIONS_READING | SEG_OPTIONS_RECORD,
     .run = run,
 };

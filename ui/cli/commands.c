@@ -51,6 +51,20 @@ static const SegOption source_options[] = {
     {NULL},
 };
 
+static const SegOption window_options[] = {
+    {"from", "TIME", "Leave out what comes before this time; the display's state is carried in"},
+    {"until", "TIME", "Leave out what comes after this time"},
+    {NULL},
+};
+
+static const SegOption firmware_options[] = {
+    {"mcu", "NAME", "The AVR that runs it; by default what the ELF says, or else atmega328p"},
+    {"mcu-clock", "RATE", "Its clock; by default what the ELF says, or else 16MHz"},
+    {"press", "KEY@TIME[+LENGTH]", "Hold a key, to the end if no length is given; may be repeated"},
+    {"absent", NULL, "Leave the chip out, so that nothing answers"},
+    {NULL},
+};
+
 const SegOptionSet *
 seg_option_sets(void)
 {
@@ -58,6 +72,8 @@ seg_option_sets(void)
         {SEG_OPTIONS_JSON, "Output", json_options},
         {SEG_OPTIONS_DISPLAY, "Chip and wiring", display_options},
         {SEG_OPTIONS_SOURCE, "Reading the source", source_options},
+        {SEG_OPTIONS_WINDOW, "A part of the source", window_options},
+        {SEG_OPTIONS_SOURCE, "Firmware as the source (.elf, .hex)", firmware_options},
         {SEG_OPTIONS_RECORD, "Recording", seg_record_options},
         {0},
     };

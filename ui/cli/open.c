@@ -13,6 +13,24 @@ static SegSession *volatile sessions[SESSIONS_MAX];
 static volatile sig_atomic_t reader_left;
 static uint32_t warnings_printed[SESSIONS_MAX];
 
+static bool
+read_window(const SegArgs *args, SegTimeWindow *window, GError **error)
+{
+    /* replay has options of its own by these names. */
+    if (!(seg_args_command(args)->groups & SEG_OPTIONS_WINDOW))
+        return true;
+    window->has_from = seg_args_has(args, "from");
+    window->has_until = seg_args_has(args, "until");
+    if (!seg_args_time(args, "from", &window->from_ns, error) ||
+        !seg_args_time(args, "until", &window->until_ns, error))
+        return false;
+    if (!window->has_from || !window->has_until || window->from_ns < window->until_ns)
+        return true;
+    g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                "--from must be earlier than --until. Swap them");
+    return false;
+}
+
 bool
 seg_cli_request(const SegArgs *args, const char *source, SegRequest *request, GError **error)
 {
@@ -29,11 +47,16 @@ seg_cli_request(const SegArgs *args, const char *source, SegRequest *request, GE
         .options.exact_times = seg_args_has(args, "exact-times"),
         .options.invert = seg_args_values(args, "invert"),
         .options.threshold = seg_args_values(args, "threshold"),
+        .options.firmware.mcu = seg_args_value(args, "mcu"),
+        .options.firmware.absent = seg_args_has(args, "absent"),
+        .options.firmware.presses = seg_args_values(args, "press"),
     };
     if (!seg_args_number(args, "unitsize", 1, UINT32_MAX, &options->unitsize, error) ||
         !seg_args_rate(args, "samplerate", &options->samplerate, error) ||
         !seg_args_time(args, "deglitch", &options->deglitch_ns, error) ||
         !seg_args_time(args, "duration", &options->duration_ns, error) ||
+        !seg_args_rate(args, "mcu-clock", &options->firmware.clock, error) ||
+        !read_window(args, &options->window, error) ||
         !seg_args_number(args, "display", 1, 64, &request->display, error) ||
         !seg_args_number(args, "address", 1, 0x7F, &address, error))
         return false;
