@@ -29,6 +29,7 @@ foreach name : ['libsigrok', 'libsigrokdecode', 'cairo', 'simavr']
 endforeach
 configure_file(output: 'config.h', configuration: config)
 root = include_directories('.')
+embed = [import('python').find_installation(), files('tools/embed.py')]
 
 # Each folder adds its files to one of these.
 core_sources = []

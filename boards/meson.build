@@ -17,5 +17,5 @@ board_files = files(
 core_sources += custom_target('builtin-boards',
   input: board_files,
   output: 'builtin_boards.c',
-  command: [import('python').find_installation(), files('embed.py'), '@OUTPUT@', '@INPUT@'])
+  command: [embed, '@OUTPUT@', 'seg_builtin_boards', '@INPUT@'])
 install_data(board_files, install_dir: get_option('datadir') / 'segscope' / 'boards')

@@ -50,7 +50,7 @@ def clang_tidy(path: Path) -> Iterator[Command]:
     if "\n#include <linux/module.h>" in text:
         return  # Only a kernel's build system has the headers for it.
     command: Command = ["clang-tidy", "--quiet", path]
-    if "\n#include <avr/" in text or "firmware" in path.parts:
+    if "\n#include <avr/" in text or path.is_relative_to("captures/firmware"):
         yield [*command, "--", *AVR_FLAGS]
     elif path.is_relative_to("docs/examples"):
         yield [*command, "--", "-Isrc"]

@@ -51,7 +51,7 @@ read_file(const char *path, size_t *length, GError **error)
 const char *
 seg_builtin_board(const char *name)
 {
-    for (const SegBuiltinBoard *builtin = seg_builtin_boards; builtin->name != NULL; builtin++) {
+    for (const SegEmbedded *builtin = seg_builtin_boards; builtin->name != NULL; builtin++) {
         if (g_ascii_strcasecmp(builtin->name, name) == 0)
             return builtin->text;
     }
@@ -108,7 +108,7 @@ seg_board_list(const SegChip *chip)
 {
     g_autoptr(GStrvBuilder) names = g_strv_builder_new();
 
-    for (const SegBuiltinBoard *builtin = seg_builtin_boards; builtin->name != NULL; builtin++) {
+    for (const SegEmbedded *builtin = seg_builtin_boards; builtin->name != NULL; builtin++) {
         g_autoptr(SegBoard) board =
             chip != NULL ? seg_board_parse(builtin->text, strlen(builtin->text), "", chip, NULL)
                          : NULL;

@@ -37,6 +37,7 @@ def test_each_command_has_help_with_an_example(segscope):
         ("check FILE --ignore timing.clkhigh", 'Did you mean "timing.clk-high"'),
         ("check FILE --fail-on fatal", "error, warning or note"),
         ("show FILE --at 12", "12.5ms"),
+        ("check FILE --from 2ms --until 1ms", "Swap them"),
         ("check", "SOURCE"),
         ("check FILE FILE", "too many"),
         ("", "--help"),
@@ -50,6 +51,13 @@ def test_mistakes_get_the_next_step(segscope, capture, words, message):
 def test_options_may_come_anywhere(segscope, capture):
     result = segscope("--chip=BDP650A", "--pins", "scl=0,sda=dio", "show", "--json", capture)
     assert result.json()["pins"] == {"clk": "clk", "dio": "dio"}
+
+
+def test_an_overridden_value_is_pointed_out(segscope, capture):
+    result = segscope("show", capture, "--chip", "tm1637", "--chip", "bdp650a", "--json")
+    assert result.json()["chip"] == "bdp650a"
+    assert result.stderr.count('"bdp650a" is used and "tm1637" is not') == 1
+    assert segscope("show", capture, "--chip", "bdp650a", "--chip", "bdp650a").stderr == ""
 
 
 def test_the_report_needs_no_options(segscope, capture):

@@ -2,11 +2,14 @@
 
 #include <string.h>
 
+#include "ui/cli/output.h"
+
 struct SegArgs {
     const SegCommand *command;
     bool named;
     GPtrArray *operands;
     GHashTable *values; /* option name to a GPtrArray of values that ends with NULL */
+    GHashTable *warned; /* the options whose repeats have been pointed out */
 };
 
 static const SegOption everywhere[] = {{"help"}, {"version"}, {NULL}};
@@ -194,6 +197,7 @@ seg_args_parse(int count, char **words, GError **error)
     args->operands = g_ptr_array_new();
     args->values =
         g_hash_table_new_full(g_str_hash, g_str_equal, NULL, (GDestroyNotify)g_ptr_array_unref);
+    args->warned = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     if (!choose_command(args, count, words, &position, error))
         return NULL;
     for (int i = 0, taken = 1; i < count; i += taken) {
@@ -219,6 +223,7 @@ seg_args_free(SegArgs *args)
         return;
     g_ptr_array_unref(args->operands);
     g_hash_table_unref(args->values);
+    g_hash_table_unref(args->warned);
     g_free(args);
 }
 
@@ -272,7 +277,17 @@ seg_args_value(const SegArgs *args, const char *option)
 {
     const GPtrArray *values = g_hash_table_lookup(args->values, option);
 
-    return values != NULL ? values->pdata[values->len - 2] : NULL;
+    if (values == NULL)
+        return NULL;
+
+    /* Scripts may override an option by repeating it, so this is no error. */
+    const char *last = values->pdata[values->len - 2];
+    for (uint32_t i = 0; i + 2 < values->len; i++) {
+        if (strcmp(values->pdata[i], last) != 0 && g_hash_table_add(args->warned, g_strdup(option)))
+            seg_message("warning: --%s takes one value, so \"%s\" is used and \"%s\" is not",
+                        option, last, (const char *)values->pdata[i]);
+    }
+    return last;
 }
 
 const char *const *

@@ -55,7 +55,8 @@ const SegOptionSet *seg_option_sets(void); /* ends with a NULL title */
 
 const char *seg_args_operand(const SegArgs *args, uint32_t index); /* or NULL */
 bool seg_args_has(const SegArgs *args, const char *option);
-const char *seg_args_value(const SegArgs *args, const char *option);         /* the last, or NULL */
+/* The last, or NULL. It warns where that overrides another value. */
+const char *seg_args_value(const SegArgs *args, const char *option);
 const char *const *seg_args_values(const SegArgs *args, const char *option); /* ends with NULL */
 
 /* These leave the result alone when the option was not given. */

@@ -1,4 +1,4 @@
-"""Writes board files as the C table that src/board/builtin.h declares: embed.py OUTPUT FILE..."""
+"""Writes text files as a C table of SegEmbedded: embed.py OUTPUT TABLE FILE..."""
 
 import sys
 from pathlib import Path
@@ -9,8 +9,8 @@ def literal(line: bytes) -> str:
     return '"' + "".join(plain) + '"'
 
 
-def main(output: str, *inputs: str) -> None:
-    lines = ['#include "src/board/builtin.h"', "", "const SegBuiltinBoard seg_builtin_boards[] = {"]
+def main(output: str, table: str, *inputs: str) -> None:
+    lines = ['#include "decoders/embedded.h"', "", f"const SegEmbedded {table}[] = {{"]
     for path in sorted(map(Path, inputs), key=lambda each: each.stem):
         lines.append(f"    {{{literal(path.stem.encode())},")
         lines += [f"     {literal(line)}" for line in path.read_bytes().splitlines(keepends=True)]
