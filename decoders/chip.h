@@ -1,34 +1,10 @@
 /* The chip table: constant facts about each part, and what its state means. */
 #pragma once
 
-#include "decoders/frame.h"
+#include "decoders/bus/bus.h"
 #include "decoders/rules.h"
 #include "decoders/state.h"
 #include "decoders/units.h"
-
-typedef enum {
-    SEG_BUS_TWO_WIRE, /* START, bytes, STOP */
-    SEG_BUS_STROBED,  /* bits while the strobe is low */
-} SegBusKind;
-
-typedef enum {
-    SEG_NINTH_NONE,   /* eight clocks a byte */
-    SEG_NINTH_ACK,    /* the chip pulls the data line low */
-    SEG_NINTH_HIGH,   /* the clock is due, but the chip never answers */
-    SEG_NINTH_EITHER, /* bare I²C, and chips whose silicon may or may not answer */
-} SegNinth;
-
-typedef struct {
-    SegBusKind kind;
-    SegNinth ninth;
-    bool lsb_first;
-    bool ack_ends_early; /* the chip may let go while the ninth clock is still high */
-    bool steady_at_fall; /* the data line may not move on the falling clock edge itself */
-    bool counts_bits;    /* frames need not be whole bytes */
-    bool free_running;   /* bits shift in whatever the strobe does, and its rise latches them */
-    bool clock_idles_low;
-    bool has_dout; /* read data comes on a pin of its own */
-} SegBus;
 
 typedef enum {
     SEG_LIMIT_CLK_HIGH,
@@ -76,12 +52,30 @@ typedef struct {
 
 /* Where the digits are when no board says otherwise. */
 typedef enum {
-    SEG_DIGITS_NONE,    /* bare framing: no RAM */
-    SEG_DIGITS_BYTES,   /* a cell each; A to G and the dot in bits 0 to 7 */
-    SEG_DIGITS_EVEN,    /* likewise, in the even cell of each pair */
-    SEG_DIGITS_NIBBLES, /* two four-bit cells each, the first holding A to D */
-    SEG_DIGITS_MAX7219, /* a cell each, the last one leftmost; the dot, then A to G, from bit 7 */
+    SEG_DIGITS_NONE,       /* bare framing: no RAM */
+    SEG_DIGITS_BYTES,      /* a cell each; A to G and the dot in bits 0 to 7 */
+    SEG_DIGITS_EVEN,       /* likewise, in the first cell of each grid's two or three */
+    SEG_DIGITS_NIBBLES,    /* in the same order over narrow cells, from the first one's bit 0 */
+    SEG_DIGITS_REVERSED,   /* a cell each, the last leftmost; the dot, then A to G, from bit 7 */
+    SEG_DIGITS_CHARACTERS, /* the first `characters` cells hold character codes */
 } SegDigitLayout;
+
+/* An input level: `mv`, or else `percent` of the supply. Both are 0 where no source gives it. */
+typedef struct {
+    uint16_t mv;
+    uint8_t percent;
+} SegThreshold;
+
+/* In millivolts; 0 where no source gives it. */
+typedef struct {
+    uint16_t min_mv, max_mv;
+    uint16_t reset_min_mv, reset_max_mv; /* the chip resets below a level between these */
+    SegThreshold vil;                    /* the most that is a low */
+    SegThreshold vih;                    /* the least that is a high */
+} SegSupply;
+
+/* In volts, at that supply; 0 where it is not known. */
+double seg_threshold_volts(SegThreshold threshold, double supply_volts);
 
 typedef struct SegFamily SegFamily;
 
@@ -93,6 +87,7 @@ typedef struct {
     const char *pin_names[SEG_ROLE_COUNT];
     bool core;
     bool lcd;
+    bool chains; /* several can be daisy-chained: see SegState.units */
     SegBus bus;
     uint8_t address; /* first 7-bit I²C address, or 0 where the first byte is a command */
     uint8_t address_count;
@@ -102,9 +97,11 @@ typedef struct {
     uint16_t grids;
     uint8_t segments;
     SegDigitLayout digits;
+    uint8_t characters;
     uint8_t brightness_levels; /* 0: no brightness control */
     uint8_t key_bytes;         /* length of a key read; 0: no keys */
     uint32_t reset_ns;         /* traffic this soon after power-on may be lost */
+    SegSupply supply;
     const SegMode *modes;
     uint8_t mode_count;
     const SegLimit *limits; /* SEG_LIMIT_COUNT entries */
@@ -117,12 +114,37 @@ size_t seg_chip_count(void);
 const SegChip *seg_chip_at(size_t index);
 const SegChip *seg_chip_find(const char *id_or_alias, GError **error);
 bool seg_chip_has_role(const SegChip *chip, SegRole role);
-/* clk and dio, and stb on a strobed bus. */
+/* clk and dio, and stb if the bus has one. */
 uint32_t seg_line_count(const SegChip *chip);
+/* "I²C, address 3E", "strobed, LSB first". */
+char *seg_chip_bus_text(const SegChip *chip);
+/* "4.5 to 5.5 V; a low is at most 0.3 VDD; ...", or NULL where nothing is known. */
+char *seg_chip_supply_text(const SegChip *chip);
+
+/* The digits that one chip has with no board, and where each keeps A to G (0 to 6) and its dot. */
+uint32_t seg_chip_digit_count(const SegChip *chip);
+void seg_chip_digit_bit(const SegChip *chip, uint32_t digit, uint32_t segment, uint32_t *cell,
+                        uint32_t *bit);
+/* From one digit's first cell to the next one's: negative where they run backwards. */
+int32_t seg_chip_digit_step(const SegChip *chip);
 
 void seg_state_init_unknown(const SegChip *chip, SegState *state);
 void seg_state_init_power_on(const SegChip *chip, SegState *state);
+/* Makes a state one of `units` chained chips. */
+void seg_state_set_units(const SegChip *chip, SegState *state, uint32_t units);
+/* A setting of one chip of a chain. Unit 0's are also in `state->setting`. */
+int seg_state_unit_setting(const SegChip *chip, const SegState *state, uint32_t unit,
+                           SegSetting setting);
+/* The first chip of a chain, after unit 0, that is set differently in the two; 0 if none is. */
+uint32_t seg_state_differing_unit(const SegChip *chip, const SegState *a, const SegState *b);
 
+/* When the state will next change with no frame, as a multiplexed digit fades; or INT64_MAX. */
+SegTicks seg_state_deadline(const SegChip *chip, const SegState *state);
+/* Makes the change that is due at that deadline. */
+void seg_state_expire(const SegChip *chip, SegState *state, SegTicks deadline);
+
+/* Whether a setting lights every segment, whatever the RAM holds. */
+bool seg_state_forces_all_on(const SegChip *chip, const SegState *state);
 /* 1 lit, 0 dark, or SEG_UNKNOWN. `why`, which may be NULL, gets the reason for darkness. */
 int seg_state_lit(const SegChip *chip, const SegState *state, SegDark *why);
 void seg_state_outputs(const SegChip *chip, const SegState *state, SegOutputs *outputs);
@@ -179,6 +201,8 @@ typedef struct {
     bool on;
     uint8_t brightness; /* from 1 to brightness_levels */
     uint8_t address;    /* 0 for the chip's first */
+    uint32_t chosen;    /* a bit for each entry of `setting` that is not left to the encoder */
+    int16_t setting[SEG_SET_COUNT];
 } SegWish;
 
 /* The datasheet's start-up order is: wait reset_ns, then SETUP, RAM and CONTROL. */

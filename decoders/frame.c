@@ -23,7 +23,7 @@ seg_pins_mask(const SegPins *pins)
 const char *
 seg_role_name(SegRole role)
 {
-    static const char *const names[SEG_ROLE_COUNT] = {"clk", "dio", "stb", "dout", "vdd"};
+    static const char *const names[SEG_ROLE_COUNT] = {"clk", "dio", "stb", "dout", "rd", "vdd"};
 
     return names[role];
 }

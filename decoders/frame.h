@@ -11,6 +11,7 @@ typedef enum {
     SEG_ROLE_DIO,
     SEG_ROLE_STB,
     SEG_ROLE_DOUT,
+    SEG_ROLE_RD, /* a clock for read data alone */
     SEG_ROLE_VDD,
     SEG_ROLE_COUNT,
 } SegRole;
@@ -29,7 +30,7 @@ seg_pin_mask(const SegPins *pins, SegRole role)
 
 SegPins seg_pins_none(void);
 uint64_t seg_pins_mask(const SegPins *pins);
-const char *seg_role_name(SegRole role); /* "clk", "dio", "stb", "dout", "vdd" */
+const char *seg_role_name(SegRole role); /* "clk", "dio", "stb", "dout", "rd", "vdd" */
 
 typedef enum {
     SEG_ACK_NONE, /* the bus has no ninth clock, or it did not come */

@@ -8,12 +8,10 @@ seg_state_init_unknown(const SegChip *chip, SegState *state)
 {
     memset(state, 0, sizeof *state);
     state->ram.size = chip->ram_cells;
-    state->own_device = SEG_UNKNOWN;
     for (size_t setting = 0; setting < SEG_SET_COUNT; setting++)
         state->setting[setting] = SEG_UNKNOWN;
-    for (size_t unit = 0; unit < SEG_CHAIN_MAX; unit++)
-        state->unit[unit] =
-            (SegChainUnit){SEG_UNKNOWN, SEG_UNKNOWN, SEG_UNKNOWN, SEG_UNKNOWN, SEG_UNKNOWN};
+    if (chip->family->init != NULL)
+        chip->family->init(chip, state);
 }
 
 void
@@ -34,6 +32,53 @@ seg_state_init_power_on(const SegChip *chip, SegState *state)
     state->setting[SEG_SET_DISPLAY] = 0;
     state->off_cause = SEG_DARK_POWER_ON;
     chip->family->power_on(chip, state);
+}
+
+void
+seg_state_set_units(const SegChip *chip, SegState *state, uint32_t units)
+{
+    state->units = chip->chains ? (uint8_t)units : 0;
+    state->ram.size = (uint16_t)(chip->ram_cells * MAX(state->units, 1));
+}
+
+int
+seg_state_unit_setting(const SegChip *chip, const SegState *state, uint32_t unit,
+                       SegSetting setting)
+{
+    return unit == 0 ? state->setting[setting] : chip->family->unit_setting(state, unit, setting);
+}
+
+uint32_t
+seg_state_differing_unit(const SegChip *chip, const SegState *a, const SegState *b)
+{
+    for (uint32_t unit = 1; unit < MIN(a->units, b->units); unit++) {
+        for (uint32_t rest = chip->family->settings(chip); rest != 0; rest &= rest - 1) {
+            const SegSetting setting = (SegSetting)__builtin_ctz(rest);
+            if (seg_state_unit_setting(chip, a, unit, setting) !=
+                seg_state_unit_setting(chip, b, unit, setting))
+                return unit;
+        }
+    }
+    return 0;
+}
+
+SegTicks
+seg_state_deadline(const SegChip *chip, const SegState *state)
+{
+    return chip->family->deadline != NULL ? chip->family->deadline(chip, state) : INT64_MAX;
+}
+
+void
+seg_state_expire(const SegChip *chip, SegState *state, SegTicks deadline)
+{
+    chip->family->expire(chip, state, deadline);
+}
+
+bool
+seg_state_forces_all_on(const SegChip *chip, const SegState *state)
+{
+    return state->setting[SEG_SET_ALL_ON] == 1 ||
+           (chip->family->test_lights_all && state->setting[SEG_SET_TEST] == 1);
 }
 
 static int
@@ -209,6 +254,11 @@ static const struct {
     [SEG_SET_OUTPUT_BANK] = {"output_bank"},
     [SEG_SET_DECODE] = {"decode"},
     [SEG_SET_SCAN_LIMIT] = {"scan_limit"},
+    [SEG_SET_KEY_LINES] = {"key_lines"},
+    [SEG_SET_PORTS] = {"ports"},
+    [SEG_SET_LEDS] = {"leds", "off", "on"},
+    [SEG_SET_FOLLOWER] = {"role", "master", "slave"},
+    [SEG_SET_DRIVE_VOLTAGE] = {"drive_voltage", "external", "internal"},
 };
 
 const char *
@@ -303,6 +353,20 @@ seg_state_unwritten_on_show(const SegChip *chip, const SegState *state)
     return count;
 }
 
+/* Without these, a segment that might be lit is given the benefit of the doubt. */
+static bool
+is_layout_known(const SegChip *chip, const SegState *state)
+{
+    static const SegSetting layout[] = {SEG_SET_MODE, SEG_SET_STRAIGHT_MAP, SEG_SET_SCAN_LIMIT,
+                                        SEG_SET_DECODE};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(layout); i++) {
+        if (seg_chip_has_setting(chip, layout[i]) && state->setting[layout[i]] == SEG_UNKNOWN)
+            return false;
+    }
+    return true;
+}
+
 uint32_t
 seg_state_hidden_segments(const SegChip *chip, const SegState *state)
 {
@@ -315,23 +379,19 @@ seg_state_hidden_segments(const SegChip *chip, const SegState *state)
     if (chip->lcd || chip->ram_cells == 0)
         return 0;
     probe.setting[SEG_SET_SEVEN_SEGMENT] = 0;
-    for (uint32_t cell = 1; chip->digits == SEG_DIGITS_EVEN && cell < state->ram.size; cell += 2)
-        probe.ram.cell[cell] = 0;
-    for (size_t unit = 0; unit < SEG_CHAIN_MAX; unit++)
-        probe.unit[unit].running = 1;
+    for (uint32_t cell = 0; chip->digits == SEG_DIGITS_EVEN && cell < state->ram.size; cell++) {
+        if (cell % (uint32_t)seg_chip_digit_step(chip) != 0)
+            probe.ram.cell[cell] = 0;
+    }
+    if (chip->family->switch_on != NULL)
+        chip->family->switch_on(&probe);
     seg_state_patterns(chip, &probe, &patterns);
     clear_outputs(chip, &probe, &outputs);
     outputs_when_on(chip, &probe, &outputs);
 
     for (uint32_t cell = 0; cell < patterns.size; cell++)
         hidden += __builtin_popcount(patterns.cell[cell]);
-    /* Without the mode, a segment that might be lit is given the benefit of the doubt. */
-    const bool sure = (chip->mode_count == 0 || state->setting[SEG_SET_MODE] != SEG_UNKNOWN) &&
-                      (!chip->bus.free_running || (state->unit[0].scan_limit != SEG_UNKNOWN &&
-                                                   state->unit[0].decode != SEG_UNKNOWN)) &&
-                      (!seg_chip_has_setting(chip, SEG_SET_STRAIGHT_MAP) ||
-                       state->setting[SEG_SET_STRAIGHT_MAP] != SEG_UNKNOWN);
     for (uint32_t grid = 0; grid < outputs.grids; grid++)
         hidden -= __builtin_popcountll(outputs.lit[grid]);
-    return sure ? (uint32_t)MAX(hidden, 0) : 0;
+    return is_layout_known(chip, state) ? (uint32_t)MAX(hidden, 0) : 0;
 }

@@ -5,7 +5,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define SEG_CHAIN_MAX 32 /* daisy-chained MAX7219s */
+#define SEG_CHAIN_MAX 32 /* daisy-chained chips */
+#define SEG_FAMILY_STATE_MAX 512
 #define SEG_RAM_MAX 256
 #define SEG_GRID_MAX 256
 #define SEG_UNKNOWN (-1)
@@ -42,8 +43,15 @@ typedef enum {
     SEG_SET_OUTPUT_BANK,
     SEG_SET_DECODE,
     SEG_SET_SCAN_LIMIT,
+    SEG_SET_KEY_LINES, /* segment pins that scan keys instead */
+    SEG_SET_PORTS,     /* segment pins that are plain outputs instead */
+    SEG_SET_LEDS,      /* 1: the LED port is driven */
+    SEG_SET_FOLLOWER,  /* 1: another chip gives the scan clock */
+    SEG_SET_DRIVE_VOLTAGE,
     SEG_SET_COUNT,
 } SegSetting;
+
+G_STATIC_ASSERT(SEG_SET_COUNT < 32); /* sets of them are 32-bit masks */
 
 /* Why a display that may have been lit is dark. */
 typedef enum {
@@ -57,12 +65,6 @@ typedef enum {
     SEG_DARK_NO_SUPPLY,
 } SegDark;
 
-/* One chip of a daisy chain. Unit 0 is nearest the controller and owns RAM cells 0 to 7. */
-typedef struct {
-    int16_t running, intensity, decode, scan_limit, test;
-    uint16_t shift, shift_known;
-} SegChainUnit;
-
 typedef struct {
     SegRam ram;
     int16_t setting[SEG_SET_COUNT]; /* SEG_UNKNOWN until the capture shows it */
@@ -70,12 +72,10 @@ typedef struct {
     SegDark off_cause;              /* what last cleared SEG_SET_DISPLAY */
     bool unpowered;
     bool keys_known;
-    uint64_t keys;     /* bit n: key n was down at the last read; see seg_chip_key_name() */
-    int8_t own_device; /* a PCF8576's sub-address, taken from the first data written */
-    uint8_t units;
-    uint8_t longer_units; /* a longer chain that the latest frames point to, and how many did */
-    uint8_t longer_votes;
-    SegChainUnit unit[SEG_CHAIN_MAX];
+    uint64_t keys; /* bit n: key n was down at the last read; see seg_chip_key_name() */
+    uint8_t units; /* chips in a daisy chain, or 0; the nearest owns the first RAM cells */
+    /* What only the chip's family needs, in a layout of its own. It starts as zeros. */
+    _Alignas(8) unsigned char own[SEG_FAMILY_STATE_MAX];
 } SegState;
 
 /* What the pins light: bit s of lit[g] is segment line s on grid, digit or COM g. */

@@ -1,6 +1,6 @@
-#include "decoders/bus/encoder.h"
-
 #include <math.h>
+
+#include "decoders/bus/ops.h"
 
 /* Slow enough for jumper wires and weak pull-ups, and the standard rate of I²C. */
 #define USUAL_PERIOD_NS 10000.0
@@ -143,7 +143,7 @@ seg_pace_hertz(const SegPace *pace)
 bool
 seg_bus_is_i2c(const SegChip *chip)
 {
-    return chip->bus.kind == SEG_BUS_TWO_WIRE && (chip->address != 0 || chip->ram_cells == 0);
+    return chip->bus.kind->has_conditions && (chip->address != 0 || chip->ram_cells == 0);
 }
 
 bool
@@ -155,6 +155,8 @@ seg_bus_shares_data(const SegChip *chip)
 bool
 seg_idle_level(const SegChip *chip, SegRole line)
 {
+    if (line == SEG_ROLE_STB)
+        return !chip->bus.strobe_high;
     return line != SEG_ROLE_CLK || !chip->bus.clock_idles_low;
 }
 
@@ -164,48 +166,30 @@ last_step(GArray *steps)
     return &g_array_index(steps, SegPinStep, steps->len - 1);
 }
 
-static void
-add_step(GArray *steps, SegRole line, bool level, SegTicks hold)
+void
+seg_steps_add(GArray *steps, SegRole line, bool level, SegTicks hold)
 {
     const SegPinStep step = {.hold = hold, .line = line, .level = level};
 
     g_array_append_val(steps, step);
 }
 
-static void
-add_clock(const SegPace *pace, bool level, bool released, SegTicks high, GArray *steps)
+void
+seg_steps_add_clock(GArray *steps, const SegPace *pace, bool level, bool released, SegTicks high)
 {
-    add_step(steps, SEG_ROLE_CLK, false, pace->hold);
-    add_step(steps, SEG_ROLE_DIO, level, pace->setup);
+    seg_steps_add(steps, SEG_ROLE_CLK, false, pace->hold);
+    seg_steps_add(steps, SEG_ROLE_DIO, level, pace->setup);
     last_step(steps)->released = released;
-    add_step(steps, SEG_ROLE_CLK, true, high);
-}
-
-static void
-add_stop(const SegPace *pace, GArray *steps)
-{
-    if (pace->chip->bus.kind == SEG_BUS_TWO_WIRE) {
-        add_clock(pace, false, false, pace->closing, steps);
-        add_step(steps, SEG_ROLE_DIO, true, pace->rest);
-    } else {
-        add_step(steps, SEG_ROLE_CLK, seg_idle_level(pace->chip, SEG_ROLE_CLK), pace->closing);
-        add_step(steps, SEG_ROLE_STB, true, pace->rest);
-    }
+    seg_steps_add(steps, SEG_ROLE_CLK, true, high);
 }
 
 void
 seg_encode_symbol(const SegPace *pace, SegSymbol symbol, bool level, GArray *steps)
 {
-    const bool two_wire = pace->chip->bus.kind == SEG_BUS_TWO_WIRE;
-
-    if (symbol == SEG_SYMBOL_START)
-        add_step(steps, two_wire ? SEG_ROLE_DIO : SEG_ROLE_STB, false, pace->opening);
-    else if (symbol == SEG_SYMBOL_BIT || symbol == SEG_SYMBOL_LISTEN)
-        add_clock(pace, level, symbol == SEG_SYMBOL_LISTEN, pace->high, steps);
-    else if (symbol == SEG_SYMBOL_RESTART && two_wire)
-        add_clock(pace, true, false, pace->closing, steps);
+    if (symbol == SEG_SYMBOL_BIT || symbol == SEG_SYMBOL_LISTEN)
+        seg_steps_add_clock(steps, pace, level, symbol == SEG_SYMBOL_LISTEN, pace->high);
     else
-        add_stop(pace, steps);
+        pace->chip->bus.kind->ops->encode(pace, symbol, level, steps);
 }
 
 typedef struct {
@@ -273,6 +257,8 @@ seg_encode_transfer(const SegPace *pace, const SegTransfer *transfer, GArray *st
     for (uint32_t i = 0; i < whole; i++) {
         add_byte(&encoding, transfer->bytes[i], false);
         add_answer(&encoding, transfer->foreign ? SEG_SAMPLE_NONE : SEG_SAMPLE_ACK);
+        if (i + 1 == pace->chip->bus.kind->address_bytes && !transfer->continued)
+            seg_encode_symbol(pace, SEG_SYMBOL_SELECT, false, steps);
     }
     for (uint32_t i = 0; i < transfer->bits % 8; i++)
         add_slot(&encoding, SEG_SYMBOL_BIT, (transfer->bytes[whole] >> (7 - i)) & 1U,

@@ -66,6 +66,7 @@ typedef enum {
     SEG_SYMBOL_LISTEN, /* a clock with the data line released */
     SEG_SYMBOL_STOP,
     SEG_SYMBOL_RESTART, /* gets ready for a START without a STOP */
+    SEG_SYMBOL_SELECT,  /* between the address bytes and the data, on a bus that has them */
 } SegSymbol;
 
 /* Both append to a GArray of SegPinStep. */

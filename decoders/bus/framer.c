@@ -1,6 +1,6 @@
-#include "decoders/bus/framer.h"
-
 #include <string.h>
+
+#include "decoders/bus/ops.h"
 
 #define GLITCH_NS 1000.0
 
@@ -17,6 +17,7 @@ seg_framer_init(SegFramer *framer, const SegDecoderConfig *config)
     framer->clk = seg_pin_mask(pins, SEG_ROLE_CLK);
     framer->dio = seg_pin_mask(pins, SEG_ROLE_DIO);
     framer->stb = seg_pin_mask(pins, SEG_ROLE_STB);
+    framer->read_clk = seg_pin_mask(pins, SEG_ROLE_RD);
     framer->read_line = dout != 0 ? dout : framer->dio;
     /* However slow the sampling, a pulse of one sample can be a glitch. */
     framer->shape.glitch_below =
@@ -52,25 +53,24 @@ seg_framer_set_hooks(SegFramer *framer, const SegFramerHooks *hooks)
 void
 seg_framer_push(SegFramer *framer, const SegEdge *edges, size_t count)
 {
+    const SegBusOps *ops = framer->bus.kind->ops;
+
     if (count == 0)
         return;
     if (!framer->started) {
         framer->started = true;
         framer->levels = edges->levels;
-        if (framer->bus.kind == SEG_BUS_STROBED)
-            seg_strobed_begin(framer, edges->time);
+        if (ops->begin != NULL)
+            ops->begin(framer, edges->time);
     }
-    if (framer->bus.kind == SEG_BUS_STROBED)
-        seg_strobed_push(framer, edges, count);
-    else
-        seg_two_wire_push(framer, edges, count);
+    ops->push(framer, edges, count);
 }
 
 void
 seg_framer_idle(SegFramer *framer, SegTicks until)
 {
-    if (framer->stop_in_doubt && until > framer->doubt_ends)
-        seg_two_wire_settle_stop(framer);
+    if (framer->bus.kind->ops->idle != NULL)
+        framer->bus.kind->ops->idle(framer, until);
 }
 
 static SegTicks
@@ -81,29 +81,30 @@ last_activity(const SegFramer *framer)
     return framer->fall_in_frame ? MAX(rise, framer->fall) : rise;
 }
 
+bool
+seg_framer_trim_lone_clock(const SegFramer *framer, SegFrame *frame)
+{
+    if (frame->spare_bits != 1 || (framer->levels & framer->clk) == 0 || framer->bus.counts_bits)
+        return false;
+    frame->spare_bits = 0;
+    frame->spare_value = 0;
+    return true;
+}
+
 static SegFrame
 frame_so_far(const SegFramer *framer, SegTicks end, SegFrameEnd ending)
 {
     SegFrame frame = framer->frame;
-    uint32_t bits = framer->bit % 8;
-    uint32_t shift = framer->shift & ((1U << bits) - 1);
 
-    /* The rising edge that prepares a STOP or START is framing, not a bit. */
-    if (bits == 1 && (framer->levels & framer->clk) != 0 && !framer->bus.counts_bits) {
-        frame.extra_clock = framer->bus.kind == SEG_BUS_STROBED && frame.count > 0;
-        bits = 0;
-        shift = 0;
-    } else if (bits > 1 && framer->bus.kind == SEG_BUS_TWO_WIRE && ending < SEG_END_CUT) {
-        bits--;
-        shift >>= 1;
-    }
     frame.bytes = framer->bytes;
-    frame.spare_bits = (uint8_t)bits;
-    frame.spare_value = (uint8_t)shift;
+    frame.spare_bits = (uint8_t)(framer->bit % 8);
+    frame.spare_value = (uint8_t)(framer->shift & ((1U << frame.spare_bits) - 1));
     frame.end = end;
     frame.ending = ending;
     frame.clock_high = MIN(framer->shape.high[0], framer->shape.high[1]);
     frame.clock_low = MIN(framer->shape.low[0], framer->shape.low[1]);
+    if (framer->bus.kind->ops->trim != NULL)
+        framer->bus.kind->ops->trim(framer, &frame);
     return frame;
 }
 
@@ -116,8 +117,8 @@ seg_framer_peek(const SegFramer *framer)
 void
 seg_framer_cut(SegFramer *framer)
 {
-    if (framer->stop_in_doubt)
-        seg_two_wire_settle_stop(framer);
+    if (framer->bus.kind->ops->cut != NULL)
+        framer->bus.kind->ops->cut(framer);
     if (framer->open)
         seg_framer_close(framer, last_activity(framer), SEG_END_CUT);
     framer->started = false;
@@ -126,7 +127,6 @@ seg_framer_cut(SegFramer *framer)
     framer->hold_due = false;
     framer->after_own = false;
     framer->release_hold_due = false;
-    framer->broken = false;
 }
 
 void

@@ -1,7 +1,9 @@
-/* Turns edges into frames and measures their timing. two_wire.c and strobed.c hold the loops. */
+/* Turns edges into frames and measures their timing. Each kind of bus has its own loop. */
 #pragma once
 
 #include "decoders/bus/timing.h"
+
+#define SEG_BUS_STATE_MAX 256
 
 /* What a frame's first byte says about the rest. */
 typedef struct {
@@ -27,7 +29,7 @@ typedef struct {
 typedef struct {
     SegBus bus;
     bool host_acks_reads;
-    uint64_t clk, dio, stb, read_line; /* channel masks */
+    uint64_t clk, dio, stb, read_line, read_clk; /* channel masks */
     SegFramerHooks hooks;
 
     bool started; /* `levels` is valid */
@@ -55,20 +57,11 @@ typedef struct {
     uint32_t shift;
     SegTicks byte_start;
 
-    /* Two-wire. */
-    bool in_ninth;       /* from a ninth rising edge to the next rising edge */
-    bool stop_in_doubt;  /* data rose during an ACK: a STOP, unless the clock goes on */
-    SegTicks doubt_ends; /* when that is settled */
-    bool broken;         /* START or STOP has just cut a byte */
-    bool cut_phase;      /* the latest START or STOP came in a clock of a frame */
-    SegEvent suspicion;
-    SegTicks broken_rise; /* the last clock before that */
-    SegTicks broken_period;
-
-    /* Strobed. */
-    SegTicks select;
-    bool first_edge_due;
+    bool in_ninth;         /* from a ninth rising edge to the next rising edge */
     bool latches_by_pulse; /* this driver shifts with the strobe high, then pulses it */
+
+    /* What only this kind of bus needs, in a layout of its own. It starts as zeros. */
+    _Alignas(8) unsigned char own[SEG_BUS_STATE_MAX];
 
     SegTiming timing;
 } SegFramer;
@@ -86,12 +79,19 @@ void seg_framer_cut(SegFramer *framer);
 /* The open frame as it would be if the record ended now. */
 SegFrame seg_framer_peek(const SegFramer *framer);
 
-/* ---- For the two loops ---- */
+/* ---- For the loops ---- */
 
-void seg_two_wire_push(SegFramer *framer, const SegEdge *edges, size_t count);
-void seg_two_wire_settle_stop(SegFramer *framer);
-void seg_strobed_begin(SegFramer *framer, SegTicks time);
-void seg_strobed_push(SegFramer *framer, const SegEdge *edges, size_t count);
+/* Declares own() and own_const(), which give a framer's `own` bytes as the bus's `Type`. */
+#define SEG_BUS_STATE(Type)                                                                        \
+    G_STATIC_ASSERT(sizeof(Type) <= SEG_BUS_STATE_MAX);                                            \
+    G_GNUC_UNUSED static inline Type *own(SegFramer *framer)                                       \
+    {                                                                                              \
+        return (void *)framer->own;                                                                \
+    }                                                                                              \
+    G_GNUC_UNUSED static inline const Type *own_const(const SegFramer *framer)                     \
+    {                                                                                              \
+        return (const void *)framer->own;                                                          \
+    }
 
 void seg_framer_open(SegFramer *framer, SegTicks time);
 void seg_framer_close(SegFramer *framer, SegTicks time, SegFrameEnd ending);

@@ -1,11 +1,24 @@
-/* Bits at rising clock edges while the strobe is low. */
-#include "decoders/bus/framer.h"
+/* Bits at rising clock edges while the strobe is active. */
+#include "decoders/bus/ops.h"
 
-void
-seg_strobed_begin(SegFramer *framer, SegTicks time)
+typedef struct {
+    SegTicks select;
+    bool first_edge_due;
+} Strobed;
+
+SEG_BUS_STATE(Strobed)
+
+static inline bool
+is_selected(const SegFramer *framer, uint64_t levels)
 {
-    framer->first_edge_due = false;
-    if ((framer->levels & framer->stb) == 0) {
+    return ((levels & framer->stb) != 0) == framer->bus.strobe_high;
+}
+
+static void
+begin(SegFramer *framer, SegTicks time)
+{
+    own(framer)->first_edge_due = false;
+    if (is_selected(framer, framer->levels)) {
         seg_framer_open(framer, time);
         framer->frame.headless = true;
     }
@@ -14,14 +27,15 @@ seg_strobed_begin(SegFramer *framer, SegTicks time)
 static void
 open_selected(SegFramer *framer)
 {
-    seg_framer_open(framer, framer->select);
-    seg_framer_mark(framer, SEG_MARK_START, framer->select, false, false);
+    seg_framer_open(framer, own(framer)->select);
+    seg_framer_mark(framer, SEG_MARK_START, own(framer)->select, false, false);
     if (framer->after_own)
-        seg_timing_measure(&framer->timing, SEG_LIMIT_STB_HIGH, framer->release, framer->select);
+        seg_timing_measure(&framer->timing, SEG_LIMIT_STB_HIGH, framer->release,
+                           own(framer)->select);
 }
 
 static void
-strobe_fell(SegFramer *framer, SegTicks time)
+selected(SegFramer *framer, SegTicks time)
 {
     const SegTicks width = seg_span(framer->release, time);
     const SegClockShape *shape = &framer->shape;
@@ -29,15 +43,15 @@ strobe_fell(SegFramer *framer, SegTicks time)
     if (framer->after_own && framer->bit > 1 && !framer->bus.counts_bits &&
         width < shape->glitch_below && width * 8 <= MIN(shape->high[0], shape->low[0]))
         seg_framer_flag(framer, SEG_RULE_GLITCH, framer->release, time);
-    framer->select = time;
-    framer->first_edge_due = true;
+    own(framer)->select = time;
+    own(framer)->first_edge_due = true;
     /* Bits that a free-running chip took unselected are latched if no clock comes in this pulse. */
     if (!framer->open)
         open_selected(framer);
 }
 
 static void
-strobe_rose(SegFramer *framer, SegTicks time)
+deselected(SegFramer *framer, SegTicks time)
 {
     if (!framer->open)
         return;
@@ -47,7 +61,7 @@ strobe_rose(SegFramer *framer, SegTicks time)
     if (framer->rise_in_frame)
         seg_timing_measure(&framer->timing, SEG_LIMIT_CLK_TO_STB, framer->rise, time);
     seg_framer_mark(framer, SEG_MARK_STOP, time, true, false);
-    framer->first_edge_due = false;
+    own(framer)->first_edge_due = false;
     seg_framer_close(framer, time, SEG_END_STOP);
 }
 
@@ -58,8 +72,8 @@ first_clock_edge(SegFramer *framer, SegTicks time)
         seg_framer_close(framer, framer->rise, SEG_END_RESTART);
         open_selected(framer);
     }
-    seg_timing_measure(&framer->timing, SEG_LIMIT_STB_TO_CLK, framer->select, time);
-    framer->first_edge_due = false;
+    seg_timing_measure(&framer->timing, SEG_LIMIT_STB_TO_CLK, own(framer)->select, time);
+    own(framer)->first_edge_due = false;
 }
 
 static inline void
@@ -75,7 +89,7 @@ clock_rose(SegFramer *framer, SegTicks time, uint64_t levels)
         seg_framer_open(framer, time);
         framer->frame.unselected = true;
     }
-    if (G_UNLIKELY(framer->first_edge_due))
+    if (G_UNLIKELY(own(framer)->first_edge_due))
         first_clock_edge(framer, time);
 
     const uint64_t line = framer->claim.reads ? framer->read_line : framer->dio;
@@ -89,7 +103,7 @@ clock_fell(SegFramer *framer, SegTicks time)
 {
     if (G_UNLIKELY(!framer->open))
         return;
-    if (G_UNLIKELY(framer->first_edge_due) && !framer->frame.unselected)
+    if (G_UNLIKELY(own(framer)->first_edge_due) && !framer->frame.unselected)
         first_clock_edge(framer, time);
     if (framer->rise_in_frame) {
         seg_framer_phase(framer, SEG_LIMIT_CLK_HIGH, framer->shape.high, framer->rise, time);
@@ -113,22 +127,22 @@ data_moved(SegFramer *framer, SegTicks time)
 }
 
 /*
- * Within one sample the strobe falls first and rises last, and data moves before the clock rises.
+ * Within one sample selection comes first and release last, and data moves before the clock rises.
  * The exception is a clock that returns to idle together with the strobe, after a whole byte.
  */
-void
-seg_strobed_push(SegFramer *framer, const SegEdge *edges, size_t count)
+static void
+push(SegFramer *framer, const SegEdge *edges, size_t count)
 {
     for (const SegEdge *edge = edges; edge < edges + count; edge++) {
         const uint64_t changed = edge->levels ^ framer->levels;
         const uint64_t rose = changed & edge->levels;
-        const bool released = (rose & framer->stb) != 0;
+        const bool released = (changed & framer->stb) != 0 && !is_selected(framer, edge->levels);
 
         framer->levels = edge->levels;
         if (G_UNLIKELY(changed & framer->stb)) {
             framer->stb_edges++;
             if (!released)
-                strobe_fell(framer, edge->time);
+                selected(framer, edge->time);
         }
         if (changed & framer->dio) {
             framer->dio_edges++;
@@ -142,6 +156,32 @@ seg_strobed_push(SegFramer *framer, const SegEdge *edges, size_t count)
                 clock_rose(framer, edge->time, edge->levels);
         }
         if (G_UNLIKELY(released))
-            strobe_rose(framer, edge->time);
+            deselected(framer, edge->time);
     }
 }
+
+static void
+trim(const SegFramer *framer, SegFrame *frame)
+{
+    frame->extra_clock = seg_framer_trim_lone_clock(framer, frame) && frame->count > 0;
+}
+
+static void
+encode(const SegPace *pace, SegSymbol symbol, bool level, GArray *steps)
+{
+    const SegBus *bus = &pace->chip->bus;
+
+    if (symbol == SEG_SYMBOL_START) {
+        seg_steps_add(steps, SEG_ROLE_STB, bus->strobe_high, pace->opening);
+    } else if (symbol != SEG_SYMBOL_SELECT) {
+        seg_steps_add(steps, SEG_ROLE_CLK, !bus->clock_idles_low, pace->closing);
+        seg_steps_add(steps, SEG_ROLE_STB, !bus->strobe_high, pace->rest);
+    }
+}
+
+const SegBusKind seg_strobed_bus = {
+    .id = "strobed",
+    .lines = 3,
+    .selects = true,
+    .ops = &(const SegBusOps){.push = push, .encode = encode, .begin = begin, .trim = trim},
+};

@@ -1,8 +1,20 @@
 /* START, bytes with or without a ninth clock, STOP. */
-#include "decoders/bus/framer.h"
+#include "decoders/bus/ops.h"
 
 /* How many clock periods a line may take to do what only the same frame would do next. */
 #define SAME_FRAME_PERIODS 8
+
+typedef struct {
+    bool stop_in_doubt;  /* data rose during an ACK: a STOP, unless the clock goes on */
+    SegTicks doubt_ends; /* when that is settled */
+    bool broken;         /* START or STOP has just cut a byte */
+    bool cut_phase;      /* the latest START or STOP came in a clock of a frame */
+    SegEvent suspicion;
+    SegTicks broken_rise; /* the last clock before that */
+    SegTicks broken_period;
+} TwoWire;
+
+SEG_BUS_STATE(TwoWire)
 
 static SegTicks
 clock_period(const SegFramer *framer)
@@ -37,12 +49,12 @@ take_ninth(SegFramer *framer, SegTicks time, bool level)
 static inline void
 clock_rose(SegFramer *framer, SegTicks time, bool level)
 {
-    if (G_UNLIKELY(framer->broken)) {
-        framer->broken = false;
+    if (G_UNLIKELY(own(framer)->broken)) {
+        own(framer)->broken = false;
         /* The clock kept its beat, so the controller did not mean to end the frame. */
-        if (seg_span(framer->broken_rise, time) * 4 <= framer->broken_period * 5)
-            seg_framer_flag(framer, framer->suspicion.rule, framer->suspicion.start,
-                            framer->suspicion.end);
+        if (seg_span(own(framer)->broken_rise, time) * 4 <= own(framer)->broken_period * 5)
+            seg_framer_flag(framer, own(framer)->suspicion.rule, own(framer)->suspicion.start,
+                            own(framer)->suspicion.end);
     }
     if (G_LIKELY(framer->open)) {
         seg_framer_time_rise(framer, time, framer->bit < 8 && !framer->claim.reads);
@@ -71,9 +83,9 @@ first_fall(SegFramer *framer, SegTicks time)
 static inline void
 clock_fell(SegFramer *framer, SegTicks time)
 {
-    if (G_UNLIKELY(framer->stop_in_doubt)) {
+    if (G_UNLIKELY(own(framer)->stop_in_doubt)) {
         seg_framer_idle(framer, time);
-        framer->stop_in_doubt = false;
+        own(framer)->stop_in_doubt = false;
     }
     if (G_LIKELY(framer->open && framer->rise_in_frame)) {
         seg_framer_phase(framer, SEG_LIMIT_CLK_HIGH, framer->shape.high, framer->rise, time);
@@ -108,10 +120,10 @@ data_moved(SegFramer *framer, SegTicks time)
 static void
 suspect(SegFramer *framer, SegRule rule, SegTicks start, SegTicks end)
 {
-    framer->broken = true;
-    framer->suspicion = (SegEvent){.rule = rule, .start = start, .end = end};
-    framer->broken_rise = framer->rise;
-    framer->broken_period = clock_period(framer);
+    own(framer)->broken = true;
+    own(framer)->suspicion = (SegEvent){.rule = rule, .start = start, .end = end};
+    own(framer)->broken_rise = framer->rise;
+    own(framer)->broken_period = clock_period(framer);
 }
 
 /* START or STOP ends the open frame. */
@@ -133,10 +145,10 @@ end_frame(SegFramer *framer, SegTicks time, SegFrameEnd ending)
     seg_framer_close(framer, idled ? framer->rise : time, ending);
 }
 
-void
-seg_two_wire_settle_stop(SegFramer *framer)
+static void
+settle_stop(SegFramer *framer)
 {
-    framer->stop_in_doubt = false;
+    own(framer)->stop_in_doubt = false;
     /* A chip lets go at once. A later rise is a STOP that took the place of the ninth clock. */
     framer->frame.ends_in_ack =
         seg_span(framer->rise, framer->data_change) * 4 > framer->shape.high[1];
@@ -155,8 +167,8 @@ is_late_ack(const SegFramer *framer, SegTicks time)
 static void
 start_seen(SegFramer *framer, SegTicks time)
 {
-    if (framer->stop_in_doubt)
-        seg_two_wire_settle_stop(framer);
+    if (own(framer)->stop_in_doubt)
+        settle_stop(framer);
     if (is_late_ack(framer, time)) {
         const bool soon = seg_span(framer->rise, time) <= framer->shape.high[1];
         last_byte(framer)->ack = soon ? SEG_ACK_LATE : SEG_ACK_PULLED;
@@ -165,7 +177,7 @@ start_seen(SegFramer *framer, SegTicks time)
     if (framer->open)
         end_frame(framer, time, SEG_END_RESTART);
     else
-        framer->broken = false; /* STOP and then START is a deliberate abort */
+        own(framer)->broken = false; /* STOP and then START is a deliberate abort */
 
     seg_framer_open(framer, time);
     seg_framer_mark(framer, SEG_MARK_START, time, false, false);
@@ -182,8 +194,8 @@ stop_seen(SegFramer *framer, SegTicks time)
         return;
     if (framer->in_ninth && framer->bus.ack_ends_early) {
         const SegTicks patience = SAME_FRAME_PERIODS * clock_period(framer);
-        framer->stop_in_doubt = true;
-        framer->doubt_ends = time > INT64_MAX - patience ? INT64_MAX : time + patience;
+        own(framer)->stop_in_doubt = true;
+        own(framer)->doubt_ends = time > INT64_MAX - patience ? INT64_MAX : time + patience;
         return;
     }
     if (framer->rise_in_frame)
@@ -198,10 +210,10 @@ condition_seen(SegFramer *framer, SegTicks time, bool level)
     const SegTicks width = seg_span(framer->data_change, time);
     const SegTicks period = clock_period(framer);
     /* Two of them this close together, in one high phase of a frame, may be a spike on the data. */
-    const bool spike = framer->cut_phase && framer->data_change > framer->rise &&
+    const bool spike = own(framer)->cut_phase && framer->data_change > framer->rise &&
                        width < framer->shape.glitch_below && width * 16 <= period;
 
-    framer->cut_phase = framer->open && framer->rise_in_frame;
+    own(framer)->cut_phase = framer->open && framer->rise_in_frame;
     if (level)
         stop_seen(framer, time);
     else
@@ -233,7 +245,7 @@ static bool
 is_steady(const SegFramer *framer)
 {
     return framer->bit < 8 && framer->open && framer->rise_in_frame && !framer->claim.reads &&
-           !framer->broken && !framer->stop_in_doubt && !framer->setup_due &&
+           !own_const(framer)->broken && !own_const(framer)->stop_in_doubt && !framer->setup_due &&
            framer->hooks.mark == NULL;
 }
 
@@ -302,8 +314,8 @@ take_plain_bits(SegFramer *framer, const SegEdge *edge, const SegEdge *end)
     return edge;
 }
 
-void
-seg_two_wire_push(SegFramer *framer, const SegEdge *edges, size_t count)
+static void
+push(SegFramer *framer, const SegEdge *edges, size_t count)
 {
     const uint64_t clk = framer->clk;
     const uint64_t dio = framer->dio;
@@ -340,3 +352,48 @@ seg_two_wire_push(SegFramer *framer, const SegEdge *edges, size_t count)
     framer->clk_edges += clk_edges;
     framer->dio_edges += dio_edges;
 }
+
+static void
+idle(SegFramer *framer, SegTicks until)
+{
+    if (own(framer)->stop_in_doubt && until > own(framer)->doubt_ends)
+        settle_stop(framer);
+}
+
+static void
+cut(SegFramer *framer)
+{
+    if (own(framer)->stop_in_doubt)
+        settle_stop(framer);
+    own(framer)->broken = false;
+}
+
+/* The rising edge that prepares a STOP or START is framing, not a bit. */
+static void
+trim(const SegFramer *framer, SegFrame *frame)
+{
+    if (!seg_framer_trim_lone_clock(framer, frame) && frame->spare_bits > 1 &&
+        frame->ending < SEG_END_CUT) {
+        frame->spare_bits--;
+        frame->spare_value >>= 1;
+    }
+}
+
+static void
+encode(const SegPace *pace, SegSymbol symbol, bool level, GArray *steps)
+{
+    if (symbol == SEG_SYMBOL_START)
+        seg_steps_add(steps, SEG_ROLE_DIO, false, pace->opening);
+    else if (symbol != SEG_SYMBOL_SELECT)
+        seg_steps_add_clock(steps, pace, symbol == SEG_SYMBOL_RESTART, false, pace->closing);
+    if (symbol == SEG_SYMBOL_STOP)
+        seg_steps_add(steps, SEG_ROLE_DIO, true, pace->rest);
+}
+
+const SegBusKind seg_two_wire_bus = {
+    .id = "two-wire",
+    .lines = 2,
+    .has_conditions = true,
+    .ops =
+        &(const SegBusOps){.push = push, .encode = encode, .idle = idle, .cut = cut, .trim = trim},
+};

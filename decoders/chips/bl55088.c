@@ -280,9 +280,9 @@ static const SegLimit limits[SEG_LIMIT_COUNT] = {
 };
 
 #define LCD(lines)                                                                                 \
-    .lcd = true, .pin_names = {"scl", "sda"}, .bus = {.ninth = SEG_NINTH_ACK}, .address = 0x3E,    \
-    .address_count = 1, .rare_address = true, .ram_cells = (lines), .cell_bits = 8, .grids = 8,    \
-    .segments = (lines), .digits = SEG_DIGITS_BYTES, .family = &family
+    .lcd = true, .pin_names = {"scl", "sda"}, .bus = {&seg_two_wire_bus, .ninth = SEG_NINTH_ACK},  \
+    .address = 0x3E, .address_count = 1, .rare_address = true, .ram_cells = (lines),               \
+    .cell_bits = 8, .grids = 8, .segments = (lines), .digits = SEG_DIGITS_BYTES, .family = &family
 
 const SegChip seg_bl55088_chips[] = {
     {
@@ -292,6 +292,7 @@ const SegChip seg_bl55088_chips[] = {
         .core = true,
         LCD(38),
         .reset_ns = 100000,
+        .supply = {2500, 5500, .vil.percent = 30, .vih.percent = 60},
         .modes = modes,
         .mode_count = G_N_ELEMENTS(modes),
         .limits = limits,

@@ -29,6 +29,7 @@ struct SegFamily {
     void (*encode)(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages);
 
     /* The rest may be NULL. */
+    void (*init)(const SegChip *chip, SegState *state); /* `own`, while nothing is known */
     SegFirstByte (*first_byte)(const SegChip *chip, uint8_t byte);
     int (*lit)(const SegState *state, SegDark *why); /* its outputs then follow darkness too */
     void (*patterns)(const SegState *state, SegRam *patterns);
@@ -38,8 +39,27 @@ struct SegFamily {
                          SegLabel *label);
     uint64_t (*keys)(const SegChip *chip, const uint8_t *bytes, size_t count);
     SegLabel (*key_name)(const SegChip *chip, uint32_t key);
+    /* For chips that chain: a setting of one of them, and all of them out of shutdown. */
+    int (*unit_setting)(const SegState *state, uint32_t unit, SegSetting setting);
+    void (*switch_on)(SegState *state);
+    /* For displays that change with time alone. After `expire`, the deadline is a later one. */
+    SegTicks (*deadline)(const SegChip *chip, const SegState *state);
+    void (*expire)(const SegChip *chip, SegState *state, SegTicks deadline);
     bool reads_back; /* an I²C part that answers its read address */
+    bool test_lights_all;
 };
+
+/* Declares own() and own_const(), which give a state's `own` bytes as the family's `Type`. */
+#define SEG_FAMILY_STATE(Type)                                                                     \
+    G_STATIC_ASSERT(sizeof(Type) <= SEG_FAMILY_STATE_MAX);                                         \
+    G_GNUC_UNUSED static inline Type *own(SegState *state)                                         \
+    {                                                                                              \
+        return (void *)state->own;                                                                 \
+    }                                                                                              \
+    G_GNUC_UNUSED static inline const Type *own_const(const SegState *state)                       \
+    {                                                                                              \
+        return (const void *)state->own;                                                           \
+    }
 
 #define SEG_BIT(n) (1U << (n))
 

@@ -82,7 +82,7 @@ static const SegLimit unsourced_limits[SEG_LIMIT_COUNT] = {
 #define TWO_BYTE_GRIDS(count, lines)                                                               \
     COMMON, .ram_cells = 2 * (count), .grids = (count), .segments = (lines),                       \
             .digits = SEG_DIGITS_EVEN
-#define STROBED .kind = SEG_BUS_STROBED, .lsb_first = true
+#define STROBED .kind = &seg_strobed_bus, .lsb_first = true
 
 static const SegGridVariant sdi1640 = {.address_mask = 0x0F, .lines = LINES(0xFF), .wraps = true};
 
@@ -112,8 +112,9 @@ const SegChip seg_grid_chips[] = {
         .name = "SDI1640",
         .drives = "LED 8×16",
         .core = true,
+        .supply = {4500, 5500, .vil.percent = 30, .vih.percent = 70},
         .pin_names = {"sclk", "din"},
-        .bus = {.lsb_first = true},
+        .bus = {&seg_two_wire_bus, .lsb_first = true},
         ONE_BYTE_GRIDS(16),
         .limits = sdi1640_limits,
         .variant = &sdi1640,
@@ -128,6 +129,7 @@ const SegChip seg_grid_chips[] = {
         TWO_BYTE_GRIDS(7, 11),
         MODES({7, 8}, {7, 9}, {7, 10}, {6, 11}),
         .key_bytes = 3,
+        .supply = {4500, 5500, .vil.mv = 500, .vih.mv = 2800},
         .limits = bct72328_limits,
         .variant =
             &(const SegGridVariant){
@@ -146,7 +148,7 @@ const SegChip seg_grid_chips[] = {
         .drives = "LED 8×16",
         .aliases = SEG_NAMES("hbs640", "tm1640b"),
         .pin_names = {"sclk", "din"},
-        .bus = {.lsb_first = true},
+        .bus = {&seg_two_wire_bus, .lsb_first = true},
         ONE_BYTE_GRIDS(16),
         .limits = sdi1640_limits,
         .variant = &sdi1640,
@@ -157,7 +159,8 @@ const SegChip seg_grid_chips[] = {
         .drives = "LED 8×6, keys 8×2",
         .aliases = SEG_NAMES("tm1636", "tm1651"),
         .pin_names = {"clk", "dio"},
-        .bus = {.ninth = SEG_NINTH_ACK, .lsb_first = true, .ack_ends_early = true},
+        .bus = {&seg_two_wire_bus, .ninth = SEG_NINTH_ACK, .lsb_first = true,
+                .ack_ends_early = true},
         ONE_BYTE_GRIDS(6),
         .key_bytes = 1,
         .limits = tm1637_limits,

@@ -213,7 +213,7 @@ const SegChip seg_ht1621_chips[] = {
         .aliases = SEG_NAMES("tm1621"),
         .pin_names = {"wr", "data", "cs"},
         .lcd = true,
-        .bus = {.kind = SEG_BUS_STROBED, .counts_bits = true},
+        .bus = {.kind = &seg_strobed_bus, .counts_bits = true},
         .ram_cells = CELLS,
         .cell_bits = 4,
         .grids = 4,

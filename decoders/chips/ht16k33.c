@@ -154,7 +154,7 @@ const SegChip seg_ht16k33_chips[] = {
         .drives = "LED 16×8, keys 13×3",
         .aliases = SEG_NAMES("vk16k33"),
         .pin_names = {"scl", "sda"},
-        .bus = {.ninth = SEG_NINTH_ACK},
+        .bus = {&seg_two_wire_bus, .ninth = SEG_NINTH_ACK},
         .address = 0x70,
         .address_count = 8,
         .ram_cells = 16,

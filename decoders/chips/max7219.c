@@ -6,6 +6,19 @@ enum { NO_OP, FIRST_DIGIT, DECODE = 9, INTENSITY, SCAN_LIMIT, RUNNING, TEST = 15
 /* This many longer frames in a row show that the chain is longer than its first frame. */
 #define VOTES_TO_GROW 2
 
+typedef struct {
+    int16_t running, intensity, decode, scan_limit, test;
+    uint16_t shift, shift_known;
+} Unit;
+
+typedef struct {
+    Unit unit[SEG_CHAIN_MAX];
+    uint8_t longer_units; /* a longer chain that the latest frames point to, and how many did */
+    uint8_t longer_votes;
+} Chain;
+
+SEG_FAMILY_STATE(Chain)
+
 static const uint8_t code_b[16] = {0x7E, 0x30, 0x6D, 0x79, 0x33, 0x5B, 0x5F, 0x70,
                                    0x7F, 0x7B, 0x01, 0x4F, 0x37, 0x0E, 0x67, 0x00};
 
@@ -16,11 +29,47 @@ settings(const SegChip *chip)
            SEG_BIT(SEG_SET_DECODE) | SEG_BIT(SEG_SET_SCAN_LIMIT);
 }
 
+static void
+init(const SegChip *chip, SegState *state)
+{
+    for (size_t unit = 0; unit < SEG_CHAIN_MAX; unit++)
+        own(state)->unit[unit] =
+            (Unit){SEG_UNKNOWN, SEG_UNKNOWN, SEG_UNKNOWN, SEG_UNKNOWN, SEG_UNKNOWN};
+}
+
+static int
+unit_setting(const SegState *state, uint32_t position, SegSetting setting)
+{
+    const Unit *unit = &own_const(state)->unit[position];
+
+    switch (setting) {
+    case SEG_SET_DISPLAY:
+        return unit->running;
+    case SEG_SET_BRIGHTNESS:
+        return unit->intensity;
+    case SEG_SET_TEST:
+        return unit->test;
+    case SEG_SET_DECODE:
+        return unit->decode;
+    case SEG_SET_SCAN_LIMIT:
+        return unit->scan_limit;
+    default:
+        return SEG_UNKNOWN;
+    }
+}
+
+static void
+switch_on(SegState *state)
+{
+    for (size_t unit = 0; unit < SEG_CHAIN_MAX; unit++)
+        own(state)->unit[unit].running = 1;
+}
+
 /* The settings on show are those of the chip nearest the controller. */
 static void
 mirror_settings(SegState *state)
 {
-    const SegChainUnit *unit = &state->unit[0];
+    const Unit *unit = &own_const(state)->unit[0];
 
     state->setting[SEG_SET_DISPLAY] = unit->running;
     state->setting[SEG_SET_BRIGHTNESS] = unit->intensity;
@@ -33,7 +82,7 @@ static void
 power_on(const SegChip *chip, SegState *state)
 {
     for (size_t unit = 0; unit < SEG_CHAIN_MAX; unit++)
-        state->unit[unit] = (SegChainUnit){.intensity = 1};
+        own(state)->unit[unit] = (Unit){.intensity = 1};
     mirror_settings(state);
 }
 
@@ -47,7 +96,7 @@ shift_in(SegState *state, const SegFrame *frame)
     for (uint32_t bit = first; bit < bits; bit++) {
         uint32_t carry = seg_frame_bit(frame, bit);
         uint32_t carry_known = 1;
-        for (SegChainUnit *unit = state->unit; unit < state->unit + units; unit++) {
+        for (Unit *unit = own(state)->unit; unit < own(state)->unit + units; unit++) {
             carry |= (uint32_t)unit->shift << 1;
             carry_known |= (uint32_t)unit->shift_known << 1;
             unit->shift = (uint16_t)carry;
@@ -73,16 +122,15 @@ size_chain(SegRun *run)
     if (all_no_ops)
         return;
 
-    state->longer_votes = words == state->longer_units ? MIN(state->longer_votes, 9) + 1 : 1;
-    state->longer_units = (uint8_t)words;
-    if (words > state->units && (state->units == 0 || state->longer_votes >= VOTES_TO_GROW)) {
-        state->units = (uint8_t)words;
-        state->ram.size = (uint16_t)(8 * words);
-    }
+    own(state)->longer_votes =
+        words == own(state)->longer_units ? MIN(own(state)->longer_votes, 9) + 1 : 1;
+    own(state)->longer_units = (uint8_t)words;
+    if (words > state->units && (state->units == 0 || own(state)->longer_votes >= VOTES_TO_GROW))
+        seg_state_set_units(run->chip, state, words);
 }
 
 static SegLabel
-word_text(const SegChainUnit *unit, uint32_t target, uint8_t data)
+word_text(const Unit *unit, uint32_t target, uint8_t data)
 {
     static const char characters[] = "0123456789-EHLP ";
 
@@ -117,7 +165,7 @@ set(SegRun *run, int16_t *field, SegSetting setting, int value)
 static void
 latch(SegRun *run, uint32_t position, uint32_t index)
 {
-    SegChainUnit *unit = &run->state->unit[position];
+    Unit *unit = &own(run->state)->unit[position];
     const uint32_t target = (unit->shift >> 8) & 15;
     const uint8_t data = (uint8_t)unit->shift;
 
@@ -152,9 +200,9 @@ latch_all(SegRun *run)
     bool alike = true;
 
     for (uint32_t position = 1; position < units; position++)
-        alike = alike && state->unit[position].shift == state->unit[0].shift;
+        alike = alike && own_const(state)->unit[position].shift == own_const(state)->unit[0].shift;
     for (uint32_t position = units; position-- > 0;) {
-        const SegChainUnit *unit = &state->unit[position];
+        const Unit *unit = &own_const(state)->unit[position];
         const uint32_t target = (unit->shift >> 8) & 15;
         const uint32_t end = bits - MIN(bits, 16 * position);
         const uint32_t first = end - MIN(end, 16);
@@ -201,7 +249,7 @@ lit(const SegState *state, SegDark *why)
     int result = 0;
 
     for (uint32_t position = 0; position < MAX(state->units, 1); position++) {
-        const SegChainUnit *unit = &state->unit[position];
+        const Unit *unit = &own_const(state)->unit[position];
         if (unit->test == 1 || unit->running == 1)
             return 1;
         if (unit->running == SEG_UNKNOWN)
@@ -216,7 +264,7 @@ static void
 patterns(const SegState *state, SegRam *result)
 {
     for (uint32_t cell = 0; cell < result->size; cell++) {
-        const int decode = state->unit[cell / 8].decode;
+        const int decode = own_const(state)->unit[cell / 8].decode;
         if (decode > 0 && (decode >> (cell % 8)) & 1 && result->known[cell] != 0)
             result->cell[cell] = code_b[result->cell[cell] & 15] | (result->cell[cell] & 0x80);
     }
@@ -236,7 +284,7 @@ outputs(const SegChip *chip, const SegState *state, SegOutputs *result)
 
     seg_state_patterns(chip, state, &ram);
     for (uint32_t cell = 0; cell < ram.size; cell++) {
-        const SegChainUnit *unit = &state->unit[cell / 8];
+        const Unit *unit = &own_const(state)->unit[cell / 8];
         const bool scanned = unit->scan_limit == SEG_UNKNOWN || (int)(cell % 8) <= unit->scan_limit;
 
         if (unit->test == 1) {
@@ -291,6 +339,10 @@ static const SegFamily family = {
     .settings = settings,
     .outputs = outputs,
     .encode = encode,
+    .init = init,
+    .unit_setting = unit_setting,
+    .switch_on = switch_on,
+    .test_lights_all = true,
     .lit = lit,
     .patterns = patterns,
     .duty = duty,
@@ -314,13 +366,14 @@ const SegChip seg_max7219_chips[] = {
         .drives = "LED 8×8, chainable",
         .aliases = SEG_NAMES("max7221", "as1100", "as1106", "as1107"),
         .pin_names = {"clk", "din", "load"},
-        .bus = {SEG_BUS_STROBED, .counts_bits = true, .free_running = true,
+        .bus = {&seg_strobed_bus, .counts_bits = true, .free_running = true,
                 .clock_idles_low = true},
         .ram_cells = 8,
         .cell_bits = 8,
         .grids = 8,
         .segments = 8,
-        .digits = SEG_DIGITS_MAX7219,
+        .digits = SEG_DIGITS_REVERSED,
+        .chains = true,
         .brightness_levels = 16,
         .limits = limits,
         .family = &family,

@@ -2,6 +2,7 @@ core_sources += files(
   'bare.c',
   'bl55088.c',
   'digit.c',
+  'facts.c',
   'grid.c',
   'grid_table.c',
   'ht1621.c',

@@ -4,6 +4,12 @@
 #define CELLS 40
 #define MORE_COMMANDS 0x80
 
+typedef struct {
+    int8_t device; /* this chip's sub-address, taken from the first data written */
+} Strapping;
+
+SEG_FAMILY_STATE(Strapping)
+
 static const SegMode modes[] = {{4, CELLS}, {1, CELLS}, {2, CELLS}, {3, CELLS}};
 
 static uint32_t
@@ -12,6 +18,12 @@ settings(const SegChip *chip)
     return SEG_BIT(SEG_SET_DISPLAY) | SEG_BIT(SEG_SET_MODE) | SEG_BIT(SEG_SET_BIAS) |
            SEG_BIT(SEG_SET_POWER_MODE) | SEG_BIT(SEG_SET_BLINK) | SEG_BIT(SEG_SET_POINTER) |
            SEG_BIT(SEG_SET_DEVICE) | SEG_BIT(SEG_SET_INPUT_BANK) | SEG_BIT(SEG_SET_OUTPUT_BANK);
+}
+
+static void
+init(const SegChip *chip, SegState *state)
+{
+    own(state)->device = SEG_UNKNOWN;
 }
 
 static void
@@ -83,14 +95,14 @@ apply_data(SegRun *run, uint32_t first_index)
     if (!(run->effect.settings & SEG_BIT(SEG_SET_POINTER)))
         run->effect.did |= SEG_DID_CARRY_ON;
     if (device == SEG_UNKNOWN)
-        device = MAX(state->own_device, 0);
-    if (state->own_device == SEG_UNKNOWN)
-        state->own_device = (int8_t)device;
-    if (device != state->own_device)
+        device = MAX(own(state)->device, 0);
+    if (own(state)->device == SEG_UNKNOWN)
+        own(state)->device = (int8_t)device;
+    if (device != own(state)->device)
         run->acks_due = first_index;
 
     for (uint32_t index = first_index; index < run->frame->count && first < CELLS; index++) {
-        if (device == state->own_device) {
+        if (device == own(state)->device) {
             overflowed |= !store(run, seg_run_byte(run, index), cell, commons, first_row);
             SEG_DETAIL(run, index, "from SEG%u: %02X", cell, seg_run_byte(run, index));
             stored++;
@@ -181,6 +193,7 @@ static const SegFamily family = {
     .settings = settings,
     .outputs = outputs,
     .encode = encode,
+    .init = init,
     .patterns = patterns,
 };
 
@@ -198,9 +211,10 @@ static const SegLimit limits[SEG_LIMIT_COUNT] = {
 
 #define LCD                                                                                        \
     .drives = "LCD 40×4", .pin_names = {"scl", "sda"}, .lcd = true,                                \
-    .bus = {.ninth = SEG_NINTH_ACK}, .address = 0x38, .address_count = 2, .ram_cells = CELLS,      \
-    .cell_bits = 4, .grids = 4, .segments = CELLS, .digits = SEG_DIGITS_NIBBLES,                   \
-    .reset_ns = 1000000, .modes = modes, .mode_count = G_N_ELEMENTS(modes), .family = &family
+    .bus = {&seg_two_wire_bus, .ninth = SEG_NINTH_ACK}, .address = 0x38, .address_count = 2,       \
+    .ram_cells = CELLS, .cell_bits = 4, .grids = 4, .segments = CELLS,                             \
+    .digits = SEG_DIGITS_NIBBLES, .reset_ns = 1000000, .modes = modes,                             \
+    .mode_count = G_N_ELEMENTS(modes), .family = &family
 
 const SegChip seg_pcf8576_chips[] = {
     {

@@ -79,16 +79,18 @@ bool
 seg_chip_has_role(const SegChip *chip, SegRole role)
 {
     if (role == SEG_ROLE_STB)
-        return chip->bus.kind == SEG_BUS_STROBED;
+        return chip->bus.kind->lines == 3;
     if (role == SEG_ROLE_DOUT)
         return chip->bus.has_dout;
+    if (role == SEG_ROLE_RD)
+        return chip->bus.has_read_clock;
     return role != SEG_ROLE_VDD || chip->ram_cells > 0;
 }
 
 uint32_t
 seg_line_count(const SegChip *chip)
 {
-    return chip->bus.kind == SEG_BUS_STROBED ? 3 : 2;
+    return chip->bus.kind->lines;
 }
 
 bool

@@ -1,31 +1,10 @@
 #include "ui/cli/cli.h"
 #include "ui/cli/output.h"
 
-static char *
-bus_text(const SegChip *chip)
-{
-    static const char *const ninths[] = {
-        [SEG_NINTH_NONE] = "two-wire, no ninth clock",
-        [SEG_NINTH_ACK] = "two-wire with ACK",
-        [SEG_NINTH_HIGH] = "two-wire, ninth bit high",
-        [SEG_NINTH_EITHER] = "two-wire, nine clocks",
-    };
-    const char *order = chip->bus.lsb_first ? "LSB" : "MSB";
-
-    if (chip->address_count == 1)
-        return g_strdup_printf("I²C, address %02X", chip->address);
-    if (chip->address_count > 1)
-        return g_strdup_printf("I²C, addresses %02X to %02X", chip->address,
-                               chip->address + chip->address_count - 1);
-    return g_strdup_printf("%s, %s first",
-                           chip->bus.kind == SEG_BUS_STROBED ? "strobed" : ninths[chip->bus.ninth],
-                           order);
-}
-
 static json_t *
 json_chip(const SegChip *chip)
 {
-    g_autofree char *bus = bus_text(chip);
+    g_autofree char *bus = seg_chip_bus_text(chip);
     json_t *aliases = json_array();
     json_t *pins = json_object();
     json_t *limits = json_array();
@@ -54,7 +33,7 @@ json_chip(const SegChip *chip)
 static void
 print_row(const SegChip *chip)
 {
-    g_autofree char *bus = bus_text(chip);
+    g_autofree char *bus = seg_chip_bus_text(chip);
 
     seg_print_cell(chip->core ? SEG_STYLE_BOLD : SEG_STYLE_PLAIN, -10, chip->id);
     seg_print_cell(SEG_STYLE_PLAIN, -37, bus);
@@ -86,7 +65,7 @@ print_limits(const SegChip *chip)
 static void
 print_chip(const SegChip *chip)
 {
-    g_autofree char *bus = bus_text(chip);
+    g_autofree char *bus = seg_chip_bus_text(chip);
 
     seg_print_styled(SEG_STYLE_BOLD, "%s", chip->name);
     seg_print(": %s\n", chip->drives);

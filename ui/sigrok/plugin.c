@@ -90,7 +90,7 @@ static void
 on_mark(void *user, const SegMark *mark)
 {
     SegPlugin *plugin = user;
-    const bool strobed = plugin->config.chip->bus.kind == SEG_BUS_STROBED;
+    const bool strobed = !plugin->config.chip->bus.kind->has_conditions;
 
     seg_slots_add(&plugin->slots, mark);
     if (mark->kind == SEG_MARK_START)
