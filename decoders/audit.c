@@ -85,7 +85,7 @@ audit_ending(SegDecoder *decoder, const SegRun *run)
     const SegByte *last = &frame->bytes[frame->count - 1];
 
     if (frame->ending == SEG_END_CUT) {
-        if (frame->spare_bits > 0 || run->chip->bus.kind == SEG_BUS_STROBED)
+        if (frame->spare_bits > 0 || !run->chip->bus.kind->has_conditions)
             flag_frame(decoder, SEG_RULE_CUT_FRAME, frame, 0);
     } else if (frame->spare_bits > 0 && !run->chip->bus.counts_bits) {
         seg_decoder_flag(decoder, SEG_RULE_PARTIAL_BYTE, last->end, frame->end, frame->spare_bits);
@@ -228,8 +228,7 @@ seg_audit_state(SegDecoder *decoder, SegTicks time)
     const SegChip *chip = decoder->config.chip;
     const SegState *state = &decoder->state;
     const int lit = seg_state_lit(chip, state, NULL);
-    const bool forced = state->setting[SEG_SET_ALL_ON] == 1 ||
-                        (chip->bus.free_running && state->setting[SEG_SET_TEST] == 1);
+    const bool forced = seg_state_forces_all_on(chip, state);
     SegAudit *audit = &decoder->audit;
     const bool on = state->setting[SEG_SET_DISPLAY] == 1 || (lit == 1 && !forced);
 

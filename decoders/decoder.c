@@ -70,6 +70,20 @@ settle_address(SegDecoderConfig *config, const SegFrame *frame)
         config->address = frame->bytes[0].value >> 1;
 }
 
+/* Makes the changes that time alone brings, before `until`. */
+static void
+let_time_pass(SegDecoder *decoder, SegTicks until)
+{
+    const SegChip *chip = decoder->config.chip;
+
+    for (SegTicks time; (time = seg_state_deadline(chip, &decoder->state)) < until;) {
+        seg_state_expire(chip, &decoder->state, time);
+        seg_audit_state(decoder, time);
+        if (decoder->sink.state != NULL)
+            decoder->sink.state(decoder->sink.user, time, &decoder->state);
+    }
+}
+
 static void
 on_frame(void *user, const SegFrame *sent)
 {
@@ -80,6 +94,7 @@ on_frame(void *user, const SegFrame *sent)
     /* Clocks that a MAX7219 sees while it is not selected are no frame unless they fill a byte. */
     if (frame.unselected && frame.count == 0)
         return;
+    let_time_pass(decoder, frame.start);
     if (frame.start == decoder->first_time && decoder->config.from_power_on)
         frame.headless = false;
     if (decoder->sink.frame != NULL)
@@ -163,14 +178,12 @@ restart_state(SegDecoder *decoder, SegTicks time, bool power_on, bool unpowered)
 {
     SegState *state = &decoder->state;
     const uint8_t units = state->units;
-    const uint16_t cells = state->ram.size;
 
     if (power_on)
         seg_state_init_power_on(decoder->config.chip, state);
     else
         seg_state_init_unknown(decoder->config.chip, state);
-    state->units = units;
-    state->ram.size = cells;
+    seg_state_set_units(decoder->config.chip, state, units);
     state->unpowered = unpowered;
     decoder->audit.power_on_seen = power_on;
     decoder->audit.power_on = time;
@@ -251,6 +264,7 @@ seg_decoder_push(SegDecoder *decoder, const SegBatch *batch)
     }
     decoder->last_time = batch->until;
     seg_framer_idle(&decoder->framer, batch->until);
+    let_time_pass(decoder, decoder->framer.open ? decoder->framer.frame.start : batch->until);
 }
 
 void

@@ -78,7 +78,7 @@ seg_traffic_pick(const SegTraffic *traffic, const SegPins *pins)
 SegShape
 seg_bus_shape(const SegBus *bus)
 {
-    if (bus->kind == SEG_BUS_STROBED)
+    if (bus->kind->selects)
         return SEG_SHAPE_STROBED;
     return bus->ninth == SEG_NINTH_NONE ? SEG_SHAPE_EIGHT_CLOCKS : SEG_SHAPE_NINE_CLOCKS;
 }

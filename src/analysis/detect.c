@@ -206,7 +206,7 @@ bare_candidate(const Entry *entry)
                       : entry->convinces   ? entry->score * by_evidence[evidence]
                                            : 0.1 * entry->regularity,
         .forced = !entry->convinces,
-        .clear = entry->score >= (chip->bus.kind == SEG_BUS_STROBED ? 0.97 : 0.85) &&
+        .clear = entry->score >= (chip->bus.kind->selects ? 0.97 : 0.85) &&
                  entry->regularity >= 0.85 && fit->fragments * 4 <= fit->frames &&
                  (seg_chip_fit_evidence(fit) >= 3 || fit->frames >= 6),
         .bytes = fit->bytes,
@@ -264,7 +264,7 @@ describe_traffic(GString *reason, const SegChipFit *fit)
     if (fit->config.address != 0)
         g_string_append_printf(reason, " to I²C address %02X", fit->config.address);
     g_string_append_printf(reason, ", %s, %s first",
-                           chip->bus.kind == SEG_BUS_STROBED   ? "strobed"
+                           chip->bus.kind->selects             ? "strobed"
                            : chip->bus.ninth == SEG_NINTH_NONE ? "8 clocks a byte"
                            : fit->acks_high == 0               ? "acknowledged"
                            : fit->acks_low == 0                ? "never acknowledged"

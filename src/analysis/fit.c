@@ -86,7 +86,7 @@ count_write(SegChipFit *fit, const SegEffect *effect, uint8_t first_byte)
         /* Read LSB first, an SPI flash's read command is a write from cell 0. */
         const bool part = first == 0 && cells >= 4 && cells < chip->ram_cells &&
                           !(effect->did & SEG_DID_WRAP) &&
-                          (chip->bus.kind == SEG_BUS_TWO_WIRE || fit->settings != 0);
+                          (chip->bus.kind->has_conditions || fit->settings != 0);
         const bool moves = fit->last_start != SEG_UNKNOWN && start != fit->last_start;
         fit->fills = fit->fills || whole || part || moves;
     }

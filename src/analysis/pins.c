@@ -29,7 +29,8 @@ seg_channel_list(const SegSourceInfo *info)
 static bool
 find_role(const char *name, SegRole *found)
 {
-    static const char *const others[SEG_ROLE_COUNT] = {"clock", "dat", "strobe", "miso", "vcc"};
+    static const char *const others[SEG_ROLE_COUNT] = {"clock", "dat",  "strobe",
+                                                       "miso",  "read", "vcc"};
 
     for (size_t role = 0; role < SEG_ROLE_COUNT; role++) {
         bool matches = g_ascii_strcasecmp(name, seg_role_name((SegRole)role)) == 0 ||

@@ -44,10 +44,17 @@ seg_cells_first(const SegCells *cells)
 }
 
 static bool
-unit_differs(const SegChainUnit *a, const SegChainUnit *b)
+unit_differs(const SegChip *chip, const SegState *a, const SegState *b, uint32_t unit)
 {
-    return a->running != b->running || a->intensity != b->intensity ||
-           a->scan_limit != b->scan_limit || (a->test > 0) != (b->test > 0);
+    static const SegSetting usual[] = {SEG_SET_DISPLAY, SEG_SET_BRIGHTNESS, SEG_SET_SCAN_LIMIT};
+
+    for (size_t i = 0; i < G_N_ELEMENTS(usual); i++) {
+        if (seg_state_unit_setting(chip, a, unit, usual[i]) !=
+            seg_state_unit_setting(chip, b, unit, usual[i]))
+            return true;
+    }
+    return (seg_state_unit_setting(chip, a, unit, SEG_SET_TEST) > 0) !=
+           (seg_state_unit_setting(chip, b, unit, SEG_SET_TEST) > 0);
 }
 
 /* The settings that show and that differ. Learning that a rare one is off is no change. */
@@ -68,7 +75,7 @@ changed_settings(const SegChip *chip, const SegState *a, const SegState *b)
     if (seg_state_lit(chip, a, NULL) != seg_state_lit(chip, b, NULL))
         changed |= 1U << SEG_SET_DISPLAY;
     for (uint32_t unit = 1; changed == 0 && unit < MIN(a->units, b->units); unit++)
-        changed |= (uint32_t)unit_differs(&a->unit[unit], &b->unit[unit]) << SEG_SET_DEVICE;
+        changed |= (uint32_t)unit_differs(chip, a, b, unit) << SEG_SET_DEVICE;
     return changed;
 }
 

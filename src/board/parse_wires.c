@@ -29,7 +29,7 @@ seg_parse_digits(const char *text, uint32_t base, uint32_t max, uint32_t *number
 static uint32_t
 last_cell(const SegBoard *board)
 {
-    const bool chains = board->chip->digits == SEG_DIGITS_MAX7219 && board->chain == SEG_CHAIN_NONE;
+    const bool chains = board->chip->chains && board->chain == SEG_CHAIN_NONE;
     return (chains ? SEG_RAM_MAX : board->chip->ram_cells) - 1U;
 }
 

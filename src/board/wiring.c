@@ -80,27 +80,21 @@ seg_board_free(SegBoard *board)
 static SegWire
 plain_wire(const SegChip *chip, uint32_t digit, uint32_t segment)
 {
-    switch (chip->digits) {
-    case SEG_DIGITS_EVEN:
-        return seg_wire(2 * digit, segment);
-    case SEG_DIGITS_NIBBLES:
-        return seg_wire(2 * digit + segment / 4, segment % 4);
-    case SEG_DIGITS_MAX7219:
-        return seg_wire(chip->ram_cells - 1 - digit, segment == SEG_SEGMENT_DOT ? 7 : 6 - segment);
-    default:
-        return seg_wire(digit, segment);
-    }
+    uint32_t cell = 0;
+    uint32_t bit = 0;
+
+    seg_chip_digit_bit(chip, digit, segment, &cell, &bit);
+    return seg_wire(cell, bit);
 }
 
 SegBoard *
 seg_board_new_plain(const SegChip *chip)
 {
     SegBoard *board = seg_board_new(chip);
-    const bool paired = chip->digits == SEG_DIGITS_EVEN || chip->digits == SEG_DIGITS_NIBBLES;
-    const uint32_t count = chip->digits == SEG_DIGITS_NONE ? 0 : chip->ram_cells / (paired ? 2 : 1);
+    const uint32_t count = seg_chip_digit_count(chip);
 
     board->plain = true;
-    if (chip->digits == SEG_DIGITS_MAX7219)
+    if (chip->chains)
         board->chain = SEG_CHAIN_LEFT;
     for (uint32_t digit = 0; digit < count; digit++) {
         for (SegSegment segment = 0; segment <= SEG_SEGMENT_DOT; segment++)

@@ -116,7 +116,7 @@ seg_driver_check(const SegChip *chip, uint32_t units, uint32_t address, GError *
                     "\"%s\" is bare framing, with no display to show anything on. Name a chip "
                     "(segscope chips lists them)",
                     chip->id);
-    else if (units > 1 && chip->digits != SEG_DIGITS_MAX7219)
+    else if (units > 1 && !chip->chains)
         g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
                     "the %s cannot be daisy-chained. Leave the chain out", chip->name);
     else if (address != 0 && chip->address == 0)

@@ -65,7 +65,7 @@ edge_at(const Copier *self, guint index)
 static bool
 ends_in_condition(const Copier *self, guint edge, const SegMark *slot, const SegMark *next)
 {
-    if (next == NULL || is_slot(next) || self->pass->config->chip->bus.kind != SEG_BUS_TWO_WIRE)
+    if (next == NULL || is_slot(next) || !self->pass->config->chip->bus.kind->has_conditions)
         return false;
     for (; edge < self->edges->len && edge_at(self, edge)->time < next->time; edge++) {
         if (edge_at(self, edge)->time > slot->time &&
@@ -151,7 +151,7 @@ set_lines(Copier *self, SegTicks time)
 {
     const SegDecoderConfig *config = self->pass->config;
     const bool has_dout = config->pins.channel[SEG_ROLE_DOUT] != SEG_NO_CHANNEL;
-    const bool strobed = config->chip->bus.kind == SEG_BUS_STROBED;
+    const bool strobed = config->chip->bus.kind->selects;
     const SegRole data = self->released && has_dout ? SEG_ROLE_DOUT : SEG_ROLE_DIO;
     const SegPinStep stb = {.line = SEG_ROLE_STB, .level = self->levels & LINE(SEG_ROLE_STB)};
     const SegPinStep clk = {.line = SEG_ROLE_CLK,

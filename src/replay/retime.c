@@ -35,9 +35,8 @@ close_of(const SegChip *chip, const SegFrame *frame)
 {
     if (frame->ending == SEG_END_SPLIT)
         return SEG_CLOSE_NOT;
-    return frame->ending == SEG_END_RESTART && chip->bus.kind == SEG_BUS_TWO_WIRE
-               ? SEG_CLOSE_RESTART
-               : SEG_CLOSE_STOP;
+    return frame->ending == SEG_END_RESTART && chip->bus.kind->has_conditions ? SEG_CLOSE_RESTART
+                                                                              : SEG_CLOSE_STOP;
 }
 
 /* The transfer points into `self->bytes`. */

@@ -131,7 +131,7 @@ parse_send(SegScript *script, char **words, Action *action, GError **error)
         return expected("a byte as two hex digits, or \"bits\"", *words, error);
     if (take_word(&words, "read") && !take_read(script, &words, action, error))
         return false;
-    if (script->chip->bus.kind == SEG_BUS_TWO_WIRE && take_word(&words, "restart"))
+    if (script->chip->bus.kind->has_conditions && take_word(&words, "restart"))
         action->close = SEG_CLOSE_RESTART;
     return *words == NULL ||
            expected("bytes as two hex digits each, then \"bits\", \"read\" or, on a two-wire bus, "

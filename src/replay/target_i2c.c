@@ -29,7 +29,7 @@ seg_i2c_target_check(const SegTargetConfig *config, GError **error)
     const SegChip *chip = config->pace.chip;
     const char *why = NULL;
 
-    if (chip->bus.kind == SEG_BUS_STROBED)
+    if (!chip->bus.kind->has_conditions)
         why = "it has a strobe line. Use an spi: or gpio: target";
     else if (chip->bus.ninth == SEG_NINTH_NONE)
         why = "its bytes have no ninth clock. Use a gpio: target";

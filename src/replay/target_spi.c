@@ -24,7 +24,7 @@ seg_spi_target_check(const SegTargetConfig *config, GError **error)
 {
     const SegChip *chip = config->pace.chip;
 
-    if (chip->bus.kind == SEG_BUS_STROBED)
+    if (chip->bus.kind->selects)
         return true;
     g_set_error(error, SEG_ERROR, SEG_ERROR_UNSUPPORTED,
                 "the %s does not fit SPI: its frames begin with START, not with a strobe. Use %s",

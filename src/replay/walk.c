@@ -19,13 +19,9 @@ static void
 state_with(const SegChip *chip, uint32_t units, SegWire wire, SegState *state)
 {
     seg_state_init_power_on(chip, state);
-    state->ram.size = (uint16_t)(chip->ram_cells * units);
+    seg_state_set_units(chip, state, units > 1 ? units : 0);
     memset(state->ram.known, (int)((1U << chip->cell_bits) - 1), state->ram.size);
     seg_walk_light(&state->ram, wire);
-    for (uint32_t unit = 1; unit < units; unit++)
-        state->unit[unit] = state->unit[0];
-    if (units > 1)
-        state->units = (uint8_t)units;
 }
 
 bool

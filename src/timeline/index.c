@@ -77,7 +77,7 @@ on_frame(void *user, const SegFrameReport *report)
 {
     SegIndex *index = user;
     SegSection *section = seg_index_open_section(index);
-    const bool changes = seg_frame_changes_state(report);
+    const bool changes = seg_frame_changes_state(seg_decoder_config(index->decoder)->chip, report);
     const bool repeat = seg_repeats_note(&index->repeats, report->frame) && !changes;
     const uint8_t traits = SEG_FRAME_ANY | (repeat ? 0 : SEG_FRAME_NOVEL);
 

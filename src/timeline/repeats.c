@@ -15,17 +15,13 @@ ram_differs(const SegRam *a, const SegRam *b)
 }
 
 static bool
-settings_differ(const SegState *a, const SegState *b)
+settings_differ(const SegChip *chip, const SegState *a, const SegState *b)
 {
     for (uint32_t i = 0; i < SEG_SET_COUNT; i++) {
         if (a->setting[i] != b->setting[i] && (TRANSIENT_SETTINGS >> i & 1) == 0)
             return true;
     }
-    for (uint32_t i = 0; i < MIN(a->units, b->units); i++) {
-        if (memcmp(&a->unit[i], &b->unit[i], offsetof(SegChainUnit, shift)) != 0)
-            return true;
-    }
-    return false;
+    return seg_state_differing_unit(chip, a, b) != 0;
 }
 
 static bool
@@ -49,12 +45,12 @@ seen_lately(SegRepeats *repeats, const SegFrame *frame)
 }
 
 bool
-seg_frame_changes_state(const SegFrameReport *report)
+seg_frame_changes_state(const SegChip *chip, const SegFrameReport *report)
 {
     const SegState *before = report->before;
     const SegState *after = report->after;
 
-    return ram_differs(&before->ram, &after->ram) || settings_differ(before, after) ||
+    return ram_differs(&before->ram, &after->ram) || settings_differ(chip, before, after) ||
            before->keys != after->keys || before->keys_known != after->keys_known;
 }
 

@@ -13,6 +13,6 @@ typedef struct {
 } SegRepeats;
 
 /* Whether the frame changed RAM, keys or a lasting setting. */
-bool seg_frame_changes_state(const SegFrameReport *report);
+bool seg_frame_changes_state(const SegChip *chip, const SegFrameReport *report);
 /* Whether the same bytes came lately, with no new fault this time. Call it for every frame. */
 bool seg_repeats_note(SegRepeats *repeats, const SegFrame *frame);

@@ -105,7 +105,7 @@ transcript(const SegChip *chip, const GArray *edges, guint batch_size, Manner ma
     GString *log = g_string_new(NULL);
     const SegSink sink = {log_frame, log_event, manner == WITH_MARKS ? ignore_mark : NULL, NULL,
                           log};
-    const int8_t stb = chip->bus.kind == SEG_BUS_STROBED ? 2 : SEG_NO_CHANNEL;
+    const int8_t stb = chip->bus.kind->selects ? 2 : SEG_NO_CHANNEL;
     const SegDecoderConfig config = {
         .chip = chip,
         .pins = {{0, 1, stb, SEG_NO_CHANNEL, SEG_NO_CHANNEL}},

@@ -46,13 +46,13 @@ reads_as(const SegBoard *board, const SegState *state, const char *reading, cons
 {
     g_autofree char *actual = trimmed(reading);
     g_autofree char *wanted = trimmed(expected);
-    SegState drawn = *state;
+    SegState drawn;
 
     if (strcmp(actual, wanted) == 0)
         return true;
-    for (size_t unit = 0; unit < SEG_CHAIN_MAX; unit++)
-        drawn.unit[unit].decode = 0;
-    drawn.setting[SEG_SET_OUTPUT_BANK] = 0;
+    seg_state_init_unknown(seg_board_chip(board), &drawn);
+    drawn.units = state->units;
+    drawn.ram = state->ram;
     if (!seg_board_render(board, wanted, &drawn.ram, NULL))
         return false;
 

@@ -214,14 +214,12 @@ compare_chain(Comparison *comparison)
 {
     const SegState *good = &comparison->side[SEG_GOOD]->state;
     const SegState *bad = &comparison->side[SEG_BAD]->state;
+    const SegChip *chip = comparison->side[SEG_GOOD]->config.chip;
+    const uint32_t unit = seg_state_differing_unit(chip, good, bad);
 
-    for (uint32_t i = 1; i < MIN(good->units, bad->units); i++) {
-        if (memcmp(&good->unit[i], &bad->unit[i], offsetof(SegChainUnit, shift)) != 0) {
-            add(comparison, SEG_DIFFERS_SETTING,
-                "At the end, chip %u of the chain is set differently.", i + 1);
-            return;
-        }
-    }
+    if (unit != 0)
+        add(comparison, SEG_DIFFERS_SETTING, "At the end, chip %u of the chain is set differently.",
+            unit + 1);
 }
 
 static char *

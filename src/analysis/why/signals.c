@@ -52,7 +52,7 @@ data_moves_while_high(SegInquiry *inquiry)
     }
     if (runts == NULL || runts->count < 4 || totals->own_frames > 0 ||
         totals->edges[SEG_ROLE_CLK] < 2 * totals->edges[SEG_ROLE_DIO] ||
-        inquiry->chip->bus.kind != SEG_BUS_TWO_WIRE || totals->frames * 2 > runts->count)
+        !inquiry->chip->bus.kind->has_conditions || totals->frames * 2 > runts->count)
         return false;
     SegFinding as_cause = *runts;
     as_cause.rule = SEG_RULE_DATA_WHILE_HIGH;
@@ -78,7 +78,7 @@ line_is_dead(SegInquiry *inquiry)
                       "capture.%s",
                       totals->level[SEG_ROLE_CLK] ? "high" : "low",
                       totals->level[SEG_ROLE_DIO] ? "high" : "low",
-                      totals->level[SEG_ROLE_DIO] || inquiry->chip->bus.kind == SEG_BUS_STROBED
+                      totals->level[SEG_ROLE_DIO] || inquiry->chip->bus.kind->selects
                           ? ""
                           : " This bus idles high, so the line is stuck or has no pull-up.");
     return true;

@@ -118,7 +118,7 @@ seg_diagnose_unknown(const SegRequest *request, SegSession **session)
         SegRequest trial = *request;
         g_autoptr(SegDecoder) decoder = NULL;
 
-        if (strobed && seg_chip_find(kinds[i], NULL)->bus.kind != SEG_BUS_STROBED)
+        if (strobed && !seg_chip_find(kinds[i], NULL)->bus.kind->selects)
             continue;
         trial.chip = kinds[i];
         g_autoptr(SegSession) tried = seg_session_open(&trial, NULL);

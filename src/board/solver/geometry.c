@@ -54,7 +54,7 @@ seg_geometry_usual_line(const SegGeometry *geometry, const SegChip *chip, SegSeg
 {
     uint32_t line = segment;
 
-    if (chip->digits == SEG_DIGITS_MAX7219 && !geometry->transposed && segment < SEG_SEGMENT_DOT)
+    if (chip->digits == SEG_DIGITS_REVERSED && !geometry->transposed && segment < SEG_SEGMENT_DOT)
         line = SEG_SEGMENT_G - segment;
     if (chip->digits == SEG_DIGITS_EVEN && geometry->transposed && geometry->row_cells == 1)
         line = 2 * segment;

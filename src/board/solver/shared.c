@@ -284,7 +284,7 @@ seg_prefer_digit_order(SegMatching *digits, const SegPuzzle *puzzle, const SegGe
 {
     const bool sparse = puzzle->chip->digits == SEG_DIGITS_EVEN && geometry->row_cells == 1 &&
                         !geometry->transposed;
-    int32_t step = sparse ? 2 : puzzle->chip->digits == SEG_DIGITS_MAX7219 ? -1 : 1;
+    int32_t step = sparse ? 2 : puzzle->chip->digits == SEG_DIGITS_REVERSED ? -1 : 1;
     int32_t anchor = -1;
 
     /* The last two digits that are certain set the direction. */
