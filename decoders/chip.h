@@ -101,6 +101,9 @@ typedef struct {
     uint8_t brightness_levels; /* 0: no brightness control */
     uint8_t key_bytes;         /* length of a key read; 0: no keys */
     uint32_t reset_ns;         /* traffic this soon after power-on may be lost */
+    bool ram_before_on;        /* the datasheet wants the RAM written before the first display-on */
+    uint32_t pull_ns, release_ns; /* from the clock's fall to the chip's output; 0: no source */
+    uint32_t key_scan_ns;         /* until a read sees a key; 0: no source */
     SegSupply supply;
     const SegMode *modes;
     uint8_t mode_count;

@@ -6,7 +6,7 @@
 #include <stdint.h>
 
 #define SEG_CHAIN_MAX 32 /* daisy-chained chips */
-#define SEG_FAMILY_STATE_MAX 512
+#define SEG_FAMILY_STATE_MAX 1024
 #define SEG_RAM_MAX 256
 #define SEG_GRID_MAX 256
 #define SEG_UNKNOWN (-1)

@@ -37,5 +37,4 @@ typedef struct {
     bool clock_idles_low;
     bool has_dout;       /* read data comes on a pin of its own */
     bool has_read_clock; /* read data is clocked by a pin of its own */
-    const void *detail;  /* options that only this kind of bus has */
 } SegBus;

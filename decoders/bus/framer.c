@@ -12,6 +12,7 @@ seg_framer_init(SegFramer *framer, const SegDecoderConfig *config)
     const double glitch_ticks = GLITCH_NS / seg_tick_ns(&config->timebase);
 
     memset(framer, 0, sizeof *framer);
+    framer->chip = config->chip;
     framer->bus = config->chip->bus;
     framer->host_acks_reads = config->chip->address != 0 || config->chip->ram_cells == 0;
     framer->clk = seg_pin_mask(pins, SEG_ROLE_CLK);

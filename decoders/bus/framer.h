@@ -27,7 +27,8 @@ typedef struct {
 } SegClockShape;
 
 typedef struct {
-    SegBus bus;
+    const SegChip *chip;
+    SegBus bus; /* the chip's */
     bool host_acks_reads;
     uint64_t clk, dio, stb, read_line, read_clk; /* channel masks */
     SegFramerHooks hooks;

@@ -235,6 +235,19 @@ outputs(const SegChip *chip, const SegState *state, SegOutputs *result)
     }
 }
 
+static uint8_t
+answer(const SegChip *chip, const SegQuestion *question)
+{
+    const SegState *state = question->state;
+    const uint32_t cell = (uint32_t)MAX(state->setting[SEG_SET_POINTER], 0);
+    const uint32_t duty = modes[MAX(state->setting[SEG_SET_MODE], 0)].grids;
+
+    if (cell >= chip->ram_cells)
+        return 0;
+    return (uint8_t)((state->ram.cell[cell] & (0xFF00U >> duty)) |
+                     state->ram.cell[(cell + 1) % chip->ram_cells] >> duty);
+}
+
 static void
 encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
 {
@@ -262,6 +275,7 @@ static const SegFamily family = {
     .outputs = outputs,
     .encode = encode,
     .setting_text = setting_text,
+    .answer = answer,
     .reads_back = true,
 };
 

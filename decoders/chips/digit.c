@@ -195,6 +195,25 @@ keys(const SegChip *chip, const uint8_t *bytes, size_t count)
     return UINT64_C(1) << (((bytes[0] >> 3) & 7) * 4 + (bytes[0] & 3));
 }
 
+/* A key that was let go keeps its code, without b6. */
+static uint8_t
+answer(const SegChip *chip, const SegQuestion *question)
+{
+    const uint64_t latest = question->keys != 0 ? question->keys : question->last_keys;
+
+    if (latest == 0)
+        return 0x2E;
+
+    const int key = __builtin_ctzll(latest);
+    return (uint8_t)((question->keys != 0 ? 0x44 : 0x04) | key / 4 << 3 | key % 4);
+}
+
+static bool
+scans_keys(const SegChip *chip, const SegState *state)
+{
+    return state->setting[SEG_SET_DISPLAY] == 1 && state->setting[SEG_SET_KEY_SCAN] != 0;
+}
+
 static SegLabel
 key_name(const SegChip *chip, uint32_t key)
 {
@@ -230,6 +249,8 @@ static const SegFamily family = {
     .encode = encode,
     .first_byte = first_byte,
     .keys = keys,
+    .answer = answer,
+    .scans_keys = scans_keys,
     .key_name = key_name,
 };
 
@@ -265,7 +286,11 @@ const SegChip seg_digit_chips[] = {
         DIGITS(4),
         .brightness_levels = 8,
         .key_bytes = 1,
+        .pull_ns = 30,
+        .release_ns = 40,
+        .key_scan_ns = 40000000,
         .reset_ns = RESET_NS,
+        .ram_before_on = true,
         .supply = {2500, 5500, 2000, 2400, .vil.mv = 800, .vih.mv = 2000},
         .limits = LIMITS(250),
         .variant = &(const Variant){CONTROL_BDP650A, 0x68, .keys_undocumented = true},
@@ -279,6 +304,7 @@ const SegChip seg_digit_chips[] = {
         .bus = {&seg_two_wire_bus, .ninth = SEG_NINTH_HIGH},
         DIGITS(16),
         .reset_ns = RESET_NS,
+        .ram_before_on = true,
         .supply = {4000, 5500, 3000, 4000, .vil.mv = 800, .vih.mv = 2600},
         .limits = LIMITS(250),
         .variant = &(const Variant){CONTROL_BL1616, 0x60, .bursts = true},
@@ -293,6 +319,9 @@ const SegChip seg_digit_chips[] = {
         DIGITS(4),
         .brightness_levels = 8,
         .key_bytes = 1,
+        .pull_ns = 30,
+        .release_ns = 40,
+        .key_scan_ns = 40000000,
         .reset_ns = RESET_NS,
         .limits = LIMITS(250),
         .variant = &(const Variant){CONTROL_BDP650A, 0x68},
@@ -307,6 +336,9 @@ const SegChip seg_digit_chips[] = {
         DIGITS(4),
         .brightness_levels = 8,
         .key_bytes = 1,
+        .pull_ns = 30,
+        .release_ns = 40,
+        .key_scan_ns = 40000000,
         .reset_ns = RESET_NS,
         .limits = LIMITS(250),
         .variant = &(const Variant){CONTROL_BDP650A, 0x68, .any_command_wakes = true},

@@ -15,7 +15,24 @@ typedef struct {
     GString *summary;
     void (*flag)(void *user, const SegEvent *event); /* may be NULL */
     void *user;
+    double supply_volts; /* as measured; 0 where it is unknown */
 } SegRun;
+
+/* A read that the chip is to answer. */
+typedef struct {
+    const SegState *state; /* with the open frame's whole bytes applied, the chip's own included */
+    const SegFrame *frame;
+    uint32_t index;     /* how many bytes the chip has sent in this frame */
+    uint64_t keys;      /* those that are down */
+    uint64_t last_keys; /* the latest that were not none */
+} SegQuestion;
+
+/* Byte `index` of a key read that has a bit for each key. */
+static inline uint8_t
+seg_key_byte(const SegChip *chip, uint64_t keys, uint32_t index)
+{
+    return index < MIN(chip->key_bytes, 8U) ? (uint8_t)(keys >> 8 * index) : 0;
+}
 
 /* Where the bytes after a first byte go, for parts with no I²C address. */
 typedef enum { SEG_FIRST_FOREIGN, SEG_FIRST_WRITES, SEG_FIRST_READS } SegFirstByte;
@@ -39,6 +56,10 @@ struct SegFamily {
                          SegLabel *label);
     uint64_t (*keys)(const SegChip *chip, const uint8_t *bytes, size_t count);
     SegLabel (*key_name)(const SegChip *chip, uint32_t key);
+    /* The next byte that the chip sends, as in SegByte. RAM that was never written reads 0. */
+    uint8_t (*answer)(const SegChip *chip, const SegQuestion *question);
+    /* NULL: it does unless SEG_SET_KEY_SCAN is 0 or SEG_SET_SLEEP is 1. */
+    bool (*scans_keys)(const SegChip *chip, const SegState *state);
     /* For chips that chain: a setting of one of them, and all of them out of shutdown. */
     int (*unit_setting)(const SegState *state, uint32_t unit, SegSetting setting);
     void (*switch_on)(SegState *state);
@@ -47,6 +68,7 @@ struct SegFamily {
     void (*expire)(const SegChip *chip, SegState *state, SegTicks deadline);
     bool reads_back; /* an I²C part that answers its read address */
     bool test_lights_all;
+    bool takes_fragments; /* `apply` also gets frames with no whole byte, or no beginning */
 };
 
 /* Declares own() and own_const(), which give a state's `own` bytes as the family's `Type`. */

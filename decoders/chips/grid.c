@@ -273,6 +273,18 @@ keys(const SegChip *chip, const uint8_t *bytes, size_t count)
     return bytes[0] >= 0xE8 && bytes[0] <= 0xF7 ? UINT64_C(1) << (0xF7 - bytes[0]) : 0;
 }
 
+static uint8_t
+answer(const SegChip *chip, const SegQuestion *question)
+{
+    const uint64_t down = question->keys;
+
+    if ((question->frame->bytes[0].value & 3) == DATA_SWITCHES)
+        return 0;
+    if (variant_of(chip)->keys == SEG_KEYS_CODE)
+        return down != 0 && question->index == 0 ? (uint8_t)(0xF7 - __builtin_ctzll(down)) : 0xFF;
+    return seg_key_byte(chip, down, question->index);
+}
+
 static SegLabel
 key_name(const SegChip *chip, uint32_t key)
 {
@@ -358,5 +370,6 @@ const SegFamily seg_grid_family = {
     .first_byte = first_byte,
     .duty = duty,
     .keys = keys,
+    .answer = answer,
     .key_name = key_name,
 };

@@ -130,6 +130,7 @@ const SegChip seg_grid_chips[] = {
         MODES({7, 8}, {7, 9}, {7, 10}, {6, 11}),
         .key_bytes = 3,
         .supply = {4500, 5500, .vil.mv = 500, .vih.mv = 2800},
+        .key_scan_ns = 8000000,
         .limits = bct72328_limits,
         .variant =
             &(const SegGridVariant){

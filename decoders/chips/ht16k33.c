@@ -109,6 +109,18 @@ outputs(const SegChip *chip, const SegState *state, SegOutputs *result)
         seg_outputs_add(result, &state->ram, cell, 0xFF, cell / 2, cell % 2 * 8);
 }
 
+static uint8_t
+answer(const SegChip *chip, const SegQuestion *question)
+{
+    const int pointer = question->state->setting[SEG_SET_POINTER];
+
+    if (pointer == INTERRUPT_FLAG)
+        return question->keys != 0 ? 0xFF : 0;
+    if (pointer >= KEY_RAM)
+        return seg_key_byte(chip, question->keys, (uint32_t)(pointer - KEY_RAM) + question->index);
+    return question->state->ram.cell[MAX(pointer, 0)];
+}
+
 static SegLabel
 key_name(const SegChip *chip, uint32_t key)
 {
@@ -144,6 +156,7 @@ static const SegFamily family = {
     .outputs = outputs,
     .encode = encode,
     .key_name = key_name,
+    .answer = answer,
     .reads_back = true,
 };
 

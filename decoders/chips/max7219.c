@@ -225,6 +225,10 @@ apply(SegRun *run)
     const SegFrame *frame = run->frame;
     const uint32_t bits = seg_frame_bit_count(frame);
 
+    if (frame->count == 0) {
+        SEG_SUMMARY(run, "no whole byte: %u bits", bits);
+        return;
+    }
     if (frame->ending == SEG_END_STOP)
         size_chain(run);
     shift_in(run->state, frame);
@@ -343,6 +347,7 @@ static const SegFamily family = {
     .unit_setting = unit_setting,
     .switch_on = switch_on,
     .test_lights_all = true,
+    .takes_fragments = true,
     .lit = lit,
     .patterns = patterns,
     .duty = duty,

@@ -183,7 +183,7 @@ seg_run_frame(SegRun *run)
     const SegChip *chip = run->chip;
 
     run->acks_due = 0;
-    if (frame->count == 0) {
+    if (frame->count == 0 && !(chip->family->takes_fragments && frame->spare_bits > 0)) {
         if (frame->spare_bits == 0)
             SEG_SUMMARY(run, "empty frame");
         else
@@ -194,7 +194,7 @@ seg_run_frame(SegRun *run)
         SEG_SUMMARY(run, "sent while the chip has no supply");
         return;
     }
-    if (frame->headless && !chip->bus.free_running && chip->ram_cells > 0) {
+    if (frame->headless && !chip->family->takes_fragments && chip->ram_cells > 0) {
         SEG_SUMMARY(run, "the start of this frame is missing, so it is not applied");
         return;
     }

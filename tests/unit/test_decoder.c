@@ -38,7 +38,7 @@ put_bit(Sketch *sketch, bool level)
 static void
 put_message(Sketch *sketch, const SegBus *bus, const SegMessage *message)
 {
-    const bool strobed = bus->kind == SEG_BUS_STROBED;
+    const bool strobed = bus->kind->selects;
     const int cut = g_rand_int_range(sketch->rand, 0, 8) == 0 ? 3 : 0;
 
     put(sketch, strobed ? STB : DIO, false);
