@@ -48,6 +48,7 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(SegLineNames, seg_line_names_clear)
 /* The checks open no device, so that a dry run can make them too. */
 bool seg_i2c_target_check(const SegTargetConfig *config, GError **error);
 bool seg_spi_target_check(const SegTargetConfig *config, GError **error);
+bool seg_code_target_check(const SegTargetConfig *config, GError **error);
 
 SegTarget *seg_gpio_target_open(const SegTargetConfig *config, const char *path,
                                 const SegLineNames *names, GError **error);
@@ -57,4 +58,4 @@ SegTarget *seg_capture_target_open(const SegTargetConfig *config, GError **error
 SegTarget *seg_code_target_open(const SegTargetConfig *config, bool sketch,
                                 const SegLineNames *names, GError **error);
 SegTarget *seg_plan_target_open(const SegTargetConfig *config, SegTargetKind kind,
-                                const SegLineNames *names);
+                                const SegLineNames *names, GError **error);

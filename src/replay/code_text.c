@@ -304,7 +304,7 @@ seg_code_append_head(GString *code, const SegTargetConfig *config, bool sketch,
     append_comment_text(code, config->title);
     g_string_append(code, "\n * For the ");
     append_comment_text(code, config->pace.chip->name);
-    g_string_append(code, ". Written by segscope " SEG_VERSION ".\n");
+    g_string_append(code, ". " SEG_CODE_SIGNATURE " " SEG_VERSION ".\n");
     if (sketch)
         append_sketch_pins(code, config->pace.chip, pins);
     else

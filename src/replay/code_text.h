@@ -3,6 +3,8 @@
 
 #include "src/replay/backend.h"
 
+#define SEG_CODE_SIGNATURE "Written by segscope"
+
 /* Everything before the table's first entry, and everything after its last. */
 void seg_code_append_head(GString *code, const SegTargetConfig *config, bool sketch,
                           const SegLineNames *pins);

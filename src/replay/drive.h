@@ -4,7 +4,7 @@
 #include "src/board/board.h"
 #include "src/replay/driver.h"
 #include "src/replay/line_reader.h"
-#include "src/replay/script.h"
+#include "src/replay/script_file.h"
 
 typedef struct {
     const SegBoard *board;

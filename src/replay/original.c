@@ -1,8 +1,8 @@
 /*
- * A capture's edges at their own times. The decoder's marks say in which slots the chip drove the
- * data line, but only after those slots began, so edges wait here until their marks have come.
+ * The decoder's marks say in which slots the chip drove the data line, but only after those slots
+ * began, so edges wait here until their marks have come.
  */
-#include "src/replay/player.h"
+#include "src/replay/original.h"
 
 #define WAITING_EDGES_MAX 65536
 #define STEPS_MAX 4096

@@ -1,17 +1,13 @@
 /* Plays the controller's side of a capture, in flat memory however long it is. */
 #pragma once
 
-#include "src/analysis/session.h"
-#include "src/replay/target.h"
+#include "src/replay/translate.h"
 
 typedef struct {
     int64_t from_ns; /* frames that start from here to `until_ns` are played whole */
     int64_t until_ns;
     uint64_t rounds;
-    /* Set to show the capture's readings on this board of the target's chip. */
-    const SegBoard *board;
-    uint32_t units;  /* daisy-chained chips */
-    uint8_t address; /* 0 for the chip's first */
+    SegTranslation as; /* with a board, the readings are shown on that, and no frame is copied */
     void (*warn)(const char *line);
 } SegReplay;
 

@@ -1,20 +1,9 @@
-/* A capture's frames, in order and with their pauses, sent again with timing of our own. */
+#include "src/replay/retime.h"
+
 #include <inttypes.h>
 
-#include "src/replay/player.h"
-
-typedef struct {
-    SegPass *pass;
-    SegSchedule schedule;
-    SegTicks last_end;
-    bool split;   /* the next frame carries on with the last one */
-    bool playing; /* the last one was sent */
-    GByteArray *bytes;
-    uint64_t headless;
-} Retimer;
-
 static bool
-is_worth_sending(Retimer *self, const SegFrameReport *report)
+is_worth_sending(SegRetimer *self, const SegFrameReport *report)
 {
     const SegFrame *frame = report->frame;
 
@@ -41,7 +30,7 @@ close_of(const SegChip *chip, const SegFrame *frame)
 
 /* The transfer points into `self->bytes`. */
 static SegTransfer
-transfer_of(Retimer *self, const SegFrameReport *report)
+transfer_of(SegRetimer *self, const SegFrameReport *report)
 {
     const SegFrame *frame = report->frame;
     const bool foreign = (report->effect.did & SEG_DID_FOREIGN) != 0;
@@ -69,7 +58,7 @@ transfer_of(Retimer *self, const SegFrameReport *report)
 }
 
 static bool
-wait_for_frame(Retimer *self, const SegFrame *frame)
+wait_for_frame(SegRetimer *self, const SegFrame *frame)
 {
     const SegPace *pace = &seg_target_config(self->pass->target)->pace;
     const int64_t gap_ns =
@@ -80,10 +69,10 @@ wait_for_frame(Retimer *self, const SegFrame *frame)
                              gap_ns - pace->rest * pace->tick_ns);
 }
 
-static void
-on_frame(void *user, const SegFrameReport *report)
+void
+seg_retimer_frame(void *user, const SegFrameReport *report)
 {
-    Retimer *self = user;
+    SegRetimer *self = user;
     SegPass *pass = self->pass;
     const SegFrame *frame = report->frame;
 
@@ -101,16 +90,16 @@ on_frame(void *user, const SegFrameReport *report)
     self->split = frame->ending == SEG_END_SPLIT;
 }
 
-static void
-finish(void *user)
+void
+seg_retimer_finish(void *user)
 {
-    Retimer *self = user;
+    SegRetimer *self = user;
 
-    if (self->headless > 0 && self->pass->first) {
+    if (self->headless > 0 && self->pass->warn != NULL) {
         g_autofree char *line =
             g_strdup_printf("left out %" PRIu64 " frame%s whose beginning is not in the capture",
                             self->headless, self->headless == 1 ? "" : "s");
-        self->pass->job->warn(line);
+        self->pass->warn(line);
     }
     if (seg_target_close_frame(self->pass->target, &self->pass->error))
         seg_pass_wait_out(self->pass, &self->schedule);
@@ -120,7 +109,8 @@ void
 seg_play_retimed(SegPass *pass)
 {
     g_autoptr(GByteArray) bytes = g_byte_array_new();
-    Retimer self = {.pass = pass, .bytes = bytes};
+    SegRetimer self = {.pass = pass, .bytes = bytes};
 
-    seg_pass_run(pass, &(SegPlayer){.sink = {.frame = on_frame, .user = &self}, .finish = finish});
+    seg_pass_run(pass, &(SegPlayer){.sink = {.frame = seg_retimer_frame, .user = &self},
+                                    .finish = seg_retimer_finish});
 }

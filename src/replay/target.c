@@ -2,7 +2,7 @@
 #include <math.h>
 
 #include "src/replay/backend.h"
-#include "src/replay/script.h"
+#include "src/script/script.h"
 
 /* Even a chip with no stated reset time gets an idle bus to start from. */
 #define QUIET_START_NS 1000000

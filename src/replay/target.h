@@ -12,17 +12,24 @@ typedef enum {
     SEG_TARGET_CAPTURE, /* .vcd, .sr */
     SEG_TARGET_C,
     SEG_TARGET_SKETCH, /* .ino */
+    SEG_TARGET_SCRIPT,
 } SegTargetKind;
+
+#define SEG_TARGET_CHOICES                                                                         \
+    "gpio:/dev/gpiochipN, i2c:/dev/i2c-N, spi:/dev/spidevB.C, or a .vcd, .sr, .c, .ino or "        \
+    ".script file"
 
 bool seg_target_kind(const char *name, SegTargetKind *kind, GError **error);
 bool seg_target_is_device(SegTargetKind kind);
+bool seg_target_keeps_timing(SegTargetKind kind); /* it can take a capture's own */
 
 /* What it points to must outlive the target. */
 typedef struct {
-    const char *name;   /* "gpio:/dev/gpiochip0", "out.vcd" */
-    const char *pins;   /* "clk=17,dio=27", or NULL */
-    const char *source; /* the file that is being read and must not be replaced, or NULL */
-    const char *title;  /* what the traffic is, for a comment in generated code */
+    const char *name;  /* "gpio:/dev/gpiochip0", "out.vcd" */
+    const char *pins;  /* "clk=17,dio=27", or NULL */
+    const char *title; /* what the traffic is, for a comment in generated code */
+    /* The files being read, which must not be replaced; "-" too. Ends with NULL, or is NULL. */
+    const char *const *inputs;
     SegPace pace;
     /* Set for a capture's own timing: the target then takes steps in these ticks, not transfers. */
     const SegTimebase *original;
@@ -43,7 +50,12 @@ typedef struct {
 
 typedef struct SegTarget SegTarget;
 
+/* What can be checked of a file's name before the traffic is known. It needs no pace. */
+bool seg_target_check_file(const SegTargetConfig *config, SegTargetKind kind, GError **error);
+
 SegTarget *seg_target_open(const SegTargetConfig *config, GError **error);
+/* Whatever the name ends in. */
+SegTarget *seg_target_open_as(const SegTargetConfig *config, SegTargetKind kind, GError **error);
 /* Releases a device's lines, and discards a file that was not finished. */
 void seg_target_free(SegTarget *target);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegTarget, seg_target_free)

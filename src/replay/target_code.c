@@ -152,6 +152,25 @@ check_pins(const SegLineNames *pins, GError **error)
     return true;
 }
 
+/* A sketch is often named like the firmware or the capture that came of it. */
+bool
+seg_code_target_check(const SegTargetConfig *config, GError **error)
+{
+    char head[65536];
+    FILE *old = fopen(config->name, "rbe");
+
+    if (old == NULL)
+        return true;
+    head[fread(head, 1, sizeof head - 1, old)] = '\0';
+    fclose(old);
+    if (strpbrk(head, ";{#") == NULL || strstr(head, SEG_CODE_SIGNATURE) != NULL)
+        return true;
+    g_set_error(error, SEG_ERROR, SEG_ERROR_OUTPUT,
+                "%s holds code that segscope did not write. Give another name, or remove it first",
+                config->name);
+    return false;
+}
+
 SegTarget *
 seg_code_target_open(const SegTargetConfig *config, bool sketch, const SegLineNames *names,
                      GError **error)

@@ -8,15 +8,21 @@ static const struct {
     const char *affix;
     SegTargetKind kind;
 } kinds[] = {
-    {"gpio:", SEG_TARGET_GPIO},   {"i2c:", SEG_TARGET_I2C},    {"spi:", SEG_TARGET_SPI},
-    {".vcd", SEG_TARGET_CAPTURE}, {".sr", SEG_TARGET_CAPTURE}, {".c", SEG_TARGET_C},
-    {".ino", SEG_TARGET_SKETCH},
+    {"gpio:", SEG_TARGET_GPIO},   {"i2c:", SEG_TARGET_I2C},       {"spi:", SEG_TARGET_SPI},
+    {".vcd", SEG_TARGET_CAPTURE}, {".sr", SEG_TARGET_CAPTURE},    {".c", SEG_TARGET_C},
+    {".ino", SEG_TARGET_SKETCH},  {".script", SEG_TARGET_SCRIPT},
 };
 
 bool
 seg_target_is_device(SegTargetKind kind)
 {
     return kind == SEG_TARGET_GPIO || kind == SEG_TARGET_I2C || kind == SEG_TARGET_SPI;
+}
+
+bool
+seg_target_keeps_timing(SegTargetKind kind)
+{
+    return kind != SEG_TARGET_I2C && kind != SEG_TARGET_SPI && kind != SEG_TARGET_SCRIPT;
 }
 
 bool
@@ -31,9 +37,7 @@ seg_target_kind(const char *name, SegTargetKind *kind, GError **error)
                                         : g_str_has_suffix(lower, affix))
             return true;
     }
-    g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
-                "\"%s\" is no target. Give gpio:/dev/gpiochipN, i2c:/dev/i2c-N, "
-                "spi:/dev/spidevB.C, or a file that ends in .vcd, .sr, .c or .ino",
+    g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE, "\"%s\" is no target. Give " SEG_TARGET_CHOICES,
                 name);
     return false;
 }
@@ -51,11 +55,27 @@ check_pins(const SegTargetConfig *config, SegTargetKind kind, SegLineNames *name
     return false;
 }
 
+bool
+seg_target_check_file(const SegTargetConfig *config, SegTargetKind kind, GError **error)
+{
+    if (seg_target_is_device(kind))
+        return true;
+    for (const char *const *input = config->inputs; input != NULL && *input != NULL; input++) {
+        if (!seg_outfile_check(config->name, *input, error))
+            return false;
+    }
+    return seg_outfile_check(config->name, NULL, error) &&
+           ((kind != SEG_TARGET_C && kind != SEG_TARGET_SKETCH) ||
+            seg_code_target_check(config, error));
+}
+
 static bool
 check_fit(const SegTargetConfig *config, SegTargetKind kind, GError **error)
 {
-    if (kind != SEG_TARGET_I2C && kind != SEG_TARGET_SPI)
-        return kind == SEG_TARGET_GPIO || seg_outfile_check(config->name, config->source, error);
+    if (!seg_target_check_file(config, kind, error))
+        return false;
+    if (seg_target_keeps_timing(kind))
+        return true;
     if (config->original != NULL) {
         g_set_error(error, SEG_ERROR, SEG_ERROR_UNSUPPORTED,
                     "%s makes its own timing, so it cannot keep the capture's. Use --timing "
@@ -63,21 +83,21 @@ check_fit(const SegTargetConfig *config, SegTargetKind kind, GError **error)
                     config->name);
         return false;
     }
+    if (kind == SEG_TARGET_SCRIPT)
+        return true;
     return kind == SEG_TARGET_I2C ? seg_i2c_target_check(config, error)
                                   : seg_spi_target_check(config, error);
 }
 
 SegTarget *
-seg_target_open(const SegTargetConfig *config, GError **error)
+seg_target_open_as(const SegTargetConfig *config, SegTargetKind kind, GError **error)
 {
     g_auto(SegLineNames) names = {0};
-    SegTargetKind kind = SEG_TARGET_CAPTURE;
 
-    if (!seg_target_kind(config->name, &kind, error) || !check_pins(config, kind, &names, error) ||
-        !check_fit(config, kind, error))
+    if (!check_pins(config, kind, &names, error) || !check_fit(config, kind, error))
         return NULL;
-    if (config->dry_run)
-        return seg_plan_target_open(config, kind, &names);
+    if (config->dry_run || kind == SEG_TARGET_SCRIPT)
+        return seg_plan_target_open(config, kind, &names, error);
     if (kind == SEG_TARGET_CAPTURE)
         return seg_capture_target_open(config, error);
     if (!seg_target_is_device(kind))
@@ -88,4 +108,13 @@ seg_target_open(const SegTargetConfig *config, GError **error)
         return seg_gpio_target_open(config, path, &names, error);
     return kind == SEG_TARGET_I2C ? seg_i2c_target_open(config, path, error)
                                   : seg_spi_target_open(config, path, error);
+}
+
+SegTarget *
+seg_target_open(const SegTargetConfig *config, GError **error)
+{
+    SegTargetKind kind = SEG_TARGET_CAPTURE;
+
+    return seg_target_kind(config->name, &kind, error) ? seg_target_open_as(config, kind, error)
+                                                       : NULL;
 }

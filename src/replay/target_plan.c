@@ -1,6 +1,12 @@
-/* A dry run: the plan, printed as a script that `drive` can play. */
+/* The traffic as a script that `drive` can play: a .script file, or the plan of a dry run. */
+#include "src/capture/outfile.h"
 #include "src/replay/device.h"
-#include "src/replay/script.h"
+#include "src/script/script.h"
+
+typedef struct {
+    SegTarget target;
+    SegOutFile *file; /* NULL in a dry run */
+} PlanTarget;
 
 static void print(const SegTarget *target, const char *format, ...) G_GNUC_PRINTF(2, 3);
 
@@ -14,7 +20,20 @@ print(const SegTarget *target, const char *format, ...)
     va_end(arguments);
 
     g_autofree char *line = seg_printable(text);
-    target->config.print(line);
+    SegOutFile *file = ((const PlanTarget *)target)->file;
+
+    if (file != NULL)
+        fprintf(seg_outfile_stream(file), "%s\n", line);
+    else
+        target->config.print(line);
+}
+
+static bool
+is_sound(const SegTarget *target, GError **error)
+{
+    SegOutFile *file = ((const PlanTarget *)target)->file;
+
+    return file == NULL || seg_outfile_is_sound(file, error);
 }
 
 static bool
@@ -22,9 +41,9 @@ plan_send(SegTarget *target, const SegTransfer *transfer, GError **error)
 {
     g_autofree char *line = seg_script_transfer_line(target->chip, transfer);
 
-    if (transfer->bits > 0 || transfer->reply_bytes > 0)
+    if (line != NULL)
         print(target, "%s%s", line, transfer->foreign ? "  # for another device" : "");
-    return true;
+    return is_sound(target, error);
 }
 
 static bool
@@ -40,9 +59,17 @@ plan_wait(SegTarget *target, SegTicks ticks, GError **error)
 static bool
 plan_finish(SegTarget *target, GError **error)
 {
+    SegOutFile *file = ((PlanTarget *)target)->file;
+
     if (target->config.forever)
         print(target, "# and so on, until it is stopped");
-    return true;
+    return file == NULL || seg_outfile_commit(file, error);
+}
+
+static void
+plan_clear(SegTarget *target)
+{
+    seg_outfile_free(((PlanTarget *)target)->file);
 }
 
 static void
@@ -61,16 +88,24 @@ print_lines(const SegTarget *target, const SegLineNames *names)
 }
 
 SegTarget *
-seg_plan_target_open(const SegTargetConfig *config, SegTargetKind kind, const SegLineNames *names)
+seg_plan_target_open(const SegTargetConfig *config, SegTargetKind kind, const SegLineNames *names,
+                     GError **error)
 {
-    static const SegTargetOps ops = {.send = plan_send, .wait = plan_wait, .finish = plan_finish};
+    static const SegTargetOps ops = {
+        .send = plan_send, .wait = plan_wait, .finish = plan_finish, .clear = plan_clear};
     SegTargetConfig framed = *config;
 
     /* The plan lists frames, so it counts in the pace's ticks whatever the timing is. */
     framed.original = NULL;
-    SegTarget *target = seg_target_new(sizeof *target, &ops, &framed);
-    target->config.original = config->original;
+    PlanTarget *self = seg_target_new(sizeof *self, &ops, &framed);
+    g_autoptr(SegTarget) target = &self->target;
 
+    target->config.original = config->original;
+    if (!config->dry_run) {
+        self->file = seg_outfile_open(config->name, error);
+        if (self->file == NULL)
+            return NULL;
+    }
     print(target, SEG_SCRIPT_HEADER " " SEG_SCRIPT_VERSION);
     print(target, "# %s on %s", target->chip->name, config->name);
     print_lines(target, names);
@@ -78,7 +113,7 @@ seg_plan_target_open(const SegTargetConfig *config, SegTargetKind kind, const Se
         print(target, "# timing: the capture's own, faults included");
     else if (kind == SEG_TARGET_I2C)
         print(target, "# clock: set by the adapter");
-    else
+    else if (kind != SEG_TARGET_SCRIPT)
         print(target, "# clock: %s", seg_label_rate(seg_pace_hertz(&config->pace)).text);
-    return target;
+    return g_steal_pointer(&target);
 }

@@ -1,13 +1,14 @@
-/* A capture's settled readings, shown on another chip. */
+#include "src/replay/translate.h"
+
 #include <string.h>
 
 #include "src/analysis/readings.h"
 #include "src/board/wiring.h"
 #include "src/replay/driver.h"
-#include "src/replay/player.h"
 
 typedef struct {
     SegPass *pass;
+    const SegTranslation *as;
     SegReadings *readings;
     SegDriver *driver;
     SegSchedule schedule;
@@ -47,10 +48,10 @@ loses_something(const SegFace *face, uint32_t digits, const SegRam *ram)
 static void
 warn_of_loss(Translator *self, const SegRam *ram)
 {
-    const SegReplay *job = self->pass->job;
+    const SegTranslation *job = self->as;
     const uint32_t digits = seg_board_digit_count(job->board) * job->units;
 
-    if (self->warned || !self->pass->first || !loses_something(self->face, digits, ram))
+    if (self->warned || self->pass->warn == NULL || !loses_something(self->face, digits, ram))
         return;
 
     g_autofree char *text = seg_board_face_text(seg_session_board(self->pass->session), self->face);
@@ -58,7 +59,7 @@ warn_of_loss(Translator *self, const SegRam *ram)
         "the reading \"%s\" does not fit the %u digits of the %s, so part of it is left out. "
         "Choose a larger chip or another --as-board",
         text, digits, seg_board_chip(job->board)->name);
-    job->warn(line);
+    self->pass->warn(line);
     self->warned = true;
 }
 
@@ -66,13 +67,13 @@ static void
 show(Translator *self, SegTicks time, const SegState *state)
 {
     SegPass *pass = self->pass;
-    const SegReplay *job = pass->job;
+    const SegTranslation *job = self->as;
     const SegChip *chip = pass->config->chip;
-    /* A capture that began after the display was switched on does not show that it was. */
-    SegWish wish = {.on = seg_state_lit(chip, state, NULL) != 0,
-                    .brightness = match_brightness(chip, state, seg_board_chip(job->board)),
-                    .address = job->address};
+    SegWish wish = job->wish;
 
+    /* A capture that began after the display was switched on does not show that it was. */
+    wish.on = seg_state_lit(chip, state, NULL) != 0;
+    wish.brightness = match_brightness(chip, state, seg_board_chip(job->board));
     seg_board_face(seg_session_board(pass->session), state, self->face);
     seg_board_render_face_chain(job->board, job->units, self->face, &wish.ram);
     warn_of_loss(self, &wish.ram);
@@ -137,11 +138,11 @@ finish(void *user)
 }
 
 void
-seg_play_readings(SegPass *pass)
+seg_play_readings(SegPass *pass, const SegTranslation *as)
 {
     g_autoptr(SegDriver) driver = seg_driver_new(pass->target);
     g_autofree SegFace *face = g_new(SegFace, 1);
-    Translator self = {.pass = pass, .driver = driver, .face = face};
+    Translator self = {.pass = pass, .as = as, .driver = driver, .face = face};
     g_autoptr(SegReadings) readings = seg_readings_new(pass->config, false, on_reading, &self);
     const SegPlayer player = {.sink = {.frame = on_frame, .state = on_state, .user = &self},
                               .after = after,

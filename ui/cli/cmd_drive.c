@@ -90,6 +90,12 @@ reads_lines(const SegArgs *args)
            !seg_args_has(args, "walk") && !seg_args_has(args, "off");
 }
 
+static bool
+uses_stdin(const SegArgs *args)
+{
+    return reads_lines(args) || seg_args_has(args, "save");
+}
+
 static void
 ask(const char *question)
 {
@@ -146,27 +152,25 @@ play(const SegArgs *args, const SegDrive *job, const SegTargetChoice *choice, GE
 }
 
 static SegExit
-load_and_play(const SegArgs *args, const SegChip *chip, SegDrive job, SegTargetChoice choice,
+load_and_play(const SegArgs *args, const SegChip *chip, SegDrive job, SegTargetChoice *choice,
               GError **error)
 {
     const char *text = seg_args_value(args, "text");
     const char *script_path = seg_args_value(args, "script");
-    const bool uses_stdin = reads_lines(args) || seg_args_has(args, "save");
     g_autofree char *title = text != NULL ? g_strdup_printf("Shows \"%s\".", text)
                                           : g_strdup("Drives a segment display.");
     g_autoptr(SegScript) script =
         script_path != NULL ? seg_script_load(script_path, chip, error) : NULL;
     g_autoptr(SegLineReader) lines =
-        uses_stdin ? seg_line_reader_open("-", choice.config.stop, error) : NULL;
+        uses_stdin(args) ? seg_line_reader_open("-", choice->config.stop, error) : NULL;
 
-    if ((script_path != NULL && script == NULL) || (uses_stdin && lines == NULL))
+    if ((script_path != NULL && script == NULL) || (uses_stdin(args) && lines == NULL))
         return SEG_EXIT_FAILED;
     job.script = script;
     job.lines = lines;
-    choice.config.source = uses_stdin ? "-" : script_path;
-    choice.config.title = title;
-    choice.config.print_replies = script != NULL && !job.polls_keys;
-    return play(args, &job, &choice, error);
+    choice->config.title = title;
+    choice->config.print_replies = script != NULL && !job.polls_keys;
+    return play(args, &job, choice, error);
 }
 
 static bool
@@ -203,7 +207,7 @@ run(const SegArgs *args, GError **error)
 
     const SegChip *chip = seg_chip_find(seg_args_value(args, "chip"), error);
     if (chip == NULL || !check_features(args, chip, error) || !read_wish(args, chip, &job, error) ||
-        !seg_cli_choose_target(args, &choice, error) ||
+        !seg_cli_choose_target(args, uses_stdin(args) ? "-" : NULL, &choice, error) ||
         !seg_cli_choose_pace(args, chip, &choice, error) || !read_job(args, &choice, &job, error))
         return SEG_EXIT_FAILED;
 
@@ -212,7 +216,7 @@ run(const SegArgs *args, GError **error)
         !seg_board_render_chain(board, job.units, text != NULL ? text : "", &job.wish.ram, error))
         return SEG_EXIT_FAILED;
     job.board = board;
-    return load_and_play(args, chip, job, choice, error);
+    return load_and_play(args, chip, job, &choice, error);
 }
 
 static const SegOption options[] = {

@@ -19,8 +19,8 @@ choose_timing(const SegArgs *args, SegTargetKind kind, bool *original, GError **
     const char *timing = seg_args_value(args, "timing");
     const bool ours = seg_args_has(args, "as") || seg_args_has(args, "clock");
 
-    *original = timing != NULL ? strcmp(timing, "original") == 0
-                               : !ours && kind != SEG_TARGET_I2C && kind != SEG_TARGET_SPI;
+    *original =
+        timing != NULL ? strcmp(timing, "original") == 0 : !ours && seg_target_keeps_timing(kind);
     if (timing != NULL && !*original && strcmp(timing, "datasheet") != 0) {
         g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
                     "--timing is original or datasheet, not \"%s\"", timing);
@@ -39,13 +39,13 @@ read_job(const SegArgs *args, SegReplay *job, GError **error)
 
     if (!seg_args_time(args, "from", &job->from_ns, error) ||
         !seg_args_time(args, "until", &job->until_ns, error) ||
-        !seg_args_number(args, "as-chain", 1, SEG_CHAIN_MAX, &job->units, error) ||
+        !seg_args_number(args, "as-chain", 1, SEG_CHAIN_MAX, &job->as.units, error) ||
         !seg_args_number(args, "as-address", 1, 0x7f, &address, error) ||
         !seg_cli_require(args, "as-board", "as", error) ||
         !seg_cli_require(args, "as-chain", "as", error) ||
         !seg_cli_require(args, "as-address", "as", error))
         return false;
-    job->address = (uint8_t)address;
+    job->as.wish.address = (uint8_t)address;
     return job->from_ns < job->until_ns ||
            refuse(error, "--from must be earlier than --until. Swap them");
 }
@@ -55,7 +55,7 @@ open_other_board(const SegArgs *args, const SegReplay *job, GError **error)
 {
     const SegChip *chip = seg_chip_find(seg_args_value(args, "as"), error);
 
-    if (chip == NULL || !seg_driver_check(chip, job->units, job->address, error))
+    if (chip == NULL || !seg_driver_check(chip, job->as.units, job->as.wish.address, error))
         return NULL;
     return seg_board_open(seg_args_value(args, "as-board"), chip, error);
 }
@@ -73,14 +73,14 @@ check_source(const SegArgs *args, const SegSession *session, const SegReplay *jo
     if (job->rounds > 1 && seg_session_info(session)->stream)
         return refuse(error, "a stream can be played only once. Save it with --record, and repeat "
                              "that file");
-    if (job->board != NULL && config->chip->ram_cells == 0)
+    if (job->as.board != NULL && config->chip->ram_cells == 0)
         return refuse(error, "bare frames have no reading for --as to show. Name the capture's "
                              "display chip with --chip");
     return true;
 }
 
 static SegExit
-play(const SegArgs *args, const SegReplay *job, SegTargetChoice choice, bool original,
+play(const SegArgs *args, const SegReplay *job, SegTargetChoice *choice, bool original,
      GError **error)
 {
     const char *source = seg_args_operand(args, 0);
@@ -94,16 +94,16 @@ play(const SegArgs *args, const SegReplay *job, SegTargetChoice choice, bool ori
     g_autofree char *title = g_strdup_printf("A replay of %s.", name);
     g_autofree char *pins = seg_pins_text(&config->pins, info);
 
-    choice.config.source = source;
-    choice.config.title = title;
-    choice.config.original = original ? &config->timebase : NULL;
-    choice.config.samplerate = info->samplerate;
-    choice.config.print_replies = true;
-    if (!seg_cli_choose_pace(args, job->board != NULL ? seg_board_chip(job->board) : config->chip,
-                             &choice, error))
+    choice->config.title = title;
+    choice->config.original = original ? &config->timebase : NULL;
+    choice->config.samplerate = info->samplerate;
+    choice->config.print_replies = true;
+    if (!seg_cli_choose_pace(args,
+                             job->as.board != NULL ? seg_board_chip(job->as.board) : config->chip,
+                             choice, error))
         return SEG_EXIT_FAILED;
 
-    g_autoptr(SegTarget) target = seg_cli_open_target(&choice, seg_session_source(session), error);
+    g_autoptr(SegTarget) target = seg_cli_open_target(choice, seg_session_source(session), error);
     if (target == NULL)
         return SEG_EXIT_FAILED;
     seg_message("%s: %s, %s; %s timing", seg_session_name(session), config->chip->name, pins,
@@ -117,22 +117,22 @@ static SegExit
 run(const SegArgs *args, GError **error)
 {
     SegReplay job = {
-        .from_ns = INT64_MIN, .until_ns = INT64_MAX, .units = 1, .warn = seg_cli_warn_line};
+        .from_ns = INT64_MIN, .until_ns = INT64_MAX, .as.units = 1, .warn = seg_cli_warn_line};
     g_autoptr(SegBoard) board = NULL;
     SegTargetChoice choice;
     bool original = false;
 
-    if (!seg_cli_choose_target(args, &choice, error) ||
+    if (!seg_cli_choose_target(args, seg_args_operand(args, 0), &choice, error) ||
         !choose_timing(args, choice.kind, &original, error) || !read_job(args, &job, error))
         return SEG_EXIT_FAILED;
     if (seg_args_has(args, "as")) {
-        job.board = board = open_other_board(args, &job, error);
+        job.as.board = board = open_other_board(args, &job, error);
         if (board == NULL)
             return SEG_EXIT_FAILED;
     }
     job.rounds = choice.rounds;
 
-    const SegExit status = play(args, &job, choice, original, error);
+    const SegExit status = play(args, &job, &choice, original, error);
     seg_cli_forget_source();
     return status;
 }

@@ -53,7 +53,7 @@ choose_rounds(const SegArgs *args, SegTargetChoice *choice, GError **error)
     choice->rounds = rounds;
     if (!seg_args_has(args, "loop"))
         return true;
-    if (choice->kind == SEG_TARGET_CAPTURE) {
+    if (choice->kind == SEG_TARGET_CAPTURE || choice->kind == SEG_TARGET_SCRIPT) {
         g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
                     "with --loop, %s would never end. Use --repeat N", choice->config.name);
         return false;
@@ -64,8 +64,24 @@ choose_rounds(const SegArgs *args, SegTargetChoice *choice, GError **error)
     return true;
 }
 
+static void
+list_inputs(const SegArgs *args, const char *input, SegTargetChoice *choice)
+{
+    static const char *const options[] = {"script", "board", "chip", "as", "as-board"};
+    G_STATIC_ASSERT(G_N_ELEMENTS(options) + 2 <= G_N_ELEMENTS(choice->inputs));
+    const char **next = choice->inputs;
+
+    for (size_t i = 0; i < G_N_ELEMENTS(options); i++) {
+        if (seg_args_has(args, options[i]))
+            *next++ = seg_args_value(args, options[i]);
+    }
+    *next = input;
+    choice->config.inputs = choice->inputs;
+}
+
 bool
-seg_cli_choose_target(const SegArgs *args, SegTargetChoice *choice, GError **error)
+seg_cli_choose_target(const SegArgs *args, const char *input, SegTargetChoice *choice,
+                      GError **error)
 {
     *choice = (SegTargetChoice){.config = {.name = seg_args_value(args, "to"),
                                            .pins = seg_args_value(args, "to-pins"),
@@ -74,11 +90,12 @@ seg_cli_choose_target(const SegArgs *args, SegTargetChoice *choice, GError **err
                                            .print = seg_cli_print_line}};
     if (choice->config.name == NULL) {
         g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
-                    "there is no target. Add --to with gpio:/dev/gpiochipN, i2c:/dev/i2c-N, "
-                    "spi:/dev/spidevB.C, or a .vcd, .sr, .c or .ino file");
+                    "there is no target. Add --to with " SEG_TARGET_CHOICES);
         return false;
     }
+    list_inputs(args, input, choice);
     return seg_target_kind(choice->config.name, &choice->kind, error) &&
+           seg_target_check_file(&choice->config, choice->kind, error) &&
            choose_rounds(args, choice, error);
 }
 

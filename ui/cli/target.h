@@ -6,7 +6,7 @@
 
 // clang-format off
 #define SEG_TARGET_OPTIONS \
-    {"to", "TARGET", "gpio:/dev/gpiochipN, i2c:/dev/i2c-N, spi:/dev/spidevB.C, or a .vcd, .sr, .c or .ino file"}, \
+    {"to", "TARGET", SEG_TARGET_CHOICES}, \
     {"to-pins", "PINS", "The lines of a gpio: target or the pins of a sketch: clk=LINE,dio=LINE[,stb=LINE][,dout=LINE]"}, \
     {"clock", "RATE", "The clock rate (default: 100kHz, or less for a slower chip)"}, \
     {"repeat", "N", "Play it N times"}, \
@@ -18,10 +18,15 @@ typedef struct {
     SegTargetKind kind;
     SegTargetConfig config;
     uint64_t rounds;
+    const char *inputs[8]; /* what `config` points to, so a choice is not to be copied */
 } SegTargetChoice;
 
-/* Reads the options above, except --clock. The choice points into `args`. */
-bool seg_cli_choose_target(const SegArgs *args, SegTargetChoice *choice, GError **error);
+/*
+ * Reads the options above, except --clock, and refuses to write over `input`, which may be NULL, or
+ * over a file that an option names. The choice points into `args`.
+ */
+bool seg_cli_choose_target(const SegArgs *args, const char *input, SegTargetChoice *choice,
+                           GError **error);
 /* Reads --clock. */
 bool seg_cli_choose_pace(const SegArgs *args, const SegChip *chip, SegTargetChoice *choice,
                          GError **error);

@@ -74,33 +74,35 @@ seg_pairing_agrees(const SegPairing *row)
            row->command[SEG_GOOD]->key == row->command[SEG_BAD]->key;
 }
 
-/* A longest common subsequence. Commands that fall between the same two matches share a row. */
-static void
-align(const SegProfile *good, const SegProfile *bad, GArray *rows)
+static uint64_t *
+start_up_keys(const SegProfile *profile)
 {
-    const size_t height = good->start_up->len;
-    const size_t width = bad->start_up->len;
-    const size_t stride = width + 1;
-    g_autofree uint16_t *common = g_new0(uint16_t, (height + 1) * stride);
+    uint64_t *keys = g_new(uint64_t, profile->start_up->len + 1);
 
-    for (size_t i = height; i-- > 0;) {
-        for (size_t j = width; j-- > 0;) {
-            uint16_t *here = &common[i * stride + j];
-            *here = command_at(good, i)->key == command_at(bad, j)->key
-                        ? here[stride + 1] + 1
-                        : MAX(here[stride], here[1]);
+    for (uint32_t i = 0; i < profile->start_up->len; i++)
+        keys[i] = command_at(profile, i)->key;
+    return keys;
+}
+
+static void
+align(const SegProfile *const *sides, GArray *rows)
+{
+    g_autofree uint64_t *good = start_up_keys(sides[SEG_GOOD]);
+    g_autofree uint64_t *bad = start_up_keys(sides[SEG_BAD]);
+    g_autoptr(GArray) runs =
+        seg_align(good, sides[SEG_GOOD]->start_up->len, bad, sides[SEG_BAD]->start_up->len);
+
+    for (uint32_t i = 0; i < runs->len; i++) {
+        const SegRun *run = &g_array_index(runs, SegRun, i);
+
+        for (size_t n = 0; n < MAX(run->count[SEG_GOOD], run->count[SEG_BAD]); n++) {
+            SegPairing row = {0};
+            for (SegSide side = 0; side < SEG_SIDES; side++) {
+                if (n < run->count[side])
+                    row.command[side] = command_at(sides[side], run->first[side] + n);
+            }
+            g_array_append_val(rows, row);
         }
-    }
-    for (size_t i = 0, j = 0; i < height || j < width;) {
-        const uint16_t *here = &common[i * stride + j];
-        SegPairing row = {
-            {i < height ? command_at(good, i) : NULL, j < width ? command_at(bad, j) : NULL}};
-
-        if (i < height && j < width && !seg_pairing_agrees(&row) && here[stride + 1] < *here)
-            row.command[here[stride] >= here[1] ? SEG_BAD : SEG_GOOD] = NULL;
-        i += row.command[SEG_GOOD] != NULL;
-        j += row.command[SEG_BAD] != NULL;
-        g_array_append_val(rows, row);
     }
 }
 
@@ -122,7 +124,7 @@ compare_start_up(Comparison *comparison)
 {
     GArray *rows = comparison->diff->start_up;
 
-    align(comparison->side[SEG_GOOD], comparison->side[SEG_BAD], rows);
+    align(comparison->side, rows);
     /* Captures that begin in mid-run have no start-up, and may begin anywhere in a refresh. */
     if (!comparison->side[SEG_GOOD]->started && !comparison->side[SEG_BAD]->started &&
         comparison->side[SEG_GOOD]->readings->len > 0 &&

@@ -1,9 +1,8 @@
 /* What differs between a good and a bad capture. */
 #pragma once
 
+#include "src/analysis/diff/align.h"
 #include "src/analysis/diff/profile.h"
-
-typedef enum { SEG_GOOD, SEG_BAD, SEG_SIDES } SegSide;
 
 typedef enum {
     SEG_DIFFERS_CHIP,

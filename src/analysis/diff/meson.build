@@ -1,4 +1,5 @@
 core_sources += files(
+  'align.c',
   'diff.c',
   'profile.c',
 )

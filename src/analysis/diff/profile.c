@@ -2,14 +2,12 @@
 
 #include <string.h>
 
+#include "src/analysis/diff/align.h"
 #include "src/analysis/readings.h"
 
 #define START_UP_MAX 256
 #define COMMANDS_MAX 4096
 #define HEX_BYTES_MAX 8
-
-/* 64-bit FNV-1a. */
-#define DIGEST_SEED UINT64_C(0xCBF29CE484222325)
 
 typedef struct {
     SegProfile *profile;
@@ -23,12 +21,6 @@ typedef struct {
     uint32_t count;
 } Counter;
 
-static uint64_t
-digest(uint64_t sum, uint64_t value)
-{
-    return (sum ^ value) * UINT64_C(0x100000001B3);
-}
-
 bool
 seg_setting_lasts(SegSetting setting)
 {
@@ -40,21 +32,10 @@ seg_setting_lasts(SegSetting setting)
 static uint64_t
 display_key(const SegChip *chip, const SegState *state)
 {
-    uint64_t key = digest(DIGEST_SEED, (uint8_t)seg_state_lit(chip, state, NULL));
+    uint64_t key = seg_digest(SEG_DIGEST_SEED, (uint8_t)seg_state_lit(chip, state, NULL));
 
     for (uint32_t cell = 0; cell < state->ram.size; cell++)
-        key = digest(digest(key, state->ram.cell[cell]), state->ram.known[cell]);
-    return key;
-}
-
-/* What the chip answers, such as keys, is not the driver's doing. */
-static uint64_t
-frame_key(const SegFrame *frame)
-{
-    uint64_t key = digest(digest(DIGEST_SEED, frame->spare_bits), frame->spare_value);
-
-    for (uint32_t i = 0; i < frame->count; i++)
-        key = digest(key, frame->bytes[i].from_chip ? 0x100 : frame->bytes[i].value);
+        key = seg_digest(seg_digest(key, state->ram.cell[cell]), state->ram.known[cell]);
     return key;
 }
 
@@ -81,7 +62,7 @@ static void
 note_command(SegProfile *profile, const SegFrameReport *report)
 {
     const SegFrame *frame = report->frame;
-    SegCommandSeen command = {frame_key(frame), frame->start};
+    SegCommandSeen command = {seg_frame_key(report), frame->start};
 
     for (uint32_t i = 0; i < profile->start_up->len; i++) {
         if (g_array_index(profile->start_up, SegCommandSeen, i).key == command.key)
@@ -121,10 +102,7 @@ on_frame(void *user, const SegFrameReport *report)
     const SegChip *chip = profile->config.chip;
     const SegFrame *frame = report->frame;
     const SegEffect *effect = &report->effect;
-    const bool complete = frame->count > 0 && !frame->headless &&
-                          (frame->ending != SEG_END_CUT || frame->spare_bits == 0);
-    /* Polls come at the driver's own pace, anywhere among its commands. */
-    const uint32_t aside = SEG_DID_FOREIGN | SEG_DID_PROBE | SEG_DID_KEYS;
+    const uint64_t key = seg_frame_key(report);
 
     seg_readings_frame(reader->readings, report);
     if (!profile->darkens && effect->settings != 0 &&
@@ -133,10 +111,9 @@ on_frame(void *user, const SegFrameReport *report)
         profile->darkens = true;
         profile->darkened = frame->start;
     }
-    if (complete && !(effect->did & aside))
-        count_command(profile, frame_key(frame));
-    if (complete && !(effect->did & aside) && !profile->started &&
-        profile->start_up->len < START_UP_MAX)
+    if (key != SEG_KEY_ASIDE)
+        count_command(profile, key);
+    if (key != SEG_KEY_ASIDE && !profile->started && profile->start_up->len < START_UP_MAX)
         note_command(profile, report);
     for (uint32_t bits = effect->settings; bits != 0; bits &= bits - 1) {
         const int setting = __builtin_ctz(bits);
@@ -150,7 +127,7 @@ on_frame(void *user, const SegFrameReport *report)
 
     const uint64_t display = display_key(chip, report->after);
     if (display != reader->last_display && (effect->did & (SEG_DID_WRITE | SEG_DID_SET)))
-        profile->history = digest(profile->history, display);
+        profile->history = seg_digest(profile->history, display);
     reader->last_display = display;
 }
 

@@ -1,14 +1,15 @@
 /* One pass over a capture. There is a player for each way of replaying it. */
 #pragma once
 
-#include "src/replay/replay.h"
+#include "src/analysis/session.h"
+#include "src/replay/target.h"
 
 typedef struct {
-    const SegReplay *job;
-    SegSession *session;
+    SegSession *session; /* NULL where the frames come from elsewhere */
     SegTarget *target;
     const SegDecoderConfig *config;
-    bool first; /* later passes find the chip out of reset, and repeat no warning */
+    bool first;                     /* later passes find the chip out of reset */
+    void (*warn)(const char *line); /* may be NULL */
     /* The stretch to play. Once there are edges, `from` is no earlier than the first. */
     SegTicks from;
     SegTicks until;
@@ -40,7 +41,3 @@ typedef struct {
 bool seg_pass_wait_for(SegPass *pass, SegSchedule *schedule, SegTicks time, int64_t least_ns);
 /* Waits for the end of the stretch, so that a loop keeps its period. */
 void seg_pass_wait_out(SegPass *pass, SegSchedule *schedule);
-
-void seg_play_original(SegPass *pass);
-void seg_play_retimed(SegPass *pass);
-void seg_play_readings(SegPass *pass);

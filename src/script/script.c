@@ -1,36 +1,39 @@
-#include "src/replay/script.h"
+#include "src/script/script.h"
 
 #include <inttypes.h>
 #include <string.h>
 
-#include "src/replay/line_reader.h"
-
 #define READ_MAX_BYTES SEG_FRAME_BYTES_MAX
 #define WAIT_MAX_NS (INT64_C(24) * 3600 * 1000000000)
 
-/* A frame, or with no bits, a wait. */
-typedef struct {
-    int64_t wait_ns;
-    size_t offset; /* in the script's bytes: what is sent, then the expected reply */
-    uint32_t bits;
-    uint32_t reply_bytes;
-    SegClose close;
-} Action;
-
-struct SegScript {
-    const SegChip *chip;
-    GArray *actions;
-    GByteArray *bytes;
+struct SegScriptParser {
+    const SegChip *chip; /* or NULL */
+    bool begun;
+    GByteArray *bytes; /* of the current line: what is sent, then the expected reply */
 };
 
-void
-seg_script_free(SegScript *script)
+SegScriptParser *
+seg_script_parser_new(const SegChip *chip)
 {
-    if (script == NULL)
+    SegScriptParser *parser = g_new(SegScriptParser, 1);
+
+    *parser = (SegScriptParser){.chip = chip, .bytes = g_byte_array_sized_new(64)};
+    return parser;
+}
+
+void
+seg_script_parser_free(SegScriptParser *parser)
+{
+    if (parser == NULL)
         return;
-    g_array_unref(script->actions);
-    g_byte_array_unref(script->bytes);
-    g_free(script);
+    g_byte_array_unref(parser->bytes);
+    g_free(parser);
+}
+
+const SegChip *
+seg_script_parser_chip(const SegScriptParser *parser)
+{
+    return parser->chip;
 }
 
 static bool
@@ -67,72 +70,80 @@ take_bytes(char ***words, GByteArray *bytes)
     return count;
 }
 
+static bool
+has_conditions(const SegScriptParser *parser)
+{
+    return parser->chip == NULL || parser->chip->bus.kind->has_conditions;
+}
+
 static void
-add_bit(SegScript *script, Action *action, bool bit)
+add_bit(SegScriptParser *parser, SegTransfer *transfer, bool bit)
 {
     const uint8_t empty = 0;
 
-    if (action->bits % 8 == 0)
-        g_byte_array_append(script->bytes, &empty, 1);
+    if (transfer->bits % 8 == 0)
+        g_byte_array_append(parser->bytes, &empty, 1);
 
-    uint8_t *last = &script->bytes->data[script->bytes->len - 1];
-    *last |= (uint8_t)(bit << (7 - action->bits % 8));
-    if (++action->bits % 8 == 0 && script->chip->bus.lsb_first)
+    uint8_t *last = &parser->bytes->data[parser->bytes->len - 1];
+    *last |= (uint8_t)(bit << (7 - transfer->bits % 8));
+    if (++transfer->bits % 8 == 0 && parser->chip != NULL && parser->chip->bus.lsb_first)
         *last = seg_reverse_bits(*last);
 }
 
 static bool
-take_bits(SegScript *script, char ***words, Action *action, GError **error)
+take_bits(SegScriptParser *parser, char ***words, SegTransfer *transfer, GError **error)
 {
-    const uint32_t before = action->bits;
+    const uint32_t before = transfer->bits;
 
     for (; **words != NULL && (**words)[strspn(**words, "01")] == '\0'; (*words)++) {
         for (const char *digit = **words; *digit != '\0'; digit++)
-            add_bit(script, action, *digit == '1');
+            add_bit(parser, transfer, *digit == '1');
     }
-    return action->bits > before || expected("bits such as 101", **words, error);
+    return transfer->bits > before || expected("bits such as 101", **words, error);
 }
 
 static bool
-take_read(SegScript *script, char ***words, Action *action, GError **error)
+take_read(SegScriptParser *parser, char ***words, SegTransfer *transfer, GError **error)
 {
-    const uint8_t idle = seg_idle_reply(script->chip);
+    const uint8_t idle = parser->chip != NULL ? seg_idle_reply(parser->chip) : 0;
     guint64 count = 0;
 
     /* Its data line is driven both ways, and would fight whatever answered. */
-    if (!seg_bus_shares_data(script->chip)) {
+    if (parser->chip != NULL && !seg_bus_shares_data(parser->chip)) {
         g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
-                    "nothing can be read from the %s. Take the read out", script->chip->name);
+                    "nothing can be read from the %s. Take the read out", parser->chip->name);
         return false;
     }
-    if (action->bits % 8 != 0)
+    if (transfer->bits % 8 != 0)
         return expected("whole bytes before a read", "bits", error);
     if (**words == NULL ||
         !g_ascii_string_to_unsigned(**words, 10, 1, READ_MAX_BYTES, &count, NULL))
         return expected("the number of bytes to read, from 1 to 65536", **words, error);
     (*words)++;
-    action->reply_bytes = (uint32_t)count;
+    transfer->reply_bytes = (uint32_t)count;
 
     if (take_word(words, "expect"))
-        return take_bytes(words, script->bytes) == count ||
+        return take_bytes(words, parser->bytes) == count ||
                expected("as many bytes after \"expect\" as are read", **words, error);
     for (guint64 i = 0; i < count; i++)
-        g_byte_array_append(script->bytes, &idle, 1);
+        g_byte_array_append(parser->bytes, &idle, 1);
     return true;
 }
 
 static bool
-parse_send(SegScript *script, char **words, Action *action, GError **error)
+parse_send(SegScriptParser *parser, char **words, SegTransfer *transfer, GError **error)
 {
-    action->bits = 8 * take_bytes(&words, script->bytes);
-    if (take_word(&words, "bits") && !take_bits(script, &words, action, error))
+    transfer->bits = 8 * take_bytes(&words, parser->bytes);
+    if (take_word(&words, "bits") && !take_bits(parser, &words, transfer, error))
         return false;
-    if (action->bits == 0)
+    if (transfer->bits == 0)
         return expected("a byte as two hex digits, or \"bits\"", *words, error);
-    if (take_word(&words, "read") && !take_read(script, &words, action, error))
+    if (take_word(&words, "read") && !take_read(parser, &words, transfer, error))
         return false;
-    if (script->chip->bus.kind->has_conditions && take_word(&words, "restart"))
-        action->close = SEG_CLOSE_RESTART;
+    if (has_conditions(parser) && take_word(&words, "restart"))
+        transfer->close = SEG_CLOSE_RESTART;
+    transfer->bytes = parser->bytes->data;
+    transfer->reply = transfer->bytes + transfer->bits / 8;
     return *words == NULL ||
            expected("bytes as two hex digits each, then \"bits\", \"read\" or, on a two-wire bus, "
                     "\"restart\", in that order",
@@ -140,7 +151,7 @@ parse_send(SegScript *script, char **words, Action *action, GError **error)
 }
 
 static bool
-parse_wait(char **words, Action *action, GError **error)
+parse_wait(char **words, SegScriptAction *action, GError **error)
 {
     g_autofree char *time = g_strjoinv(" ", words);
 
@@ -151,19 +162,19 @@ parse_wait(char **words, Action *action, GError **error)
 }
 
 static bool
-parse_action(SegScript *script, char **words, GError **error)
+parse_action(SegScriptParser *parser, char **words, SegScriptAction *action, GError **error)
 {
-    Action action = {.offset = script->bytes->len};
-    bool parsed = false;
-
+    if (take_word(&words, "wait"))
+        return parse_wait(words, action, error);
+    action->sends = true;
     if (take_word(&words, "send"))
-        parsed = parse_send(script, words, &action, error);
-    else if (take_word(&words, "wait"))
-        parsed = parse_wait(words, &action, error);
-    else
+        return parse_send(parser, words, &action->transfer, error);
+    if (!has_conditions(parser))
         return expected("\"send\" or \"wait\"", *words, error);
-    g_array_append_val(script->actions, action);
-    return parsed;
+    if (!take_word(&words, "stop"))
+        return expected("\"send\", \"wait\" or \"stop\"", *words, error);
+    action->transfer.continued = true;
+    return *words == NULL || expected("nothing after \"stop\"", *words, error);
 }
 
 static bool
@@ -200,68 +211,46 @@ split_words(char *line)
     return words;
 }
 
-static bool
-parse_lines(SegScript *script, SegLineReader *reader, GError **error)
+static const SegChip *
+chip_in_comment(const char *line)
 {
-    SegLineStatus status = SEG_LINE_READ;
-    bool begun = false;
-    char *line = NULL;
-
-    while ((status = seg_line_reader_next(reader, true, &line, error)) == SEG_LINE_READ) {
-        g_autoptr(GPtrArray) list = split_words(line);
-        char **words = (char **)list->pdata;
-
-        if (*words == NULL)
-            continue;
-        if (begun ? !parse_action(script, words, error) : !parse_header(words, error)) {
-            seg_line_reader_blame(reader, error);
-            return false;
-        }
-        begun = true;
+    for (size_t i = 0; i < seg_chip_count() && *line == '#'; i++) {
+        g_autofree char *opening = g_strdup_printf("# %s on ", seg_chip_at(i)->name);
+        if (g_str_has_prefix(line, opening))
+            return seg_chip_at(i);
     }
-    if (status == SEG_LINE_END && script->actions->len == 0) {
-        expected("a \"send\" line", "the end of the script", error);
-        seg_line_reader_blame(reader, error);
-        return false;
-    }
-    return status == SEG_LINE_END;
-}
-
-SegScript *
-seg_script_load(const char *path, const SegChip *chip, GError **error)
-{
-    g_autoptr(SegLineReader) reader = seg_line_reader_open(path, NULL, error);
-    if (reader == NULL)
-        return NULL;
-
-    g_autoptr(SegScript) script = g_new(SegScript, 1);
-    *script = (SegScript){chip, g_array_new(FALSE, FALSE, sizeof(Action)), g_byte_array_new()};
-    return parse_lines(script, reader, error) ? g_steal_pointer(&script) : NULL;
-}
-
-static bool
-play_action(const SegScript *script, const Action *action, SegTarget *target, GError **error)
-{
-    if (action->bits == 0)
-        return seg_target_wait(target, action->wait_ns, error);
-
-    const uint8_t *bytes = script->bytes->data + action->offset;
-    const SegTransfer transfer = {.bytes = bytes,
-                                  .bits = action->bits,
-                                  .reply = bytes + action->bits / 8,
-                                  .reply_bytes = action->reply_bytes,
-                                  .close = action->close};
-    return seg_target_send(target, &transfer, error);
+    return NULL;
 }
 
 bool
-seg_script_play(const SegScript *script, SegTarget *target, GError **error)
+seg_script_parse_line(SegScriptParser *parser, char *line, SegScriptAction *action, GError **error)
 {
-    for (guint i = 0; i < script->actions->len && !seg_target_stopped(target); i++) {
-        if (!play_action(script, &g_array_index(script->actions, Action, i), target, error))
-            return false;
-    }
-    return true;
+    if (parser->chip == NULL)
+        parser->chip = chip_in_comment(line);
+
+    g_autoptr(GPtrArray) list = split_words(line);
+    char **words = (char **)list->pdata;
+
+    *action = (SegScriptAction){0};
+    g_byte_array_set_size(parser->bytes, 0);
+    if (*words == NULL)
+        return true;
+    if (parser->begun)
+        return parse_action(parser, words, action, error);
+    parser->begun = true;
+    return parse_header(words, error);
+}
+
+bool
+seg_script_begins(const char *text, size_t size)
+{
+    static const char byte_order_mark[] = "\xef\xbb\xbf";
+    g_autofree char *copy = g_strndup(text, size);
+    const char *at = copy + (g_str_has_prefix(copy, byte_order_mark) ? strlen(byte_order_mark) : 0);
+
+    for (at += strspn(at, " \t\r\n"); *at == '#'; at += strspn(at, " \t\r\n"))
+        at += strcspn(at, "\n");
+    return g_str_has_prefix(at, SEG_SCRIPT_HEADER);
 }
 
 void
@@ -274,6 +263,9 @@ seg_script_append_bytes(GString *line, const uint8_t *bytes, size_t count)
 char *
 seg_script_transfer_line(const SegChip *chip, const SegTransfer *transfer)
 {
+    if (transfer->bits == 0 && transfer->reply_bytes == 0)
+        return transfer->continued && chip->bus.kind->has_conditions ? g_strdup("stop") : NULL;
+
     GString *line = g_string_new(transfer->continued ? "# the frame goes on:" : "send");
     const uint32_t whole = chip->bus.counts_bits ? 0 : transfer->bits / 8;
 
