@@ -9,12 +9,12 @@
 #define COMMANDS_MAX 4096
 #define HEX_BYTES_MAX 8
 
-typedef struct {
+struct SegProfiler {
     SegProfile *profile;
     SegReadings *readings;
     bool written;
     uint64_t last_display;
-} Reader;
+};
 
 typedef struct {
     uint64_t key;
@@ -94,17 +94,17 @@ note_setting(SegValuesSeen *seen, int16_t value, SegTicks time)
     }
 }
 
-static void
-on_frame(void *user, const SegFrameReport *report)
+void
+seg_profiler_frame(void *user, const SegFrameReport *report)
 {
-    Reader *reader = user;
-    SegProfile *profile = reader->profile;
+    SegProfiler *profiler = user;
+    SegProfile *profile = profiler->profile;
     const SegChip *chip = profile->config.chip;
     const SegFrame *frame = report->frame;
     const SegEffect *effect = &report->effect;
     const uint64_t key = seg_frame_key(report);
 
-    seg_readings_frame(reader->readings, report);
+    seg_readings_frame(profiler->readings, report);
     if (!profile->darkens && effect->settings != 0 &&
         seg_state_lit(chip, report->before, NULL) == 1 &&
         seg_state_lit(chip, report->after, NULL) == 0) {
@@ -121,20 +121,20 @@ on_frame(void *user, const SegFrameReport *report)
             note_setting(&profile->settings[setting], report->after->setting[setting],
                          frame->start);
     }
-    reader->written = reader->written || (effect->did & SEG_DID_WRITE);
+    profiler->written = profiler->written || (effect->did & SEG_DID_WRITE);
     profile->started =
-        profile->started || (reader->written && seg_state_lit(chip, report->after, NULL) == 1);
+        profile->started || (profiler->written && seg_state_lit(chip, report->after, NULL) == 1);
 
     const uint64_t display = display_key(chip, report->after);
-    if (display != reader->last_display && (effect->did & (SEG_DID_WRITE | SEG_DID_SET)))
+    if (display != profiler->last_display && (effect->did & (SEG_DID_WRITE | SEG_DID_SET)))
         profile->history = seg_digest(profile->history, display);
-    reader->last_display = display;
+    profiler->last_display = display;
 }
 
-static void
-on_state(void *user, SegTicks time, const SegState *state)
+void
+seg_profiler_state(void *user, SegTicks time, const SegState *state)
 {
-    seg_readings_state(((Reader *)user)->readings, time, state);
+    seg_readings_state(((SegProfiler *)user)->readings, time, state);
 }
 
 static bool
@@ -175,32 +175,57 @@ on_reading(void *user, const SegReading *reading)
     g_array_append_val(readings, seen);
 }
 
-SegProfile *
-seg_profile_new(SegSession *session, GError **error)
+SegProfiler *
+seg_profiler_new(const SegDecoderConfig *config, const SegBoard *board)
 {
-    g_autoptr(SegProfile) profile = g_new0(SegProfile, 1);
+    SegProfiler *profiler = g_new0(SegProfiler, 1);
+    SegProfile *profile = g_new0(SegProfile, 1);
 
-    profile->config = *seg_session_config(session);
-    profile->board = seg_session_board(session);
+    profile->config = *config;
+    profile->board = board;
     profile->start_up = g_array_new(FALSE, FALSE, sizeof(SegCommandSeen));
     profile->readings = g_array_new(FALSE, FALSE, sizeof(SegReadingSeen));
     profile->commands = g_hash_table_new_full(g_int64_hash, g_int64_equal, g_free, NULL);
     profile->strings = g_string_chunk_new(16384);
+    profiler->profile = profile;
+    profiler->readings = seg_readings_new(&profile->config, false, on_reading, profile);
+    return profiler;
+}
 
-    g_autoptr(SegReadings) readings =
-        seg_readings_new(&profile->config, false, on_reading, profile);
-    Reader reader = {profile, readings};
-    const SegSink sink = {.frame = on_frame, .state = on_state, .user = &reader};
-    g_autoptr(SegDecoder) decoder = seg_session_decode(session, &sink, error);
-    if (decoder == NULL)
-        return NULL;
-    seg_readings_finish(readings);
+void
+seg_profiler_free(SegProfiler *profiler)
+{
+    if (profiler == NULL)
+        return;
+    seg_readings_free(profiler->readings);
+    seg_profile_free(profiler->profile);
+    g_free(profiler);
+}
+
+SegProfile *
+seg_profiler_finish(SegProfiler *profiler, const SegDecoder *decoder)
+{
+    SegProfile *profile = profiler->profile;
+
+    seg_readings_finish(profiler->readings);
     profile->config = *seg_decoder_config(decoder);
     profile->state = *seg_decoder_state(decoder);
     profile->findings = seg_decoder_findings(decoder);
     profile->limits = seg_decoder_limits(decoder);
     seg_decoder_totals(decoder, &profile->totals);
-    return g_steal_pointer(&profile);
+    return g_steal_pointer(&profiler->profile);
+}
+
+SegProfile *
+seg_profile_new(SegSession *session, GError **error)
+{
+    g_autoptr(SegProfiler) profiler =
+        seg_profiler_new(seg_session_config(session), seg_session_board(session));
+    const SegSink sink = {
+        .frame = seg_profiler_frame, .state = seg_profiler_state, .user = profiler};
+    g_autoptr(SegDecoder) decoder = seg_session_decode(session, &sink, error);
+
+    return decoder != NULL ? seg_profiler_finish(profiler, decoder) : NULL;
 }
 
 void

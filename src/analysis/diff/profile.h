@@ -47,6 +47,19 @@ typedef struct {
     GStringChunk *strings;
 } SegProfile;
 
+/* For a caller that runs the decoder itself. The board must outlive the profile. */
+typedef struct SegProfiler SegProfiler;
+
+SegProfiler *seg_profiler_new(const SegDecoderConfig *config, const SegBoard *board);
+void seg_profiler_free(SegProfiler *profiler);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegProfiler, seg_profiler_free)
+
+/* Both fit SegSink, with the profiler as `user`. */
+void seg_profiler_frame(void *user, const SegFrameReport *report);
+void seg_profiler_state(void *user, SegTicks time, const SegState *state);
+/* Hands the profile over, once. The decoder must be finished. */
+SegProfile *seg_profiler_finish(SegProfiler *profiler, const SegDecoder *decoder);
+
 /* Decodes an identified session, which must outlive the profile. */
 SegProfile *seg_profile_new(SegSession *session, GError **error);
 void seg_profile_free(SegProfile *profile);
