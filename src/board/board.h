@@ -41,7 +41,7 @@ typedef struct {
 #define SEG_MATRIX_ROWS_MAX 32
 #define SEG_MATRIX_COLUMNS_MAX 256
 
-/* The RAM as the board shows it, whether or not the display is on. Digits run left to right. */
+/* What a board shows. Digits run left to right. */
 typedef struct {
     uint16_t digit_count;
     SegDigit digits[SEG_DIGIT_MAX];
@@ -67,7 +67,16 @@ GStrv seg_board_list(const SegChip *chip);
 
 const SegChip *seg_board_chip(const SegBoard *board);
 
+/* The wiring that holds in this state: the plain layout pairs an LCD's half-used cells. */
+const SegBoard *seg_board_for_state(const SegBoard *board, const SegState *state);
+
+/* What the RAM holds, for reading. */
 void seg_board_face(const SegBoard *board, const SegState *state, SegFace *face);
+/* What the pins light, for drawing: it follows display-off, the mode, test mode and the like. */
+void seg_board_lit_face(const SegBoard *board, const SegState *state, SegFace *face);
+
+/* The board's [settings], each as "NAME=VALUE", which is how --set takes them. Ends with NULL. */
+const char *const *seg_board_settings(const SegBoard *board);
 
 /* The reading: a dot follows its digit; a blank is " ", unwritten "?", outside the font "*". */
 char *seg_board_text(const SegBoard *board, const SegState *state);

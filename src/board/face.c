@@ -35,27 +35,73 @@ append_matrix(const SegBoard *board, const SegRam *ram, uint32_t offset, SegFace
     face->columns += board->columns;
 }
 
-void
-seg_board_face(const SegBoard *board, const SegState *state, SegFace *face)
+static void
+read_face(const SegBoard *board, const SegRam *ram, SegFace *face)
 {
-    SegRam ram;
-    seg_state_patterns(board->chip, state, &ram);
-    const uint32_t copies = seg_board_copies(board, ram.size);
+    const uint32_t copies = seg_board_copies(board, ram->size);
 
     face->digit_count = face->rows = face->columns = 0;
     for (uint32_t place = 0; place < copies; place++) {
         const uint32_t offset = seg_board_copy_offset(board, copies, place);
         for (uint32_t i = 0; i < board->digits->len && face->digit_count < SEG_DIGIT_MAX; i++)
             face->digits[face->digit_count++] =
-                read_digit(&g_array_index(board->digits, SegDigitWiring, i), &ram, offset);
-        append_matrix(board, &ram, offset, face);
+                read_digit(&g_array_index(board->digits, SegDigitWiring, i), ram, offset);
+        append_matrix(board, ram, offset, face);
     }
 
     face->icon_count = (uint16_t)board->icons->len;
     for (uint32_t i = 0; i < board->icons->len; i++) {
         const SegIconWiring *icon = &g_array_index(board->icons, SegIconWiring, i);
-        face->icons[i] = (SegIcon){icon->name, seg_wire_level(&ram, icon->wire)};
+        face->icons[i] = (SegIcon){icon->name, seg_wire_level(ram, icon->wire)};
     }
+}
+
+/* Numerals count for a wiring, and shapes that are no character against it. */
+static int32_t
+sense(const SegBoard *board, const SegRam *ram)
+{
+    int32_t total = 0;
+
+    for (uint32_t i = 0; i < board->digits->len; i++) {
+        const SegDigit digit = read_digit(&g_array_index(board->digits, SegDigitWiring, i), ram, 0);
+        const gunichar character = seg_board_read_glyph(board, digit.wired, digit.lit);
+        total += character == 0 ? -1 : g_unichar_isdigit(character);
+    }
+    return total;
+}
+
+const SegBoard *
+seg_board_for_state(const SegBoard *board, const SegState *state)
+{
+    const int mode = state->setting[SEG_SET_MODE];
+
+    if (board->paired[0] == NULL || mode == SEG_UNKNOWN || board->chip->modes[mode].grids > 4)
+        return board;
+
+    const SegBoard *best = board->paired[0];
+    for (size_t i = 1; i < SEG_PAIRING_COUNT; i++) {
+        if (sense(board->paired[i], &state->ram) > sense(best, &state->ram))
+            best = board->paired[i];
+    }
+    return best;
+}
+
+void
+seg_board_face(const SegBoard *board, const SegState *state, SegFace *face)
+{
+    SegRam ram;
+
+    seg_state_patterns(board->chip, state, &ram);
+    read_face(seg_board_for_state(board, state), &ram, face);
+}
+
+void
+seg_board_lit_face(const SegBoard *board, const SegState *state, SegFace *face)
+{
+    SegRam ram;
+
+    seg_lit_patterns(board->chip, state, &ram);
+    read_face(seg_board_for_state(board, state), &ram, face);
 }
 
 gunichar
@@ -68,22 +114,26 @@ seg_board_read_glyph(const SegBoard *board, uint16_t wired, uint16_t lit)
     return character != 0 ? character : seg_font_read(seg_font_for(wired), shape);
 }
 
+void
+seg_board_append_digit(const SegBoard *board, const SegDigit *digit, GString *text)
+{
+    const bool unwritten = (digit->unknown & ~SEG_MASK_MARKS) != 0;
+    const gunichar c = unwritten ? '?' : seg_board_read_glyph(board, digit->wired, digit->lit);
+
+    g_string_append_unichar(text, c != 0 ? c : '*');
+    if ((digit->lit & SEG_MASK(SEG_SEGMENT_DOT)) != 0)
+        g_string_append_c(text, '.');
+    if ((digit->lit & SEG_MASK(SEG_SEGMENT_COLON)) != 0)
+        g_string_append_c(text, ':');
+}
+
 char *
 seg_board_face_text(const SegBoard *board, const SegFace *face)
 {
     GString *text = g_string_sized_new(face->digit_count + 4U);
 
-    for (uint32_t i = 0; i < face->digit_count; i++) {
-        const SegDigit *digit = &face->digits[i];
-        const bool unwritten = (digit->unknown & ~SEG_MASK_MARKS) != 0;
-        const gunichar c = unwritten ? '?' : seg_board_read_glyph(board, digit->wired, digit->lit);
-
-        g_string_append_unichar(text, c != 0 ? c : '*');
-        if ((digit->lit & SEG_MASK(SEG_SEGMENT_DOT)) != 0)
-            g_string_append_c(text, '.');
-        if ((digit->lit & SEG_MASK(SEG_SEGMENT_COLON)) != 0)
-            g_string_append_c(text, ':');
-    }
+    for (uint32_t i = 0; i < face->digit_count; i++)
+        seg_board_append_digit(board, &face->digits[i], text);
     return g_string_free(text, false);
 }
 

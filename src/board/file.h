@@ -21,5 +21,7 @@ void seg_board_set_notes(SegBoard *board, const char *notes);
 
 /* The file for a board that is built in, or was built in code. */
 char *seg_board_to_text(const SegBoard *board);
-/* A failure leaves an existing file as it was. */
+/* Refuses a path that holds a file of another kind. */
+bool seg_board_check_path(const char *path, GError **error);
+/* It checks the path likewise. A failure leaves an existing file as it was. */
 bool seg_board_save(const SegBoard *board, const char *path, GError **error);

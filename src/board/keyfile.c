@@ -5,6 +5,7 @@
 #define BYTE_ORDER_MARK "\xEF\xBB\xBF"
 
 struct SegKeyFile {
+    const SegKeyFileKind *kind;
     char *name;
     GKeyFile *keys;
     GHashTable *lines; /* from "group\nkey" to the line number */
@@ -50,31 +51,68 @@ note_entry(SegKeyFile *file, SegEntry entry, uint32_t line, GError **error)
     return true;
 }
 
-/* `text` is stripped, and is cut up here. `*group` points into the line that opened the group. */
+/* Where the reader stands. */
+typedef struct {
+    uint32_t line;
+    char *group; /* NULL before the first */
+    bool keeps_case;
+    GString *clean; /* the lines so far, as GKeyFile should see them */
+} Reader;
+
 static bool
-index_line(SegKeyFile *file, char *text, uint32_t line, const char **group, GError **error)
+open_group(SegKeyFile *file, Reader *reader, char *title, GError **error)
 {
-    const size_t length = strlen(text);
-    if (length == 0 || text[0] == '#')
-        return true;
+    const size_t length = strcspn(g_strstrip(title), " ");
+    g_autofree char *word = g_ascii_strdown(title, (gssize)length);
+    const char *rest = g_strchug(title + length);
 
-    if (length > 2 && text[0] == '[' && text[length - 1] == ']' &&
-        strcspn(text + 1, "[]") == length - 2) {
-        text[length - 1] = '\0';
-        *group = text + 1;
-        return note_entry(file, (SegEntry){*group, NULL}, line, error);
-    }
+    g_free(reader->group);
+    reader->group = g_strconcat(word, *rest != '\0' ? " " : "", rest, NULL);
+    reader->keeps_case = g_strv_contains(file->kind->naming, word);
+    g_string_append_printf(reader->clean, "[%s]\n", reader->group);
+    return note_entry(file, (SegEntry){reader->group, NULL}, reader->line, error);
+}
 
+/* The closing bracket, if the line is "[title]" with at most a comment after it. */
+static char *
+title_end(char *text)
+{
+    if (text[0] != '[')
+        return NULL;
+
+    char *end = text + 1 + strcspn(text + 1, "[]");
+    if (*end != ']' || text[1 + strspn(text + 1, " ")] == ']')
+        return NULL;
+    return end[1] == '\0' || end[1 + strspn(end + 1, " ")] == '#' ? end : NULL;
+}
+
+/* `text` is stripped, and is cut up here. */
+static bool
+index_line(SegKeyFile *file, Reader *reader, char *text, GError **error)
+{
+    char *end = title_end(text);
     char *equals = strchr(text, '=');
-    if (*group == NULL)
-        return seg_key_file_fail(file, line, error,
-                                 "expected a board file, which begins with [board], not \"%.60s\"",
-                                 text);
+
+    if (text[0] == '\0' || text[0] == '#')
+        return true;
+    if (end != NULL) {
+        *end = '\0';
+        return open_group(file, reader, text + 1, error);
+    }
+    if (reader->group == NULL)
+        return seg_key_file_fail(file, reader->line, error,
+                                 "expected a %s file, which begins with [%s], not \"%.60s\"",
+                                 file->kind->name, file->kind->name, text);
     if (equals == NULL || equals == text || strcspn(text, "[]") < (size_t)(equals - text))
-        return seg_key_file_fail(
-            file, line, error, "expected [section], key=value or a # comment, not \"%.60s\"", text);
+        return seg_key_file_fail(file, reader->line, error,
+                                 "expected [section], key=value or a # comment, not \"%.60s\"",
+                                 text);
     *equals = '\0';
-    return note_entry(file, (SegEntry){*group, g_strchomp(text)}, line, error);
+    g_strchomp(text);
+
+    g_autofree char *key = reader->keeps_case ? g_strdup(text) : g_ascii_strdown(text, -1);
+    g_string_append_printf(reader->clean, "%s=%s\n", key, equals + 1);
+    return note_entry(file, (SegEntry){reader->group, key}, reader->line, error);
 }
 
 static bool
@@ -93,28 +131,32 @@ index_lines(SegKeyFile *file, const char *text, size_t length, GString *clean, G
     g_autofree char *copy = g_strndup(text, length);
     g_auto(GStrv) lines = g_strsplit(copy, "\n", -1);
     const bool has_nul = strlen(copy) < length;
-    const char *group = NULL;
+    Reader reader = {.clean = clean};
+    bool fine = true;
 
-    for (uint32_t i = 0; lines[i] != NULL; i++) {
-        char *line = g_strstrip(g_strdelimit(lines[i], "\t", ' '));
-        if (!is_plain_text(line) || (has_nul && lines[i + 1] == NULL))
-            return seg_key_file_fail(file, i + 1, error,
-                                     "expected a board file, which is plain UTF-8 text");
-        g_string_append_printf(clean, "%s\n", line);
-        if (!index_line(file, line, i + 1, &group, error))
-            return false;
+    while (fine && lines[reader.line] != NULL) {
+        char *line = g_strstrip(g_strdelimit(lines[reader.line++], "\t", ' '));
+        if (!is_plain_text(line) || (has_nul && lines[reader.line] == NULL))
+            fine = seg_key_file_fail(file, reader.line, error,
+                                     "expected a %s file, which is plain UTF-8 text",
+                                     file->kind->name);
+        else
+            fine = index_line(file, &reader, line, error);
     }
-    return true;
+    g_free(reader.group);
+    return fine;
 }
 
 SegKeyFile *
-seg_key_file_load(const char *text, size_t length, const char *name, GError **error)
+seg_key_file_load(const SegKeyFileKind *kind, const char *text, size_t length, const char *name,
+                  GError **error)
 {
     g_autoptr(SegKeyFile) file = g_new(SegKeyFile, 1);
     g_autoptr(GString) clean = g_string_new(NULL);
     const size_t mark = strlen(BYTE_ORDER_MARK);
     const size_t skip = length >= mark && memcmp(text, BYTE_ORDER_MARK, mark) == 0 ? mark : 0;
 
+    file->kind = kind;
     file->name = seg_printable(name);
     file->keys = g_key_file_new();
     file->lines = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
@@ -153,11 +195,26 @@ seg_key_file_keys(const SegKeyFile *file, const char *group)
     return keys != NULL ? keys : g_new0(char *, 1);
 }
 
+/* Takes off quotes that enclose all of the text but a comment. False if there are none. */
+static bool
+unquote(char *text)
+{
+    const char *end = text[0] == '"' || text[0] == '\'' ? strchr(text + 1, text[0]) : NULL;
+
+    if (end == NULL || (end[1] != '\0' && end[1 + strspn(end + 1, " ")] != '#'))
+        return false;
+
+    const size_t length = (size_t)(end - text) - 1;
+    memmove(text, text + 1, length);
+    text[length] = '\0';
+    return true;
+}
+
 char *
 seg_key_file_text(const SegKeyFile *file, SegEntry entry)
 {
     char *text = g_key_file_get_value(file->keys, entry.group, entry.key, NULL);
-    char *comment = text != NULL ? strstr(text, " # ") : NULL;
+    char *comment = text != NULL && !unquote(text) ? strstr(text, " # ") : NULL;
 
     if (comment != NULL) {
         *comment = '\0';
@@ -176,6 +233,7 @@ seg_key_file_words(const SegKeyFile *file, SegEntry entry)
     GStrv words = g_strsplit_set(text, " ,;", -1);
     size_t count = 0;
     for (size_t i = 0; words[i] != NULL; i++) {
+        unquote(words[i]);
         if (words[i][0] == '\0')
             g_free(words[i]);
         else

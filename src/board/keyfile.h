@@ -10,7 +10,14 @@ typedef struct {
     const char *key; /* NULL for the group's own line */
 } SegEntry;
 
-SegKeyFile *seg_key_file_load(const char *text, size_t length, const char *name, GError **error);
+typedef struct {
+    const char *name;          /* "board": a "board file" begins with [board] */
+    const char *const *naming; /* the groups whose keys keep their case; ends with NULL */
+} SegKeyFileKind;
+
+/* Keys, and the first word of each group, are put in lower case. */
+SegKeyFile *seg_key_file_load(const SegKeyFileKind *kind, const char *text, size_t length,
+                              const char *name, GError **error);
 void seg_key_file_free(SegKeyFile *file);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegKeyFile, seg_key_file_free)
 
@@ -19,7 +26,8 @@ GStrv seg_key_file_keys(const SegKeyFile *file, const char *group);
 /* 0 if there is no such entry. */
 uint32_t seg_key_file_line(const SegKeyFile *file, SegEntry entry);
 
-/* Both give NULL for a missing key, and leave out a " # comment". Commas may part words too. */
+/* Both give NULL for a missing key, and leave out quotes and a " # comment". Commas may part words
+ * too. */
 char *seg_key_file_text(const SegKeyFile *file, SegEntry entry);
 GStrv seg_key_file_words(const SegKeyFile *file, SegEntry entry);
 

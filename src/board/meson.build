@@ -1,14 +1,19 @@
 core_sources += files(
   'face.c',
+  'fields.c',
   'font.c',
   'keyfile.c',
+  'lit.c',
+  'match.c',
   'open.c',
   'parse.c',
+  'parse_fields.c',
   'parse_wires.c',
   'render.c',
   'save.c',
   'text.c',
   'wiring.c',
+  'words.c',
 )
 
 subdir('solver')

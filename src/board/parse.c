@@ -67,9 +67,9 @@ parse_header(SegParser *parser)
         !seg_key_file_check_keys(parser->file, "board", known, parser->error))
         return false;
     board->description = seg_key_file_text(parser->file, (SegEntry){"board", "description"});
-    if (g_strcmp0(chain, "left") == 0)
+    if (chain != NULL && g_ascii_strcasecmp(chain, "left") == 0)
         board->chain = SEG_CHAIN_LEFT;
-    else if (g_strcmp0(chain, "right") == 0)
+    else if (chain != NULL && g_ascii_strcasecmp(chain, "right") == 0)
         board->chain = SEG_CHAIN_RIGHT;
     else if (chain != NULL)
         return seg_parser_fail(parser, entry, "expected chain=left or chain=right, not \"%.20s\"",
@@ -183,7 +183,8 @@ parse_character(const char *text, gunichar *character)
 {
     if (g_utf8_strlen(text, -1) == 1)
         *character = g_utf8_get_char(text);
-    else if (!g_str_has_prefix(text, "U+") || !seg_parse_digits(text + 2, 16, 0x10FFFF, character))
+    else if (g_ascii_strncasecmp(text, "U+", 2) != 0 ||
+             !seg_parse_digits(text + 2, 16, 0x10FFFF, character))
         return false;
     return g_unichar_isgraph(*character) && *character != '.' && *character != ':';
 }
@@ -227,10 +228,18 @@ parse_each(SegParser *parser, const char *group, bool (*parse)(SegParser *, SegE
 }
 
 static bool
+is_field(const char *group)
+{
+    return g_str_has_prefix(group, SEG_FIELD_PREFIX) || strcmp(group, "field") == 0;
+}
+
+static bool
 parse_group(SegParser *parser, const char *group)
 {
-    if (strcmp(group, "board") == 0 || strcmp(group, "digits") == 0)
+    if (strcmp(group, "board") == 0 || strcmp(group, "digits") == 0 || is_field(group))
         return true;
+    if (strcmp(group, "settings") == 0)
+        return parse_each(parser, group, seg_parser_setting);
     if (strcmp(group, "matrix") == 0)
         return seg_parser_matrix(parser);
     if (strcmp(group, "icons") == 0)
@@ -242,8 +251,8 @@ parse_group(SegParser *parser, const char *group)
     if (g_str_has_prefix(group, DIGIT_PREFIX))
         return parse_each(parser, group, parse_segment);
     return seg_parser_fail(parser, ((SegEntry){group, NULL}),
-                           "expected [board], [digits], [digit N], [icons], [keys], [glyphs] or "
-                           "[matrix], not [%.40s]",
+                           "expected [board], [digits], [digit N], [icons], [keys], [glyphs], "
+                           "[matrix], [field NAME] or [settings], not [%.40s]",
                            group);
 }
 
@@ -266,6 +275,10 @@ parse_board(SegParser *parser)
         return seg_parser_fail(parser, ((SegEntry){"board", NULL}),
                                "this board shows nothing; expected [digits], [digit 1], [icons] or "
                                "[matrix] after this section");
+    for (size_t i = 0; groups[i] != NULL; i++) {
+        if (is_field(groups[i]) && !seg_parser_field(parser, groups[i]))
+            return false;
+    }
     return seg_parser_check_uses(parser);
 }
 
@@ -273,7 +286,9 @@ SegBoard *
 seg_board_parse(const char *text, size_t length, const char *name, const SegChip *chip,
                 GError **error)
 {
-    g_autoptr(SegKeyFile) file = seg_key_file_load(text, length, name, error);
+    static const char *const naming[] = {"icons", "keys", "glyphs", "digit", NULL};
+    static const SegKeyFileKind kind = {"board", naming};
+    g_autoptr(SegKeyFile) file = seg_key_file_load(&kind, text, length, name, error);
     if (file == NULL)
         return NULL;
 

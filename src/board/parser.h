@@ -6,6 +6,8 @@
 
 #define SEG_SEGMENT_CHOICES "a to g, dot, colon, or g2, h, j, k, l, m, n on a 14-segment digit"
 
+#define SEG_FIELD_PREFIX "field "
+
 typedef struct {
     const SegKeyFile *file;
     SegBoard *board;
@@ -29,5 +31,8 @@ bool seg_parser_wire(SegParser *parser, SegEntry entry, SegWire *wire);
 /* [digits] and [matrix], which give many wires at once. */
 bool seg_parser_digits(SegParser *parser);
 bool seg_parser_matrix(SegParser *parser);
+/* A [field NAME], once the digits are known. */
+bool seg_parser_field(SegParser *parser, const char *group);
+bool seg_parser_setting(SegParser *parser, SegEntry entry);
 /* Fails if one RAM bit has two uses. */
 bool seg_parser_check_uses(SegParser *parser);

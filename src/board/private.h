@@ -15,6 +15,15 @@ typedef struct {
     SegWire wire;
 } SegIconWiring;
 
+typedef struct {
+    char *name;
+    char *unit;         /* or NULL */
+    GByteArray *digits; /* counted from 0 */
+    uint32_t decimals;  /* where no dot is lit */
+} SegFieldWiring;
+
+#define SEG_PAIRING_COUNT 3
+
 /* Where each further chip of a daisy chain puts its copy of the digits and the matrix. */
 typedef enum { SEG_CHAIN_NONE, SEG_CHAIN_LEFT, SEG_CHAIN_RIGHT } SegChainSide;
 
@@ -26,10 +35,13 @@ struct SegBoard {
     GStrv chips;
     bool plain;
     SegChainSide chain;
-    GArray *digits; /* of SegDigitWiring */
-    GArray *icons;  /* of SegIconWiring */
-    GArray *glyphs; /* of SegGlyph; they win over the font */
-    GArray *dots;   /* of SegWire, row by row */
+    GArray *digits;                      /* of SegDigitWiring */
+    GArray *icons;                       /* of SegIconWiring */
+    GArray *glyphs;                      /* of SegGlyph; they win over the font */
+    GArray *dots;                        /* of SegWire, row by row */
+    GArray *fields;                      /* of SegFieldWiring */
+    GPtrArray *settings;                 /* of "NAME=VALUE"; ends with NULL */
+    SegBoard *paired[SEG_PAIRING_COUNT]; /* a plain layout's stand-ins at 1/4 duty, or NULL */
     uint16_t columns;
     char *key_names[SEG_KEY_MAX];
 };
@@ -44,5 +56,12 @@ uint32_t seg_board_copy_offset(const SegBoard *board, uint32_t copies, uint32_t 
 uint16_t seg_digit_wired(const SegDigitWiring *digit);
 /* The character for a digit's lit segments, or 0. */
 gunichar seg_board_read_glyph(const SegBoard *board, uint16_t wired, uint16_t lit);
+/* The bars that show a character, from the board's glyphs or the font, in either case. */
+bool seg_board_draw_glyph(const SegBoard *board, gunichar character, uint16_t wired,
+                          uint16_t *shape);
+void seg_board_append_digit(const SegBoard *board, const SegDigit *digit, GString *text);
+/* As seg_state_patterns(), less what no pin lights, and with what is forced on. */
+void seg_lit_patterns(const SegChip *chip, const SegState *state, SegRam *ram);
+void seg_board_add_setting(SegBoard *board, const char *name, const char *value);
 /* A name for an icon or a key: short, printable, and usable as a key in a board file. */
 bool seg_board_name_is_fit(const char *name);

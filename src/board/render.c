@@ -51,8 +51,8 @@ light_digit(SegRam *ram, const SegDigitWiring *digit, uint16_t segments, uint32_
     }
 }
 
-static bool
-draw_glyph(const SegBoard *board, gunichar character, uint16_t wired, uint16_t *shape)
+bool
+seg_board_draw_glyph(const SegBoard *board, gunichar character, uint16_t wired, uint16_t *shape)
 {
     const SegFont own = {(const SegGlyph *)(void *)board->glyphs->data, board->glyphs->len};
     const SegFont font = seg_font_for(wired);
@@ -74,7 +74,7 @@ static bool
 draw_place(const SegBoard *board, const SegPlace *place, uint32_t index, uint16_t wired,
            uint16_t *segments, GError **error)
 {
-    if (!draw_glyph(board, place->character, wired, segments)) {
+    if (!seg_board_draw_glyph(board, place->character, wired, segments)) {
         char utf8[8] = {0};
         g_unichar_to_utf8(place->character, utf8);
         g_autofree char *shown = seg_printable(utf8);
@@ -146,7 +146,7 @@ convert_digit(const SegBoard *board, const SegDigit *from, uint16_t wired)
         return shape | marks;
 
     const gunichar character = seg_font_read(seg_font_for(from->wired), shape);
-    if (character != 0 && draw_glyph(board, character, wired, &shape))
+    if (character != 0 && seg_board_draw_glyph(board, character, wired, &shape))
         return shape | marks;
 
     const uint16_t bar = SEG_MASK(SEG_SEGMENT_G) | SEG_MASK(SEG_SEGMENT_G2);

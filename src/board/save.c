@@ -1,12 +1,15 @@
 /* Writes a board as a file, in the short form wherever its digits share a pattern. */
+#include <errno.h>
 #include <string.h>
 
 #include "src/board/builtin.h"
 #include "src/board/file.h"
 #include "src/board/private.h"
 #include "src/capture/outfile.h"
+#include "src/capture/source.h"
 
 #define OFFSET_MAX 63
+#define HEAD_BYTES 16384
 #define NONE UINT32_MAX
 
 /* Counted in bits of RAM, a segment lies at its digit's origin plus its own offset. */
@@ -252,6 +255,11 @@ seg_board_to_text(const SegBoard *board)
         g_string_append_printf(text, "%s=%s\n", icon->name, seg_wire_label(icon->wire).text);
     }
     write_glyphs(board, text);
+    if (seg_board_settings(board)[0] != NULL)
+        g_string_append(text,
+                        "\n# As the capture set the chip up; `drive` does the same.\n[settings]\n");
+    for (const char *const *setting = seg_board_settings(board); *setting != NULL; setting++)
+        g_string_append_printf(text, "%s\n", *setting);
     return g_string_free(text, false);
 }
 
@@ -262,11 +270,55 @@ seg_board_set_notes(SegBoard *board, const char *notes)
     board->notes = g_strdup(notes);
 }
 
+/* A file that is named as a board may hold any text, as long as that is no capture. */
+static bool
+is_board_by_name(const char *path, const char *head, size_t length)
+{
+    if (!g_str_has_suffix(path, ".board") || length == HEAD_BYTES ||
+        !g_utf8_validate(head, (gssize)length, NULL))
+        return false;
+
+    g_autoptr(SegSource) source = seg_source_open(path, &(SegSourceOptions){0}, NULL);
+    return source == NULL;
+}
+
+/* Even one with mistakes in it: its first line that is no comment says what it is. */
+static bool
+is_board_file(const char *path, FILE *file)
+{
+    static const char opening[] = "\\A(\\xEF\\xBB\\xBF)?(\\s|#.*+)*+\\[ *(board|digits?|icons)\\b";
+    char head[HEAD_BYTES + 1];
+    const size_t length = fread(head, 1, HEAD_BYTES, file);
+
+    head[length] = '\0';
+    return length == 0 || g_regex_match_simple(opening, head, G_REGEX_CASELESS | G_REGEX_RAW, 0) ||
+           is_board_by_name(path, head, length);
+}
+
+bool
+seg_board_check_path(const char *path, GError **error)
+{
+    if (!seg_outfile_check(path, NULL, error))
+        return false;
+
+    FILE *file = fopen(path, "rb");
+    const bool fit = file != NULL ? is_board_file(path, file) : errno != EACCES;
+    if (file != NULL)
+        (void)fclose(file);
+    if (!fit)
+        g_set_error(error, SEG_ERROR, SEG_ERROR_OUTPUT,
+                    "%s exists and is no board file, so it is left as it is. Give another name, "
+                    "such as mine.board",
+                    path);
+    return fit;
+}
+
 bool
 seg_board_save(const SegBoard *board, const char *path, GError **error)
 {
     g_autofree char *text = seg_board_to_text(board);
-    g_autoptr(SegOutFile) file = seg_outfile_open(path, error);
+    g_autoptr(SegOutFile) file =
+        seg_board_check_path(path, error) ? seg_outfile_open(path, error) : NULL;
 
     if (file == NULL)
         return false;

@@ -44,6 +44,16 @@ clear_icon(void *icon)
     g_free(((SegIconWiring *)icon)->name);
 }
 
+static void
+clear_field(void *data)
+{
+    const SegFieldWiring *field = data;
+
+    g_free(field->name);
+    g_free(field->unit);
+    g_byte_array_unref(field->digits);
+}
+
 SegBoard *
 seg_board_new(const SegChip *chip)
 {
@@ -56,11 +66,15 @@ seg_board_new(const SegChip *chip)
     g_array_set_clear_func(board->icons, clear_icon);
     board->glyphs = g_array_new(false, false, sizeof(SegGlyph));
     board->dots = g_array_new(false, false, sizeof(SegWire));
+    board->fields = g_array_new(false, false, sizeof(SegFieldWiring));
+    g_array_set_clear_func(board->fields, clear_field);
+    board->settings = g_ptr_array_new_with_free_func(g_free);
+    g_ptr_array_add(board->settings, NULL);
     return board;
 }
 
-void
-seg_board_free(SegBoard *board)
+static void
+free_one(SegBoard *board)
 {
     if (board == NULL)
         return;
@@ -72,9 +86,19 @@ seg_board_free(SegBoard *board)
     g_array_unref(board->icons);
     g_array_unref(board->glyphs);
     g_array_unref(board->dots);
+    g_array_unref(board->fields);
+    g_ptr_array_unref(board->settings);
     for (size_t key = 0; key < SEG_KEY_MAX; key++)
         g_free(board->key_names[key]);
     g_free(board);
+}
+
+void
+seg_board_free(SegBoard *board)
+{
+    for (size_t i = 0; board != NULL && i < SEG_PAIRING_COUNT; i++)
+        free_one(board->paired[i]);
+    free_one(board);
 }
 
 static SegWire
@@ -87,6 +111,22 @@ plain_wire(const SegChip *chip, uint32_t digit, uint32_t segment)
     return seg_wire(cell, bit);
 }
 
+/* At 1/4 duty a byte-wide cell uses only its upper half, so a digit takes two. */
+static void
+add_pairings(SegBoard *board)
+{
+    /* Where A to G and the dot lie, as bits of the pair: from COM0 on; as sent; from bit 4 up. */
+    static const uint8_t bits[SEG_PAIRING_COUNT][8] = {
+        {7, 6, 5, 4, 15, 14, 13, 12}, {12, 13, 14, 15, 4, 5, 6, 7}, {4, 5, 6, 7, 12, 13, 14, 15}};
+
+    for (size_t i = 0; i < SEG_PAIRING_COUNT; i++) {
+        board->paired[i] = seg_board_new(board->chip);
+        for (uint32_t slot = 0; slot < board->chip->ram_cells / 2U * 8; slot++)
+            seg_board_connect(board->paired[i], slot / 8, slot % 8,
+                              seg_wire(slot / 8 * 2, bits[i][slot % 8]));
+    }
+}
+
 SegBoard *
 seg_board_new_plain(const SegChip *chip)
 {
@@ -94,6 +134,8 @@ seg_board_new_plain(const SegChip *chip)
     const uint32_t count = seg_chip_digit_count(chip);
 
     board->plain = true;
+    if (chip->lcd && chip->digits == SEG_DIGITS_BYTES && chip->mode_count > 0)
+        add_pairings(board);
     if (chip->chains)
         board->chain = SEG_CHAIN_LEFT;
     for (uint32_t digit = 0; digit < count; digit++) {
@@ -198,6 +240,19 @@ seg_board_add_icon(SegBoard *board, const char *name, SegWire wire)
     const SegIconWiring icon = {g_strdup(name), wire};
     g_array_append_val(board->icons, icon);
     return true;
+}
+
+void
+seg_board_add_setting(SegBoard *board, const char *name, const char *value)
+{
+    g_ptr_array_insert(board->settings, (int)board->settings->len - 1,
+                       g_strconcat(name, "=", value, NULL));
+}
+
+const char *const *
+seg_board_settings(const SegBoard *board)
+{
+    return (const char *const *)board->settings->pdata;
 }
 
 SegLabel

@@ -7,6 +7,7 @@
 
 #define NAME_WIDTH 20
 #define CHIP_WIDTH 10
+#define BYTE_ORDER_MARK 0xFEFF
 
 static json_t *
 json_board(const SegBoard *board)
@@ -49,6 +50,25 @@ list_boards(const SegChip *chip, bool json, GError **error)
     return SEG_EXIT_DONE;
 }
 
+/* It parsed, so it is UTF-8, and must stay so whatever the locale. Comments can hide controls. */
+static void
+print_file(const char *text)
+{
+    if (g_utf8_get_char(text) == BYTE_ORDER_MARK)
+        text = g_utf8_next_char(text);
+    while (*text != '\0') {
+        const size_t length = strcspn(text, "\t\r\n");
+        g_autofree char *piece = g_strndup(text, length);
+        g_autofree char *printable = seg_printable(piece);
+
+        (void)fputs(printable, stdout);
+        for (text += length; *text != '\0' && strchr("\t\r\n", *text) != NULL; text++) {
+            if (*text != '\r')
+                (void)putchar(*text);
+        }
+    }
+}
+
 static SegExit
 print_board(const char *name, const SegChip *chip, bool json, GError **error)
 {
@@ -74,8 +94,7 @@ print_board(const char *name, const SegChip *chip, bool json, GError **error)
         json_object_set_new(object, "file", seg_json_text(text));
         seg_print_json(object);
     } else {
-        /* It parsed, so it is plain UTF-8, and it must stay so whatever the locale. */
-        (void)fputs(text, stdout);
+        print_file(text);
     }
     return SEG_EXIT_DONE;
 }

@@ -39,14 +39,8 @@ parse_reading(const char *reading, int64_t *ns, GError **error)
 static bool
 add_reading(Job *job, const char *reading, GError **error)
 {
-    if (job->count == SEG_CLUE_MAX) {
-        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
-                    "map takes up to %d readings, and a dozen varied ones are usually enough. Give "
-                    "fewer",
-                    SEG_CLUE_MAX);
-        return false;
-    }
-    if (!parse_reading(reading, &job->ns[job->count], error))
+    if (!seg_check_clue_count(job->count + 1, error) ||
+        !parse_reading(reading, &job->ns[job->count], error))
         return false;
     job->clues[job->count++] = (SegClue){.label = reading, .text = strchr(reading, '=') + 1};
     return true;
@@ -71,7 +65,8 @@ read_arguments(Job *job, GError **error)
     }
 
     job->save = seg_args_value(job->args, "save");
-    return job->save == NULL || seg_outfile_check(job->save, job->source, error);
+    return job->save == NULL || (seg_outfile_check(job->save, job->source, error) &&
+                                 seg_board_check_path(job->save, error));
 }
 
 static void
@@ -104,68 +99,12 @@ read_capture(Job *job, GError **error)
     const SegWatch watch = {job->moments, job->count, take_reading, job};
     if (!seg_watch(job->session, &watch, error))
         return false;
-    for (uint32_t i = 0; i < job->count; i++)
-        seg_cli_warn_outside(job->session, job->ns[i], &job->moments[i]);
-    return true;
-}
-
-/* Returns whether any moment falls inside a refresh, where the two states differ. */
-static bool
-choose_states(Job *job, bool settled)
-{
-    bool differ = false;
-
     for (uint32_t i = 0; i < job->count; i++) {
-        const SegState *exact = &job->moments[i].state;
-        job->clues[i].state = settled && job->has_settled[i] ? &job->settled[i] : exact;
-        differ |= memcmp(&job->clues[i].state->ram, &exact->ram, sizeof exact->ram) != 0;
+        seg_cli_warn_outside(job->session, job->ns[i], &job->moments[i]);
+        job->clues[i].exact = &job->moments[i].state;
+        job->clues[i].state = job->has_settled[i] ? &job->settled[i] : job->clues[i].exact;
     }
-    return differ;
-}
-
-static int
-disorder(const SegSolution *solution)
-{
-    return solution != NULL && solution->board != NULL ? (int)solution->layout : INT_MAX;
-}
-
-/* People see settled readings. The exact moments are used only if they give a simpler wiring. */
-static SegSolution *
-solve(Job *job, GError **error)
-{
-    const SegChip *chip = seg_session_config(job->session)->chip;
-    const bool differ = choose_states(job, true);
-    g_autoptr(SegSolution) solution = seg_solve(chip, job->clues, job->count, error);
-
-    if (differ && disorder(solution) >= SEG_LAYOUT_PER_DIGIT) {
-        choose_states(job, false);
-        g_autoptr(SegSolution) exact = seg_solve(chip, job->clues, job->count, NULL);
-        if (disorder(exact) < disorder(solution)) {
-            g_clear_error(error);
-            return g_steal_pointer(&exact);
-        }
-        choose_states(job, true);
-    }
-    return g_steal_pointer(&solution);
-}
-
-static char *
-find_builtin(const Job *job, const SegBoard *solved)
-{
-    g_auto(GStrv) names = seg_board_list(seg_board_chip(solved));
-
-    for (size_t i = 0; names[i] != NULL; i++) {
-        g_autoptr(SegBoard) board = seg_board_open(names[i], seg_board_chip(solved), NULL);
-        bool same = board != NULL;
-        for (uint32_t k = 0; same && k < job->count; k++) {
-            g_autofree char *one = seg_board_text(board, job->clues[k].state);
-            g_autofree char *other = seg_board_text(solved, job->clues[k].state);
-            same = strcmp(one, other) == 0;
-        }
-        if (same)
-            return g_strdup(names[i]);
-    }
-    return NULL;
+    return true;
 }
 
 static json_t *
@@ -190,65 +129,24 @@ print_next_step(const Job *job)
     seg_print("Saved. Use it with --board %s\n", name);
 }
 
-static SegExit
-map_from_readings(Job *job, GError **error)
+static void
+print_mapping(const Job *job, const SegMapping *mapping)
 {
-    g_autoptr(SegSolution) solution = solve(job, error);
-    if (solution == NULL)
-        return SEG_EXIT_FAILED;
-
-    SegBoard *board = solution->board;
-    g_autofree char *builtin = board != NULL ? find_builtin(job, board) : NULL;
-    const SegSolved solved = {solution, job->clues, job->count, builtin};
-    if (board != NULL) {
-        g_autofree char *notes = seg_solved_notes(&solved);
-        seg_board_set_notes(board, notes);
-        if (job->save != NULL && !seg_board_save(board, job->save, error))
-            return SEG_EXIT_FAILED;
-    }
-
     if (seg_args_has(job->args, "json")) {
-        json_t *object = begin_json(job, board);
-        seg_json_solved(object, &solved);
+        json_t *object = begin_json(job, mapping->board);
+        if (mapping->guess != NULL)
+            seg_json_guess(object, mapping->guess);
+        else
+            seg_json_solved(object, mapping);
         seg_print_json(object);
-    } else if (board != NULL) {
+    } else if (mapping->board != NULL) {
         seg_print_heading(job->session);
-        seg_print_solved(&solved);
+        if (mapping->guess != NULL)
+            seg_print_guess(mapping->guess);
+        else
+            seg_print_solved(mapping);
         print_next_step(job);
     }
-    if (board != NULL)
-        return SEG_EXIT_DONE;
-
-    g_autofree char *message = seg_contradiction_message(&solved);
-    g_set_error_literal(error, SEG_ERROR, SEG_ERROR_USAGE, message);
-    return SEG_EXIT_FAILED;
-}
-
-static SegExit
-map_by_guessing(Job *job, GError **error)
-{
-    g_autoptr(SegGuess) guess = seg_guess_wiring(seg_session_config(job->session)->chip,
-                                                 job->samples.states, job->samples.count);
-    if (guess == NULL) {
-        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
-                    "this capture's RAM reads as digits under no wiring that can be guessed. Say "
-                    "what the display showed, as in --reads 1.2s=123456");
-        return SEG_EXIT_FAILED;
-    }
-
-    seg_board_set_notes(guess->board, "A guess by segscope map, made without readings.");
-    if (job->save != NULL && !seg_board_save(guess->board, job->save, error))
-        return SEG_EXIT_FAILED;
-    if (seg_args_has(job->args, "json")) {
-        json_t *object = begin_json(job, guess->board);
-        seg_json_guess(object, guess);
-        seg_print_json(object);
-    } else {
-        seg_print_heading(job->session);
-        seg_print_guess(guess);
-        print_next_step(job);
-    }
-    return SEG_EXIT_DONE;
 }
 
 static SegExit
@@ -259,7 +157,19 @@ run(const SegArgs *args, GError **error)
     job->args = args;
     if (!read_arguments(job, error) || !read_capture(job, error))
         return SEG_EXIT_FAILED;
-    return job->count > 0 ? map_from_readings(job, error) : map_by_guessing(job, error);
+
+    g_autoptr(SegMapping) mapping = seg_map_wiring(seg_session_config(job->session)->chip,
+                                                   job->clues, job->count, &job->samples, error);
+    if (mapping == NULL || (mapping->board != NULL && job->save != NULL &&
+                            !seg_board_save(mapping->board, job->save, error)))
+        return SEG_EXIT_FAILED;
+    print_mapping(job, mapping);
+    if (mapping->board != NULL)
+        return SEG_EXIT_DONE;
+
+    g_autofree char *contradiction = seg_mapping_status(mapping);
+    g_set_error_literal(error, SEG_ERROR, SEG_ERROR_USAGE, contradiction);
+    return SEG_EXIT_FAILED;
 }
 
 static const SegOption options[] = {

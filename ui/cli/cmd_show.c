@@ -36,7 +36,7 @@ write_picture(const SegSession *session, const SegMoment *moment, const char *pa
     SegFace face;
     SegOutputs outputs;
 
-    seg_board_face(board, &moment->state, &face);
+    seg_board_lit_face(board, &moment->state, &face);
     seg_state_outputs(config->chip, &moment->state, &outputs);
     g_autofree char *status = seg_display_status(config->chip, &moment->state);
     g_autofree char *caption = g_strdup_printf("%s at %s, %s%s", config->chip->name,

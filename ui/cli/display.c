@@ -13,68 +13,6 @@ static const char glass_assumption[] =
     "LCD glass is wired freely, and this reading assumes segments A to G and the dot in bit order. "
     "`segscope map` works out the real wiring, for --board";
 
-char *
-seg_display_status(const SegChip *chip, const SegState *state)
-{
-    SegDark why = SEG_DARK_NOT;
-    const int lit = seg_state_lit(chip, state, &why);
-    const int level = state->setting[SEG_SET_BRIGHTNESS];
-
-    if (lit == 0)
-        return g_strdup_printf("dark: %s", seg_dark_text(why));
-
-    GString *text = g_string_new(lit == 1 ? "on" : "not known to be on");
-    if (chip->brightness_levels > 0 && level != SEG_UNKNOWN)
-        g_string_append_printf(text, ", brightness %d/%u", level, chip->brightness_levels);
-    if (state->setting[SEG_SET_TEST] > 0)
-        g_string_append(text, ", in test mode");
-    if (state->setting[SEG_SET_ALL_ON] > 0)
-        g_string_append(text, ", every segment forced on");
-    if (state->setting[SEG_SET_BLINK] > 0)
-        g_string_append(text, ", blinking");
-    return g_string_free(text, false);
-}
-
-SegLabel
-seg_cell_label(const SegChip *chip, const SegRam *ram, uint32_t cell)
-{
-    SegLabel label = {{0}};
-    size_t length = 0;
-
-    for (int shift = chip->cell_bits - 4; shift >= 0; shift -= 4) {
-        const bool known = ((ram->known[cell] >> shift) & 0xF) == 0xF;
-        label.text[length++] = "0123456789ABCDEF?"[known ? (ram->cell[cell] >> shift) & 0xF : 16];
-    }
-    return label;
-}
-
-static void
-append_item(GString *list, const char *separator, const char *item)
-{
-    g_string_append_printf(list, "%s%s", list->len > 0 ? separator : "", item);
-}
-
-char *
-seg_lit_icons(const SegFace *face, const char *separator)
-{
-    GString *names = g_string_new(NULL);
-    for (uint32_t i = 0; i < face->icon_count; i++) {
-        if (face->icons[i].lit == 1)
-            append_item(names, separator, face->icons[i].name);
-    }
-    return g_string_free(names, false);
-}
-
-char *
-seg_key_names(const SegBoard *board, uint64_t keys, const char *separator)
-{
-    GString *names = g_string_new(NULL);
-    for (; keys != 0; keys &= keys - 1)
-        append_item(names, separator,
-                    seg_board_key_name(board, (uint32_t)__builtin_ctzll(keys)).text);
-    return g_string_free(names, false);
-}
-
 json_t *
 seg_json_keys(const SegBoard *board, uint64_t keys)
 {
@@ -106,7 +44,7 @@ list_assumptions(const SegBoard *board, const SegState *state)
 /* ---- Text ---- */
 
 static void
-print_art(const SegFace *face, bool dark)
+print_art(const SegFace *face)
 {
     const SegArtRoom room = {seg_output_width() - ART_INDENT, ART_HEIGHT, !seg_output_is_utf8()};
     g_autoptr(SegArt) art = seg_art_face(face, &room);
@@ -118,10 +56,10 @@ print_art(const SegFace *face, bool dark)
             g_autofree char *run = seg_art_run(art, y, &x, &ink);
             if (run == NULL)
                 break;
-            const SegStyle style = ink == SEG_INK_LIT && !dark ? SEG_STYLE_LIT
-                                   : ink == SEG_INK_UNLIT      ? SEG_STYLE_DIM
-                                   : ink == SEG_INK_UNKNOWN    ? SEG_STYLE_WARNING
-                                                               : SEG_STYLE_PLAIN;
+            const SegStyle style = ink == SEG_INK_LIT       ? SEG_STYLE_LIT
+                                   : ink == SEG_INK_UNLIT   ? SEG_STYLE_DIM
+                                   : ink == SEG_INK_UNKNOWN ? SEG_STYLE_WARNING
+                                                            : SEG_STYLE_PLAIN;
             seg_print("%*s", indent, "");
             seg_print_styled(style, "%s", run);
         }
@@ -144,12 +82,12 @@ seg_print_display(const SegSession *session, const SegState *state)
     const bool dark = seg_state_lit(chip, state, NULL) == 0;
     SegFace face;
 
-    seg_board_face(board, state, &face);
-    print_art(&face, dark);
+    seg_board_lit_face(board, state, &face);
+    print_art(&face);
     seg_print("\n");
 
     if (face.digit_count > 0) {
-        g_autofree char *text = seg_board_face_text(board, &face);
+        g_autofree char *text = seg_board_text(board, state);
         seg_print_cell(SEG_STYLE_DIM, -LABEL_WIDTH, dark ? "RAM reads" : "Reads");
         seg_print_styled(SEG_STYLE_BOLD, "\"%s\"", text);
         seg_print("%s%s\n", strchr(text, '?') != NULL ? "   (? was never written)" : "",
@@ -187,8 +125,9 @@ seg_print_state(const SegSession *session, const SegState *state)
     for (SegSetting setting = SEG_SET_SLEEP; setting < SEG_SET_COUNT; setting++) {
         if (!seg_chip_has_setting(chip, setting) || state->setting[setting] == SEG_UNKNOWN)
             continue;
-        append_item(settings, "; ", seg_setting_label(setting).text);
-        g_string_append_printf(settings, ": %s", seg_setting_text(chip, state, setting).text);
+        g_string_append_printf(settings, "%s%s: %s", settings->len > 0 ? "; " : "",
+                               seg_setting_label(setting).text,
+                               seg_setting_text(chip, state, setting).text);
     }
     if (settings->len > 0)
         print_row("Settings", settings->str);

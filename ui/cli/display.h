@@ -2,6 +2,7 @@
 #pragma once
 
 #include "src/analysis/watch.h"
+#include "src/board/words.h"
 #include "ui/cli/cli.h"
 #include "ui/cli/output.h"
 
@@ -13,14 +14,6 @@ void seg_print_state(const SegSession *session, const SegState *state);
 /* The object that `show --json` prints. */
 json_t *seg_json_display(const SegSession *session, const SegState *state, SegTicks time);
 
-/* "on, brightness 5/8", "dark: asleep" */
-char *seg_display_status(const SegChip *chip, const SegState *state);
-/* "5B", with "?" for each half that has an unknown bit. */
-SegLabel seg_cell_label(const SegChip *chip, const SegRam *ram, uint32_t cell);
-
-/* The names of the lit icons, or of these keys, with `separator` between them. */
-char *seg_lit_icons(const SegFace *face, const char *separator);
-char *seg_key_names(const SegBoard *board, uint64_t keys, const char *separator);
 json_t *seg_json_keys(const SegBoard *board, uint64_t keys);
 
 /* As seg_cli_open_display(), but it refuses the bare framings, which have no display. */

@@ -31,15 +31,6 @@ assignment_at(const SegSolution *solution, uint32_t index)
     return &g_array_index(solution->assignments, SegAssignment, index);
 }
 
-static uint32_t
-count_open(const SegSolution *solution)
-{
-    uint32_t open = 0;
-    for (uint32_t i = 0; i < solution->assignments->len; i++)
-        open += !assignment_at(solution, i)->certain;
-    return open;
-}
-
 static bool
 is_open(const SegSolution *solution, uint32_t digit, SegSegment segment)
 {
@@ -80,7 +71,8 @@ print_table(const SegBoard *board, const SegSolution *solution)
         }
     }
     seg_print_styled(SEG_STYLE_DIM, "\nDigits count from the left. 0A.7 is bit 7 of RAM cell 0A.%s",
-                     solution != NULL && count_open(solution) > 0 ? " ? is still open." : "");
+                     solution != NULL && seg_solution_open_count(solution) > 0 ? " ? is still open."
+                                                                               : "");
     seg_print("\n\n");
 }
 
@@ -133,10 +125,10 @@ print_settling(const SegSolution *solution)
 }
 
 static void
-print_check(const SegSolved *solved)
+print_check(const SegMapping *solved)
 {
     for (uint32_t i = 0; i < solved->count; i++) {
-        g_autofree char *text = seg_board_text(solved->solution->board, solved->clues[i].state);
+        g_autofree char *text = seg_board_text(solved->board, solved->clues[i].state);
         g_autofree char *label = seg_printable(solved->clues[i].label);
         seg_print_styled(SEG_STYLE_BOLD, "  \"%s\"", text);
         seg_print_styled(SEG_STYLE_DIM, "  for %s", label);
@@ -145,11 +137,11 @@ print_check(const SegSolved *solved)
 }
 
 void
-seg_print_solved(const SegSolved *solved)
+seg_print_solved(const SegMapping *solved)
 {
     const SegSolution *solution = solved->solution;
     const uint32_t total = solution->assignments->len;
-    const uint32_t open = count_open(solution);
+    const uint32_t open = seg_solution_open_count(solution);
 
     if (solution->layout == SEG_LAYOUT_FREE)
         print_paragraph("Only a wiring with no pattern fits. That happens on LCD glass, but a "
@@ -202,49 +194,6 @@ seg_print_guess(const SegGuess *guess)
                     "the times.");
 }
 
-char *
-seg_contradiction_message(const SegSolved *solved)
-{
-    const SegSolution *solution = solved->solution;
-    const GArray *set = solution->contradiction;
-    GString *text = g_string_new(set->len == 1 ? "no wiring gives the reading " : "the readings ");
-
-    for (uint32_t i = 0; i < set->len; i++)
-        g_string_append_printf(text, "%s\"%s\"",
-                               i == 0              ? ""
-                               : i + 1 == set->len ? " and "
-                                                   : ", ",
-                               solved->clues[g_array_index(set, uint32_t, i)].label);
-    g_string_append(text, set->len == 1 ? ": it contradicts the RAM at that time"
-                                        : " contradict each other: no wiring gives them all");
-    if (solution->suspect >= 0 && set->len > 1)
-        g_string_append_printf(text, ". The others agree without \"%s\"",
-                               solved->clues[solution->suspect].label);
-    g_string_append(text, ". Check the times against `segscope show --changes`, and write a space "
-                          "for a blank digit and ? for one that you are unsure of");
-    return g_string_free(text, false);
-}
-
-char *
-seg_solved_notes(const SegSolved *solved)
-{
-    const SegSolution *solution = solved->solution;
-    GString *notes = g_string_new(NULL);
-
-    g_string_printf(notes, "Worked out by segscope map from %u reading%s.", solved->count,
-                    solved->count == 1 ? "" : "s");
-    for (uint32_t i = 0, digit = UINT32_MAX; i < solution->assignments->len; i++) {
-        const SegAssignment *each = assignment_at(solution, i);
-        if (each->certain)
-            continue;
-        if (each->digit != digit)
-            g_string_append_printf(notes, "\nStill open on digit %u:", each->digit + 1);
-        g_string_append_printf(notes, " %s", seg_segment_name(each->segment));
-        digit = each->digit;
-    }
-    return g_string_free(notes, false);
-}
-
 /* ---- JSON ---- */
 
 static json_t *
@@ -274,7 +223,7 @@ json_assignment(const SegAssignment *assignment)
 }
 
 void
-seg_json_solved(json_t *object, const SegSolved *solved)
+seg_json_solved(json_t *object, const SegMapping *solved)
 {
     const SegSolution *solution = solved->solution;
     const bool found = solution->board != NULL;

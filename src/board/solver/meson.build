@@ -4,6 +4,7 @@ core_sources += files(
   'guess.c',
   'legibility.c',
   'loose.c',
+  'mapping.c',
   'matching.c',
   'order.c',
   'puzzle.c',

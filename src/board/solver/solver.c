@@ -249,18 +249,24 @@ solution_new(void)
     return solution;
 }
 
+bool
+seg_check_clue_count(uint32_t count, GError **error)
+{
+    if (count > SEG_CLUE_MAX)
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "map takes up to %d readings, and a dozen varied ones are usually enough. Give "
+                    "fewer",
+                    SEG_CLUE_MAX);
+    return count <= SEG_CLUE_MAX;
+}
+
 SegSolution *
 seg_solve(const SegChip *chip, const SegClue *clues, uint32_t count, GError **error)
 {
     g_autoptr(SegPuzzle) puzzle = seg_puzzle_new(chip);
 
-    if (count > SEG_CLUE_MAX) {
-        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
-                    "the solver takes up to %d readings, and a dozen varied ones are usually "
-                    "enough. Give fewer",
-                    SEG_CLUE_MAX);
+    if (!seg_check_clue_count(count, error))
         return NULL;
-    }
     for (uint32_t i = 0; i < count; i++) {
         if (!add_clue(puzzle, &clues[i], error))
             return NULL;

@@ -11,6 +11,8 @@ typedef struct {
     const char *label; /* names it in messages */
     const char *text;
     const SegState *state;
+    const SegState
+        *exact; /* where the moment lies inside a refresh, the state just then; or NULL */
 } SegClue;
 
 /* From the most orderly kind of wiring to the least. The first that fits is taken. */
@@ -43,6 +45,7 @@ typedef struct {
     int32_t suspect;         /* the one clue without which a simpler wiring fits, or -1 */
 } SegSolution;
 
+bool seg_check_clue_count(uint32_t count, GError **error);
 /* Fails if a clue makes no sense by itself. */
 SegSolution *seg_solve(const SegChip *chip, const SegClue *clues, uint32_t count, GError **error);
 void seg_solution_free(SegSolution *solution);

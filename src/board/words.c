@@ -1,0 +1,63 @@
+#include "src/board/words.h"
+
+char *
+seg_display_status(const SegChip *chip, const SegState *state)
+{
+    SegDark why = SEG_DARK_NOT;
+    const int lit = seg_state_lit(chip, state, &why);
+    const int level = state->setting[SEG_SET_BRIGHTNESS];
+
+    if (lit == 0)
+        return g_strdup_printf("dark: %s", seg_dark_text(why));
+
+    GString *text = g_string_new(lit == 1 ? "on" : "not known to be on");
+    if (chip->brightness_levels > 0 && level != SEG_UNKNOWN)
+        g_string_append_printf(text, ", brightness %d/%u", level, chip->brightness_levels);
+    if (state->setting[SEG_SET_TEST] > 0)
+        g_string_append(text, ", in test mode");
+    if (state->setting[SEG_SET_ALL_ON] > 0)
+        g_string_append(text, ", every segment forced on");
+    if (state->setting[SEG_SET_BLINK] > 0)
+        g_string_append(text, ", blinking");
+    return g_string_free(text, false);
+}
+
+SegLabel
+seg_cell_label(const SegChip *chip, const SegRam *ram, uint32_t cell)
+{
+    SegLabel label = {{0}};
+    size_t length = 0;
+
+    for (int shift = chip->cell_bits - 4; shift >= 0; shift -= 4) {
+        const bool known = ((ram->known[cell] >> shift) & 0xF) == 0xF;
+        label.text[length++] = "0123456789ABCDEF?"[known ? (ram->cell[cell] >> shift) & 0xF : 16];
+    }
+    return label;
+}
+
+static void
+append_item(GString *list, const char *separator, const char *item)
+{
+    g_string_append_printf(list, "%s%s", list->len > 0 ? separator : "", item);
+}
+
+char *
+seg_lit_icons(const SegFace *face, const char *separator)
+{
+    GString *names = g_string_new(NULL);
+    for (uint32_t i = 0; i < face->icon_count; i++) {
+        if (face->icons[i].lit == 1)
+            append_item(names, separator, face->icons[i].name);
+    }
+    return g_string_free(names, false);
+}
+
+char *
+seg_key_names(const SegBoard *board, uint64_t keys, const char *separator)
+{
+    GString *names = g_string_new(NULL);
+    for (; keys != 0; keys &= keys - 1)
+        append_item(names, separator,
+                    seg_board_key_name(board, (uint32_t)__builtin_ctzll(keys)).text);
+    return g_string_free(names, false);
+}
