@@ -48,6 +48,9 @@ SegRule seg_limit_rule(SegLimitKind kind);
 typedef struct {
     uint8_t grids;
     uint8_t segments;
+    uint8_t bias;   /* 3 for 1/3, where the mode fixes it */
+    uint8_t code;   /* the lowest that selects it */
+    uint32_t lines; /* which of a grid's RAM bits have a segment line */
 } SegMode;
 
 /* Where the digits are when no board says otherwise. */
@@ -187,6 +190,9 @@ SegMeaning *seg_frame_describe(const SegChip *chip, uint8_t address, const SegFr
                                const SegState *before);
 void seg_meaning_free(SegMeaning *meaning);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegMeaning, seg_meaning_free)
+
+/* An event of a rule that the chip's family words itself; otherwise NULL. */
+char *seg_chip_event_message(const SegChip *chip, const SegEvent *event);
 
 /* ---- The table read backwards: frames that make a chip show something ---- */
 

@@ -1,13 +1,28 @@
 /* BL55088 and BU97950: I²C commands chained by their top bit, then data. */
+#include <math.h>
+
 #include "decoders/chips/family.h"
 
 #define MORE_COMMANDS 0x80
+#define MODESET 0x7C
 
 typedef struct {
     uint8_t contrast_mask;
 } Variant;
 
-static const SegMode modes[] = {{8, 38}, {6, 38}, {6, 38}, {4, 38}};
+typedef struct {
+    bool mode_chosen; /* by a MODESET since the last reset */
+} History;
+
+SEG_FAMILY_STATE(History)
+
+static const SegMode modes[] = {{8, 38, 4}, {6, 38, 3}, {6, 38, 4}, {4, 38, 3}};
+
+/* In Hz, by mode and by the bits of DISCTL. */
+static const char *const rates[4][4] = {{"80", "70.4", "65.3", "50.2"},
+                                        {"103", "90.3", "83.4", "67.1"},
+                                        {"103", "90.3", "83.4", "67.1"},
+                                        {"164", "138.9", "129.9", "101.1"}};
 
 static uint32_t
 settings(const SegChip *chip)
@@ -24,15 +39,12 @@ power_on(const SegChip *chip, SegState *state)
     seg_state_zero_settings(chip, state);
     state->setting[SEG_SET_POWER_MODE] = 2;
     state->setting[SEG_SET_INVERSION] = 1;
+    own(state)->mode_chosen = false;
 }
 
 static bool
 setting_text(const SegChip *chip, const SegState *state, SegSetting setting, SegLabel *label)
 {
-    static const char *const rates[4][4] = {{"80", "70.4", "65.3", "50.2"},
-                                            {"103", "90.3", "83.4", "67.1"},
-                                            {"103", "90.3", "83.4", "67.1"},
-                                            {"164", "138.9", "129.9", "101.1"}};
     static const char *const powers[] = {"power save 1", "power save 2", "normal", "high power"};
     const int value = state->setting[setting];
     const int mode = state->setting[SEG_SET_MODE];
@@ -42,10 +54,78 @@ setting_text(const SegChip *chip, const SegState *state, SegSetting setting, Seg
     else if (setting == SEG_SET_FRAME_RATE && mode != SEG_UNKNOWN)
         *label = seg_label("%s Hz", rates[mode][value]);
     else if (setting == SEG_SET_MODE)
-        *label = seg_label("%u COM, 1/%d bias", modes[value].grids, value % 2 == 0 ? 4 : 3);
+        *label = seg_label("%u COM, 1/%d bias", modes[value].grids, modes[value].bias);
     else
         return false;
     return true;
+}
+
+static void
+range(const SegChip *chip, SegSetting setting, SegRange *values)
+{
+    if (setting == SEG_SET_CONTRAST)
+        values->last = ((const Variant *)chip->variant)->contrast_mask;
+    else if (setting == SEG_SET_FRAME_RATE || setting == SEG_SET_POWER_MODE)
+        values->last = 3;
+}
+
+/* The datasheet's start-up sets the mode after the rate, and the mode decides what the rate is. */
+static SegLabel
+rate_text(const SegRun *run, uint32_t index)
+{
+    const int rate = run->state->setting[SEG_SET_FRAME_RATE];
+    int mode = run->state->setting[SEG_SET_MODE];
+    bool chosen = mode > 0 || own_const(run->state)->mode_chosen;
+
+    if (run->chip->mode_count == 0)
+        return seg_label("%d", rate);
+    while ((seg_run_byte(run, index) & MORE_COMMANDS) != 0 && ++index < run->frame->count) {
+        if ((seg_run_byte(run, index) & MODESET) == MODESET) {
+            mode = seg_run_byte(run, index) & 3;
+            chosen = true;
+        }
+    }
+    if (chosen)
+        return seg_label("%s Hz", rates[mode][rate]);
+    return seg_label("%s/%s/%s Hz in 4/6/8 COM", rates[3][rate], rates[1][rate], rates[0][rate]);
+}
+
+/* The datasheet's table 7: V0 must be 2.5 V or more, and over 0.6 V below VLCD. */
+static bool
+is_stable(int step, double volts)
+{
+    static const double shares[16] = {1,     0.975, 0.953, 0.924, 0.895, 0.880, 0.851, 0.829,
+                                      0.807, 0.785, 0.764, 0.749, 0.742, 0.727, 0.705, 0.691};
+    const double v0 = volts * shares[step];
+
+    return step == 0 || (v0 >= 2.5 && volts - v0 >= 0.6 - 1e-3);
+}
+
+/* The event's value is the step, and above it the supply in millivolts, if that is known. */
+static char *
+message(const SegChip *chip, const SegEvent *event)
+{
+    const int step = event->value & 0xFF;
+    const double volts = (event->value >> 8) / 1000.0;
+    int first = 0;
+    int last = 0;
+
+    if (event->rule != SEG_RULE_LOW_CONTRAST_MARGIN)
+        return NULL;
+    if (volts == 0)
+        return g_strdup_printf("contrast step %d leaves under 0.6 V between VLCD and V0; steps 5 "
+                               "to 15 suit 5 V, and 8 to 10 suit 3.3 V",
+                               step);
+    for (int other = 1; other < 16; other++) {
+        first = first == 0 && is_stable(other, volts) ? other : first;
+        last = is_stable(other, volts) ? other : last;
+    }
+    return g_strdup_printf("with VLCD at the supply's %.1f V, contrast step %d is outside table 7 "
+                           "(V0 at least 2.5 V, and 0.6 V below VLCD); use step 0%s",
+                           volts, step,
+                           first == 0      ? ""
+                           : first == last ? seg_label(" or %d", first).text
+                                           : seg_label(", or steps %d to %d", first, last).text);
 }
 
 static void
@@ -61,8 +141,10 @@ apply_contrast(SegRun *run, uint32_t index, uint8_t code)
         return;
     }
     seg_run_set(run, SEG_SET_CONTRAST, contrast);
-    if (run->chip->core && contrast >= 1 && contrast <= 4)
-        seg_run_flag(run, SEG_RULE_LOW_CONTRAST_MARGIN, index, contrast);
+    /* With no measured supply, only the steps that fail at every supply are noted. */
+    const double volts = round(CLAMP(run->supply_volts, 0, 100) * 10) / 10;
+    if (mask == 0x0F && !is_stable(contrast, volts > 0 ? volts : 5.5))
+        seg_run_flag(run, SEG_RULE_LOW_CONTRAST_MARGIN, index, contrast | (int)(volts * 1000) << 8);
     SEG_SAY(run, index, "EVRSET contrast step %d", contrast);
 }
 
@@ -85,11 +167,10 @@ apply_icset(SegRun *run, uint32_t index, uint8_t code)
 }
 
 static void
-apply_command(SegRun *run, uint32_t index)
+apply_command(SegRun *run, uint32_t index, uint8_t code)
 {
     static const char *const pixels[] = {"normal", "all off", "all on", "all off"};
     const SegChip *chip = run->chip;
-    const uint8_t code = seg_run_byte(run, index) & ~MORE_COMMANDS;
 
     if (code < 0x40) {
         /* The two addresses after the RAM read the settings back. */
@@ -103,17 +184,17 @@ apply_command(SegRun *run, uint32_t index)
     } else if (code < 0x70) {
         seg_run_set(run, SEG_SET_FRAME_RATE, (code >> 2) & 3);
         seg_run_set(run, SEG_SET_POWER_MODE, code & 3);
-        SEG_SAY(run, index, "DISCTL frame rate %s, %s",
-                seg_setting_text(chip, run->state, SEG_SET_FRAME_RATE).text,
+        SEG_SAY(run, index, "DISCTL frame rate %s, %s", rate_text(run, index).text,
                 seg_setting_text(chip, run->state, SEG_SET_POWER_MODE).text);
     } else if (code < 0x78) {
         apply_icset(run, index, code);
-    } else if (code < 0x7C) {
+    } else if (code < MODESET) {
         seg_run_set(run, SEG_SET_ALL_ON, (code >> 1) & 1);
         seg_run_set(run, SEG_SET_ALL_OFF, code & 1);
         SEG_SAY(run, index, "APCTL %s", pixels[code & 3]);
     } else if (chip->mode_count > 0) {
         seg_run_set(run, SEG_SET_MODE, code & 3);
+        own(run->state)->mode_chosen = true;
         SEG_SAY(run, index, "MODESET %s", seg_setting_text(chip, run->state, SEG_SET_MODE).text);
     } else {
         seg_run_flag(run, SEG_RULE_UNKNOWN_COMMAND, index, seg_run_byte(run, index));
@@ -213,13 +294,10 @@ apply(SegRun *run)
         apply_read(run);
         return;
     }
-    for (uint32_t index = 1; index < run->frame->count; index++) {
-        apply_command(run, index);
-        if ((seg_run_byte(run, index) & MORE_COMMANDS) == 0) {
-            apply_data(run, index + 1);
-            return;
-        }
-    }
+
+    const uint32_t data = seg_run_chained_commands(run, apply_command);
+    if (data != 0)
+        apply_data(run, data);
 }
 
 static void
@@ -235,6 +313,14 @@ outputs(const SegChip *chip, const SegState *state, SegOutputs *result)
     }
 }
 
+/* The data byte that stands for the RAM from `cell` on. */
+static uint8_t
+packed(const SegChip *chip, const SegRam *ram, uint32_t cell, uint32_t duty)
+{
+    return (uint8_t)((ram->cell[cell] & (0xFF00U >> duty)) |
+                     ram->cell[(cell + 1) % chip->ram_cells] >> duty);
+}
+
 static uint8_t
 answer(const SegChip *chip, const SegQuestion *question)
 {
@@ -242,30 +328,71 @@ answer(const SegChip *chip, const SegQuestion *question)
     const uint32_t cell = (uint32_t)MAX(state->setting[SEG_SET_POINTER], 0);
     const uint32_t duty = modes[MAX(state->setting[SEG_SET_MODE], 0)].grids;
 
-    if (cell >= chip->ram_cells)
-        return 0;
-    return (uint8_t)((state->ram.cell[cell] & (0xFF00U >> duty)) |
-                     state->ram.cell[(cell + 1) % chip->ram_cells] >> duty);
+    return cell < chip->ram_cells ? packed(chip, &state->ram, cell, duty) : 0;
+}
+
+/* Soft reset, DISCTL, EVRSET, and where there is a choice, the mode. */
+static void
+encode_setup(const SegChip *chip, const SegWish *wish, GArray *messages)
+{
+    const int address = seg_wish_address_byte(chip, wish);
+    const int mode = seg_wish_value(wish, SEG_SET_MODE, 0);
+    const int last = chip->ram_cells - 1;
+    SegMessage *setup = seg_message_new(messages, 4, address, 0xF6,
+                                        0xE0 | seg_wish_value(wish, SEG_SET_FRAME_RATE, 0) << 2 |
+                                            seg_wish_value(wish, SEG_SET_POWER_MODE, 2),
+                                        0xC0 | seg_wish_value(wish, SEG_SET_CONTRAST, 0));
+
+    /* In 6 COM, a byte for the last cell would spill into the first, so it goes ahead in 8 COM. */
+    if (modes[mode].grids == 6) {
+        seg_message_add(setup, (uint32_t)last << 8 | wish->ram.cell[last], 16);
+        setup = seg_message_new(messages, 1, address);
+    }
+    if (chip->mode_count > 0)
+        seg_message_add(setup, MORE_COMMANDS | MODESET | (uint32_t)mode, 8);
+    seg_message_add(setup, 0x00, 8);
+}
+
+/* In 6 COM a byte fills one cell and a third of the next, so the odd cells need a second burst. */
+static void
+encode_ram(const SegChip *chip, const SegWish *wish, GArray *messages)
+{
+    const uint32_t duty = modes[seg_wish_value(wish, SEG_SET_MODE, 0)].grids;
+    const uint32_t step = duty == 8 ? 1 : 2;
+
+    for (uint32_t first = 0; first < (duty == 6 ? 2U : 1U); first++) {
+        SegMessage *burst = seg_message_new(messages, 2, seg_wish_address_byte(chip, wish), first);
+        for (uint32_t cell = first; cell + step <= chip->ram_cells; cell += step)
+            seg_message_add(burst, packed(chip, &wish->ram, cell, duty), 8);
+    }
 }
 
 static void
 encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
 {
     const int address = seg_wish_address_byte(chip, wish);
+    const int pixels =
+        seg_wish_value(wish, SEG_SET_ALL_ON, 0) << 1 | seg_wish_value(wish, SEG_SET_ALL_OFF, 0);
 
     if (step == SEG_STEP_SETUP) {
-        /* Soft reset, DISCTL and EVRSET at their defaults, and where there is a choice, 8 COM. */
-        SegMessage *setup = seg_message_new(messages, 4, address, 0xF6, 0xE2, 0xC0);
-        if (chip->mode_count > 0)
-            seg_message_add(setup, 0xFC, 8);
-        seg_message_add(setup, 0x00, 8);
+        encode_setup(chip, wish, messages);
     } else if (step == SEG_STEP_RAM) {
-        SegMessage *burst = seg_message_new(messages, 2, address, 0x00);
-        for (uint32_t cell = 0; cell < chip->ram_cells; cell++)
-            seg_message_add(burst, wish->ram.cell[cell], 8);
+        encode_ram(chip, wish, messages);
     } else if (step == SEG_STEP_CONTROL) {
-        seg_message_new(messages, 2, address, 0x74 | wish->on);
+        seg_message_new(messages, 2, address,
+                        0x70 | seg_wish_value(wish, SEG_SET_INVERSION, 1) << 2 | wish->on);
+        if (pixels != 0)
+            seg_message_new(messages, 2, address, 0x78 | pixels);
     }
+}
+
+/* Text LCDs at the same address send 40 and then data, which reads as EVRSET with no ADSET. */
+static double
+oddity(const SegRun *run)
+{
+    const uint32_t telling = SEG_DID_CARRY_ON | SEG_DID_SET | SEG_DID_RESET;
+
+    return (run->effect.did & telling) == (SEG_DID_CARRY_ON | SEG_DID_SET);
 }
 
 static const SegFamily family = {
@@ -274,7 +401,12 @@ static const SegFamily family = {
     .settings = settings,
     .outputs = outputs,
     .encode = encode,
+    .oddity = oddity,
+    .command_bits = 2,
+    .address_bits = 6,
     .setting_text = setting_text,
+    .range = range,
+    .message = message,
     .answer = answer,
     .reads_back = true,
 };

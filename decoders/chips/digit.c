@@ -224,15 +224,24 @@ key_name(const SegChip *chip, uint32_t key)
     return seg_label("KI%u/DIG%u", key / 4 + 1, key % 4 + 1);
 }
 
+static int
+control_byte(const SegChip *chip, const SegWish *wish)
+{
+    const int code = chip->brightness_levels > 0 ? wish->brightness % chip->brightness_levels : 0;
+    const int sleep = seg_wish_value(wish, SEG_SET_SLEEP, 0);
+
+    if (((const Variant *)chip->variant)->control == CONTROL_CH453)
+        return sleep << 7 | code << 5 | seg_wish_value(wish, SEG_SET_KEY_SCAN, 0) << 1 | wish->on;
+    return code << 4 | seg_wish_value(wish, SEG_SET_SEVEN_SEGMENT, 0) << 3 | sleep << 2 | wish->on;
+}
+
 static void
 encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
 {
     const Variant *variant = chip->variant;
-    const int code = chip->brightness_levels > 0 ? wish->brightness % chip->brightness_levels : 0;
 
     if (step == SEG_STEP_CONTROL) {
-        seg_message_new(messages, 2, CONTROL,
-                        code << (variant->control == CONTROL_CH453 ? 5 : 4) | wish->on);
+        seg_message_new(messages, 2, CONTROL, control_byte(chip, wish));
     } else if (step == SEG_STEP_READ_KEYS) {
         seg_message_new(messages, 1, 0x4F)->read_bytes = 1;
     } else if (step == SEG_STEP_RAM) {
@@ -241,12 +250,21 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
     }
 }
 
+/* A popular TM1650 library sends a control byte for each digit, to 48, 4A, 4C and 4E. */
+static double
+oddity(const SegRun *run)
+{
+    return run->effect.did == SEG_DID_DROP && (seg_run_byte(run, 0) & 0xF9) == CONTROL ? -0.9 : 0;
+}
+
 static const SegFamily family = {
     .apply = apply,
     .power_on = power_on,
     .settings = settings,
     .outputs = outputs,
     .encode = encode,
+    .oddity = oddity,
+    .command_bits = 3,
     .first_byte = first_byte,
     .keys = keys,
     .answer = answer,

@@ -37,6 +37,12 @@ seg_key_byte(const SegChip *chip, uint64_t keys, uint32_t index)
 /* Where the bytes after a first byte go, for parts with no I²C address. */
 typedef enum { SEG_FIRST_FOREIGN, SEG_FIRST_WRITES, SEG_FIRST_READS } SegFirstByte;
 
+typedef struct {
+    int first, last;
+} SegRange;
+
+#define SEG_NO_RANGE ((SegRange){0, -1})
+
 struct SegFamily {
     void (*apply)(SegRun *run); /* the frame has a whole byte, and the right I²C address if any */
     void (*power_on)(const SegChip *chip, SegState *state);
@@ -54,6 +60,9 @@ struct SegFamily {
     /* False leaves the wording to the common code. */
     bool (*setting_text)(const SegChip *chip, const SegState *state, SegSetting setting,
                          SegLabel *label);
+    /* Corrects the values that a driver can give a setting; they start as the usual ones. */
+    void (*range)(const SegChip *chip, SegSetting setting, SegRange *range);
+    char *(*message)(const SegChip *chip, const SegEvent *event); /* NULL for the usual one */
     uint64_t (*keys)(const SegChip *chip, const uint8_t *bytes, size_t count);
     SegLabel (*key_name)(const SegChip *chip, uint32_t key);
     /* The next byte that the chip sends, as in SegByte. RAM that was never written reads 0. */
@@ -66,6 +75,11 @@ struct SegFamily {
     /* For displays that change with time alone. After `expire`, the deadline is a later one. */
     SegTicks (*deadline)(const SegChip *chip, const SegState *state);
     void (*expire)(const SegChip *chip, SegState *state, SegTicks deadline);
+    /* What a frame with no finding still says against this chip or, below 0, what excuses a
+     * finding: from -1 to 1. */
+    double (*oddity)(const SegRun *run);
+    /* The bits of evidence in one command that the chip takes, and in its address. */
+    uint8_t command_bits, address_bits;
     bool reads_back; /* an I²C part that answers its read address */
     bool test_lights_all;
     bool takes_fragments; /* `apply` also gets frames with no whole byte, or no beginning */
@@ -130,6 +144,12 @@ int seg_run_need(SegRun *run, SegSetting setting);
 /* Takes the keys from the bytes after the first `first`, if the chip could have sent them. */
 void seg_run_keys(SegRun *run, uint32_t first);
 
+/*
+ * For I²C parts whose commands are chained by their top bit: applies each, with that bit cleared,
+ * and returns the index of the first data byte, or 0 if the frame ends among the commands.
+ */
+uint32_t seg_run_chained_commands(SegRun *run, void (*apply)(SegRun *, uint32_t index, uint8_t));
+
 /* Raises a rule on byte `index`, or on the whole frame for SEG_WHOLE_FRAME. */
 #define SEG_WHOLE_FRAME UINT32_MAX
 void seg_run_flag(SegRun *run, SegRule rule, uint32_t index, int32_t value);
@@ -160,6 +180,13 @@ void seg_outputs_add_common(SegOutputs *outputs, const SegRam *ram, uint32_t com
 /* Appends a message of `count` bytes, given as ints, and returns it for more. */
 SegMessage *seg_message_new(GArray *messages, uint32_t count, ...);
 void seg_message_add(SegMessage *message, uint32_t value, uint32_t bits);
+
+static inline int
+seg_wish_value(const SegWish *wish, SegSetting setting, int usual)
+{
+    return wish->chosen & SEG_BIT(setting) ? wish->setting[setting] : usual;
+}
+
 uint8_t seg_wish_address_byte(const SegChip *chip, const SegWish *wish);
 
 /* Clones whose datasheets give other limits. Each has its relative's id, and its own name. */

@@ -118,6 +118,23 @@ apply_port(SegRun *run, DataTarget target)
     seg_run_drop(run, SEG_RULE_EXTRA_BYTES, 2);
 }
 
+/* The last key byte is filled up with zeros. */
+static void
+check_key_bits(SegRun *run)
+{
+    const uint32_t last = run->chip->key_bytes;
+
+    if (last >= run->frame->count)
+        return;
+    for (uint32_t bit = 0; bit < 8; bit++) {
+        if ((seg_run_byte(run, last) & SEG_BIT(bit)) != 0 &&
+            seg_chip_key_name(run->chip, (last - 1) * 8 + bit).text[0] == '\0') {
+            seg_run_flag(run, SEG_RULE_KEY_BITS, last, seg_run_byte(run, last));
+            return;
+        }
+    }
+}
+
 static void
 apply_data(SegRun *run, uint8_t command)
 {
@@ -147,6 +164,8 @@ apply_data(SegRun *run, uint8_t command)
         if (run->state->setting[SEG_SET_KEY_SCAN] == 0)
             seg_run_flag(run, SEG_RULE_KEYS_STOPPED, 0, 0);
         seg_run_keys(run, 1);
+        if (variant->fixed_key_bits)
+            check_key_bits(run);
     } else {
         apply_port(run, target);
     }
@@ -343,17 +362,44 @@ best_mode(const SegChip *chip, const SegRam *ram)
 }
 
 static void
+range(const SegChip *chip, SegSetting setting, SegRange *values)
+{
+    if (setting == SEG_SET_KEY_SCAN)
+        *values = SEG_NO_RANGE;
+    else if (setting == SEG_SET_LED_PORT)
+        values->last = 0x0F;
+}
+
+static void
+encode_ram(const SegChip *chip, const SegWish *wish, GArray *messages)
+{
+    SegMessage *burst = NULL;
+
+    for (int cell = 0; cell < chip->ram_cells; cell++) {
+        if (burst == NULL || seg_wish_value(wish, SEG_SET_FIXED_ADDRESS, 0))
+            burst = seg_message_new(messages, 1, 0xC0 | cell);
+        seg_message_add(burst, wish->ram.cell[cell], 8);
+    }
+}
+
+static void
 encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
 {
-    const int data_command = variant_of(chip)->transposes ? 0x60 : 0x40;
+    const int data_command =
+        0x40 | seg_wish_value(wish, SEG_SET_STRAIGHT_MAP, variant_of(chip)->transposes) << 5 |
+        seg_wish_value(wish, SEG_SET_TEST, 0) << 3 |
+        seg_wish_value(wish, SEG_SET_FIXED_ADDRESS, 0) << 2;
 
-    if (step == SEG_STEP_SETUP && chip->mode_count > 0) {
-        seg_message_new(messages, 1, best_mode(chip, &wish->ram));
+    if (step == SEG_STEP_SETUP) {
+        if (chip->mode_count > 0)
+            seg_message_new(messages, 1,
+                            seg_wish_value(wish, SEG_SET_MODE, best_mode(chip, &wish->ram)));
+        if (wish->chosen & SEG_BIT(SEG_SET_LED_PORT))
+            seg_message_new(messages, 2, data_command | DATA_LED_PORT,
+                            wish->setting[SEG_SET_LED_PORT]);
     } else if (step == SEG_STEP_RAM) {
         seg_message_new(messages, 1, data_command);
-        SegMessage *burst = seg_message_new(messages, 1, 0xC0);
-        for (uint32_t cell = 0; cell < chip->ram_cells; cell++)
-            seg_message_add(burst, wish->ram.cell[cell], 8);
+        encode_ram(chip, wish, messages);
     } else if (step == SEG_STEP_CONTROL) {
         seg_message_new(messages, 1, 0x80 | wish->on << 3 | (wish->brightness - 1));
     } else if (step == SEG_STEP_READ_KEYS) {
@@ -367,7 +413,9 @@ const SegFamily seg_grid_family = {
     .settings = settings,
     .outputs = outputs,
     .encode = encode,
+    .command_bits = 2,
     .first_byte = first_byte,
+    .range = range,
     .duty = duty,
     .keys = keys,
     .answer = answer,

@@ -19,10 +19,11 @@ typedef struct {
     int8_t power_on_mode;  /* SEG_UNKNOWN where no source gives it */
     const uint16_t *lines; /* for each mode, which of a grid's 16 RAM bits have a segment line */
     SegKeyLayout keys;
-    bool wraps;         /* auto-increment goes on at 00, rather than off the end */
-    bool transposes;    /* b5 of the data command chooses the map */
-    bool scan_needs_on; /* key scan starts with the first display-on */
-    bool has_ports;     /* LED and switch ports */
+    bool wraps;          /* auto-increment goes on at 00, rather than off the end */
+    bool transposes;     /* b5 of the data command chooses the map */
+    bool scan_needs_on;  /* key scan starts with the first display-on */
+    bool fixed_key_bits; /* the datasheet promises zeros after the last key */
+    bool has_ports;      /* LED and switch ports */
 } SegGridVariant;
 
 extern const SegFamily seg_grid_family;

@@ -140,6 +140,7 @@ const SegChip seg_grid_chips[] = {
                 .lines = LINES(0x0FF, 0x1FF, 0x3FF, 0x7FF),
                 .keys = SEG_KEYS_PACKED_2,
                 .transposes = true,
+                .fixed_key_bits = true,
                 .scan_needs_on = true,
             },
     },

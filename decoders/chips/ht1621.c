@@ -170,8 +170,11 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
 {
     if (step == SEG_STEP_SETUP) {
         add_command(messages, 0x18); /* RC clock */
-        add_command(messages, 0x29); /* 4 COM, 1/3 bias */
-        add_command(messages, 0x01);
+        add_command(messages, 0x20 | seg_wish_value(wish, SEG_SET_MODE, 2) << 2 |
+                                  (seg_wish_value(wish, SEG_SET_BIAS, 3) == 3));
+        add_command(messages, !seg_wish_value(wish, SEG_SET_SLEEP, 0));
+        if (wish->chosen & SEG_BIT(SEG_SET_TEST))
+            add_command(messages, wish->setting[SEG_SET_TEST] ? 0xE0 : 0xE3);
     } else if (step == SEG_STEP_RAM) {
         SegMessage *burst = seg_message_new(messages, 0);
         seg_message_add(burst, ID_WRITE << 6, 9);
@@ -188,6 +191,7 @@ static const SegFamily family = {
     .settings = settings,
     .outputs = outputs,
     .encode = encode,
+    .command_bits = 3,
 };
 
 /*

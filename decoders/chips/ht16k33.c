@@ -129,12 +129,19 @@ key_name(const SegChip *chip, uint32_t key)
 }
 
 static void
+range(const SegChip *chip, SegSetting setting, SegRange *values)
+{
+    if (setting == SEG_SET_BLINK)
+        values->last = 3;
+}
+
+static void
 encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
 {
     const int address = seg_wish_address_byte(chip, wish);
 
     if (step == SEG_STEP_SETUP) {
-        seg_message_new(messages, 2, address, 0x21);
+        seg_message_new(messages, 2, address, 0x20 | !seg_wish_value(wish, SEG_SET_SLEEP, 0));
         seg_message_new(messages, 2, address, 0xA0);
     } else if (step == SEG_STEP_RAM) {
         SegMessage *burst = seg_message_new(messages, 2, address, 0x00);
@@ -142,7 +149,8 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
             seg_message_add(burst, wish->ram.cell[cell], 8);
     } else if (step == SEG_STEP_CONTROL) {
         seg_message_new(messages, 2, address, 0xE0 | (wish->brightness - 1));
-        seg_message_new(messages, 2, address, 0x80 | wish->on);
+        seg_message_new(messages, 2, address,
+                        0x80 | seg_wish_value(wish, SEG_SET_BLINK, 0) << 1 | wish->on);
     } else {
         seg_message_new(messages, 2, address, KEY_RAM);
         seg_message_new(messages, 1, address | 1)->read_bytes = chip->key_bytes;
@@ -155,7 +163,10 @@ static const SegFamily family = {
     .settings = settings,
     .outputs = outputs,
     .encode = encode,
+    .command_bits = 3,
+    .address_bits = 2,
     .key_name = key_name,
+    .range = range,
     .answer = answer,
     .reads_back = true,
 };

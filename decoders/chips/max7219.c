@@ -309,6 +309,29 @@ duty(const SegChip *chip, int level)
 }
 
 static void
+range(const SegChip *chip, SegSetting setting, SegRange *values)
+{
+    if (setting == SEG_SET_DECODE)
+        values->last = 0xFF;
+    else if (setting == SEG_SET_SCAN_LIMIT)
+        values->last = 7;
+}
+
+/* A decoded digit takes the pattern's Code B, which is a blank where it has none. */
+static uint32_t
+digit_data(const SegWish *wish, uint32_t cell)
+{
+    const uint8_t pattern = wish->ram.cell[cell];
+    uint32_t code = 0;
+
+    if ((seg_wish_value(wish, SEG_SET_DECODE, 0) & SEG_BIT(cell % 8)) == 0)
+        return pattern;
+    while (code < 15 && code_b[code] != (pattern & 0x7F))
+        code++;
+    return code | (pattern & 0x80);
+}
+
+static void
 add_to_all(GArray *messages, uint32_t units, uint32_t target, uint32_t data)
 {
     SegMessage *message = seg_message_new(messages, 0);
@@ -323,9 +346,9 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
     const uint32_t units = CLAMP(wish->ram.size / 8U, 1, SEG_CHAIN_MAX);
 
     if (step == SEG_STEP_SETUP) {
-        add_to_all(messages, units, TEST, 0);
-        add_to_all(messages, units, DECODE, 0);
-        add_to_all(messages, units, SCAN_LIMIT, 7);
+        add_to_all(messages, units, TEST, seg_wish_value(wish, SEG_SET_TEST, 0));
+        add_to_all(messages, units, DECODE, seg_wish_value(wish, SEG_SET_DECODE, 0));
+        add_to_all(messages, units, SCAN_LIMIT, seg_wish_value(wish, SEG_SET_SCAN_LIMIT, 7));
     } else if (step == SEG_STEP_CONTROL) {
         add_to_all(messages, units, INTENSITY, wish->brightness - 1U);
         add_to_all(messages, units, RUNNING, wish->on);
@@ -333,7 +356,7 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
     for (uint32_t digit = 0; step == SEG_STEP_RAM && digit < 8; digit++) {
         SegMessage *message = seg_message_new(messages, 0);
         for (uint32_t position = units; position-- > 0;)
-            seg_message_add(message, (digit + 1) << 8 | wish->ram.cell[position * 8 + digit], 16);
+            seg_message_add(message, (digit + 1) << 8 | digit_data(wish, position * 8 + digit), 16);
     }
 }
 
@@ -343,11 +366,13 @@ static const SegFamily family = {
     .settings = settings,
     .outputs = outputs,
     .encode = encode,
+    .command_bits = 2,
     .init = init,
     .unit_setting = unit_setting,
     .switch_on = switch_on,
     .test_lights_all = true,
     .takes_fragments = true,
+    .range = range,
     .lit = lit,
     .patterns = patterns,
     .duty = duty,

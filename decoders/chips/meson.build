@@ -10,6 +10,7 @@ core_sources += files(
   'max7219.c',
   'pcf8576.c',
   'run.c',
+  'settings.c',
   'table.c',
   'words.c',
 )

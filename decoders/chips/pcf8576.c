@@ -2,7 +2,6 @@
 #include "decoders/chips/family.h"
 
 #define CELLS 40
-#define MORE_COMMANDS 0x80
 
 typedef struct {
     int8_t device; /* this chip's sub-address, taken from the first data written */
@@ -34,10 +33,8 @@ power_on(const SegChip *chip, SegState *state)
 }
 
 static void
-apply_command(SegRun *run, uint32_t index)
+apply_command(SegRun *run, uint32_t index, uint8_t code)
 {
-    const uint8_t code = seg_run_byte(run, index) & ~MORE_COMMANDS;
-
     if (code < 0x40) {
         seg_run_set(run, SEG_SET_POINTER, code);
         SEG_SAY(run, index, "pointer %02X", code);
@@ -134,14 +131,10 @@ apply_data(SegRun *run, uint32_t first_index)
 static void
 apply(SegRun *run)
 {
-    for (uint32_t index = 1; index < run->frame->count; index++) {
-        apply_command(run, index);
-        if ((seg_run_byte(run, index) & MORE_COMMANDS) == 0) {
-            if (index + 1 < run->frame->count)
-                apply_data(run, index + 1);
-            return;
-        }
-    }
+    const uint32_t data = seg_run_chained_commands(run, apply_command);
+
+    if (data != 0 && data < run->frame->count)
+        apply_data(run, data);
 }
 
 static bool
@@ -171,19 +164,52 @@ patterns(const SegState *state, SegRam *result)
 }
 
 static void
+range(const SegChip *chip, SegSetting setting, SegRange *values)
+{
+    if (setting == SEG_SET_BLINK || setting == SEG_SET_DEVICE)
+        values->last = 7;
+}
+
+static int
+mode_command(const SegWish *wish, bool on)
+{
+    return 0x40 | seg_wish_value(wish, SEG_SET_POWER_MODE, 0) << 4 | on << 3 |
+           (seg_wish_value(wish, SEG_SET_BIAS, 3) == 2) << 2 |
+           seg_wish_value(wish, SEG_SET_MODE, 0);
+}
+
+/* A burst of whole bytes from `first` on, as far as they fit. */
+static void
+add_burst(const SegChip *chip, const SegWish *wish, uint32_t first, GArray *messages)
+{
+    const uint32_t commons = modes[seg_wish_value(wish, SEG_SET_MODE, 0)].grids;
+    const uint32_t step = (8 + commons - 1) / commons;
+    SegMessage *burst = seg_message_new(messages, 3, seg_wish_address_byte(chip, wish),
+                                        0xE0 | seg_wish_value(wish, SEG_SET_DEVICE, 0), first);
+
+    for (uint32_t cell = first; cell + step <= chip->ram_cells; cell += step) {
+        for (uint32_t bit = 0; bit < 8; bit++)
+            seg_message_add(burst, wish->ram.cell[cell + bit / commons] >> bit % commons, 1);
+    }
+}
+
+static void
 encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
 {
     const int address = seg_wish_address_byte(chip, wish);
 
     if (step == SEG_STEP_SETUP) {
-        /* Off, 4 COM, 1/3 bias; no blinking; bank 0. */
-        seg_message_new(messages, 4, address, 0xC0, 0xF0, 0x78);
+        seg_message_new(messages, 4, address, 0x80 | mode_command(wish, false),
+                        0xF0 | seg_wish_value(wish, SEG_SET_BLINK, 0),
+                        0x78 | seg_wish_value(wish, SEG_SET_INPUT_BANK, 0) << 1 |
+                            seg_wish_value(wish, SEG_SET_OUTPUT_BANK, 0));
     } else if (step == SEG_STEP_RAM) {
-        SegMessage *burst = seg_message_new(messages, 3, address, 0xE0, 0x00);
-        for (uint32_t cell = 0; cell < CELLS; cell++)
-            seg_message_add(burst, seg_reverse_bits(wish->ram.cell[cell]) >> 4, 4);
+        add_burst(chip, wish, 0, messages);
+        /* In 3 COM a byte leaves out its third cell's last bit, which a shifted burst reaches. */
+        if (modes[seg_wish_value(wish, SEG_SET_MODE, 0)].grids == 3)
+            add_burst(chip, wish, 1, messages);
     } else if (step == SEG_STEP_CONTROL) {
-        seg_message_new(messages, 2, address, wish->on ? 0x48 : 0x40);
+        seg_message_new(messages, 2, address, mode_command(wish, wish->on));
     }
 }
 
@@ -193,7 +219,10 @@ static const SegFamily family = {
     .settings = settings,
     .outputs = outputs,
     .encode = encode,
+    .command_bits = 2,
+    .address_bits = 2,
     .init = init,
+    .range = range,
     .patterns = patterns,
 };
 

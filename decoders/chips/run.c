@@ -154,6 +154,17 @@ seg_run_keys(SegRun *run, uint32_t first)
     }
 }
 
+uint32_t
+seg_run_chained_commands(SegRun *run, void (*apply)(SegRun *, uint32_t index, uint8_t))
+{
+    for (uint32_t index = 1; index < run->frame->count; index++) {
+        apply(run, index, seg_run_byte(run, index) & 0x7F);
+        if ((seg_run_byte(run, index) & 0x80) == 0)
+            return index + 1;
+    }
+    return 0;
+}
+
 static void
 apply_addressed(SegRun *run)
 {

@@ -123,3 +123,12 @@ seg_meaning_free(SegMeaning *meaning)
     g_free(meaning->summary);
     g_free(meaning);
 }
+
+char *
+seg_chip_event_message(const SegChip *chip, const SegEvent *event)
+{
+    if (event->rule == SEG_RULE_KEY_BITS)
+        return g_strdup_printf("key byte %02X has bits set that the %s always sends as 0",
+                               event->value, chip->name);
+    return chip->family->message != NULL ? chip->family->message(chip, event) : NULL;
+}

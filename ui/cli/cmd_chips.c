@@ -1,5 +1,45 @@
+#include "decoders/chips/settings.h"
 #include "ui/cli/cli.h"
 #include "ui/cli/output.h"
+
+static json_t *
+json_volts(double volts)
+{
+    return volts > 0 ? json_real(volts) : json_null();
+}
+
+static json_t *
+json_threshold(SegThreshold threshold)
+{
+    if (threshold.mv == 0 && threshold.percent == 0)
+        return json_null();
+    return json_pack("{sf}", threshold.mv != 0 ? "volts" : "of_supply",
+                     seg_threshold_volts(threshold, 1));
+}
+
+static json_t *
+json_supply(const SegSupply *supply)
+{
+    return json_pack("{so so so so so so}", "min_volts", json_volts(supply->min_mv / 1000.0),
+                     "max_volts", json_volts(supply->max_mv / 1000.0), "reset_min_volts",
+                     json_volts(supply->reset_min_mv / 1000.0), "reset_max_volts",
+                     json_volts(supply->reset_max_mv / 1000.0), "vil", json_threshold(supply->vil),
+                     "vih", json_threshold(supply->vih));
+}
+
+static json_t *
+json_settings(const SegChip *chip)
+{
+    json_t *settings = json_object();
+
+    for (SegSetting setting = 0; setting < SEG_SET_COUNT; setting++) {
+        if (!seg_chip_can_set(chip, setting))
+            continue;
+        g_autofree char *choices = seg_setting_choices(chip, setting);
+        json_object_set_new(settings, seg_setting_name(setting), json_string(choices));
+    }
+    return settings;
+}
 
 static json_t *
 json_chip(const SegChip *chip)
@@ -25,9 +65,10 @@ json_chip(const SegChip *chip)
                                   limit->basis == SEG_LIMIT_STATED ? json_integer(limit->ns)
                                                                    : json_null()));
     }
-    return json_pack("{ss ss so ss ss so si so}", "id", chip->id, "name", chip->name, "aliases",
-                     aliases, "drives", chip->drives, "bus", bus, "pins", pins, "ram_cells",
-                     (int)chip->ram_cells, "limits", limits);
+    return json_pack("{ss ss so ss ss so si so so so}", "id", chip->id, "name", chip->name,
+                     "aliases", aliases, "drives", chip->drives, "bus", bus, "pins", pins,
+                     "ram_cells", (int)chip->ram_cells, "limits", limits, "supply",
+                     json_supply(&chip->supply), "settings", json_settings(chip));
 }
 
 static void
@@ -63,6 +104,48 @@ print_limits(const SegChip *chip)
 }
 
 static void
+print_threshold(const char *words, SegThreshold threshold)
+{
+    const double volts = seg_threshold_volts(threshold, 1);
+
+    if (volts > 0)
+        seg_print("%s %g %s\n", words, volts, threshold.mv != 0 ? "V" : "VDD");
+}
+
+static void
+print_supply(const SegSupply *supply)
+{
+    if (supply->max_mv == 0)
+        seg_print("Supply      not checked: no sourced range\n");
+    else
+        seg_print("Supply      %g to %g V\n", supply->min_mv / 1000.0, supply->max_mv / 1000.0);
+    if (supply->reset_max_mv != 0)
+        seg_print("Reset level %g to %g V\n", supply->reset_min_mv / 1000.0,
+                  supply->reset_max_mv / 1000.0);
+    print_threshold("Input low   VIL at most", supply->vil);
+    print_threshold("Input high  VIH at least", supply->vih);
+}
+
+static void
+print_settings(const SegChip *chip)
+{
+    bool first = true;
+
+    for (SegSetting setting = 0; setting < SEG_SET_COUNT; setting++) {
+        if (!seg_chip_can_set(chip, setting))
+            continue;
+        if (first)
+            seg_print_styled(SEG_STYLE_BOLD, "\n%-16s %s\n", "Setting",
+                             "Values for drive --set NAME=VALUE");
+        first = false;
+
+        g_autofree char *choices = seg_setting_choices(chip, setting);
+        seg_print("%-16s ", seg_setting_name(setting));
+        seg_print_wrapped(17, choices);
+    }
+}
+
+static void
 print_chip(const SegChip *chip)
 {
     g_autofree char *bus = seg_chip_bus_text(chip);
@@ -87,7 +170,10 @@ print_chip(const SegChip *chip)
         seg_print("Brightness  %u levels\n", chip->brightness_levels);
     if (chip->reset_ns > 0)
         seg_print("Reset       up to %s after power-on\n", seg_label_duration(chip->reset_ns).text);
+    if (chip->ram_cells > 0)
+        print_supply(&chip->supply);
     print_limits(chip);
+    print_settings(chip);
 }
 
 static SegExit
