@@ -179,12 +179,12 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
                                 "RAM that is read back differs from what was written.",
                                 "Check the supply for dips and the bus for noise.",
                                 "A BL55088 that was reset by a dip reads back zeros."},
-    [SEG_RULE_FRAME_LENGTH] =
-        {"protocol.frame-length", WARNING,
-         "A MAX7219 frame does not have 16 bits for each chip. Each chip latches whichever 16 bits "
-         "it holds.",
-         "Send one word for each chip, with no-ops for those that should not change.",
-         "0A 06 0B latches 06 0B, and so writes a digit."},
+    [SEG_RULE_FRAME_LENGTH] = {"protocol.frame-length", WARNING,
+                               "A frame does not have the number of bits that the chip latches: 16 "
+                               "for each MAX7219, or one block of a CCB chip.",
+                               "Send one word for each MAX7219, with no-ops for those that should "
+                               "not change; send a CCB block whole.",
+                               "0A 06 0B latches 06 0B, and so writes a digit."},
     [SEG_RULE_RUNT] = {"protocol.runt-frame", NOTE, "A frame holds no whole byte.",
                        "Nothing, if it comes at start-up or as a habit of the driver.",
                        "The pins go low for a moment as they become outputs."},
@@ -254,9 +254,10 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
                                "A BCT72328 is polled before its first display-on."},
     [SEG_RULE_LOW_CONTRAST_MARGIN] =
         {"state.contrast-margin", NOTE,
-         "BL55088 contrast steps 1 to 4 leave less than the 0.6 V between VLCD and V0 that the "
-         "datasheet asks for.",
-         "Use step 0, or step 5 or above.", "EVRSET 42."},
+         "A BL55088 contrast step puts V0 under 2.5 V, or within 0.6 V of VLCD, where the "
+         "datasheet calls the output unstable. A measured supply is taken for VLCD.",
+         "Use step 0, or a step that suits VLCD: 5 to 15 at 5 V, and only 8 to 10 at 3.3 V.",
+         "EVRSET 42."},
     [SEG_RULE_ASSUMED] =
         {"state.assumed", NOTE,
          "Decoding needs a setting that the capture does not show, so its power-on value is "
