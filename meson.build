@@ -14,8 +14,8 @@ add_project_link_arguments('-Wl,--gc-sections', language: 'c')
 glib = dependency('glib-2.0', version: '>= 2.68')
 libm = cc.find_library('m')
 core_deps = [glib, libm, dependency('threads'), dependency('dl'), dependency('libdeflate'),
-  dependency('zlib')]
-ui_deps = [dependency('jansson'), dependency('ncursesw')]
+  dependency('zlib'), dependency('jansson')]
+ui_deps = [dependency('ncursesw')]
 
 # These are loaded when a command needs them, so only their headers are used here.
 config = configuration_data()
