@@ -1,4 +1,4 @@
-/* The rules that hold for every chip: acknowledgement, broken frames and start-up. */
+/* The rules that hold for every chip: acknowledgement, broken frames and unwritten RAM. */
 #include "decoders/private.h"
 
 #define NEIGHBOUR_FRAMES 3
@@ -139,6 +139,27 @@ audit_reset_time(SegDecoder *decoder, const SegFrame *frame)
     }
 }
 
+/* Cells that the driver never writes may not be wired, so only those that it does are timed. */
+static void
+audit_late_write(SegDecoder *decoder, const SegFrame *frame)
+{
+    SegAudit *audit = &decoder->audit;
+    const SegRam *ram = &decoder->state.ram;
+    uint32_t unknown = 0;
+
+    for (uint32_t cell = 0; cell < ram->size; cell++)
+        unknown += ram->known[cell] == 0;
+    if (unknown == audit->unknown_cells)
+        return;
+    audit->unknown_cells = unknown;
+
+    const uint32_t left = seg_state_unwritten_on_show(decoder->config.chip, &decoder->state);
+    if (left < audit->unwritten && audit->lit == 1)
+        decoder->totals.unwritten_ns = (double)seg_span(audit->shown_since, frame->end) *
+                                       seg_tick_ns(&decoder->config.timebase);
+    audit->unwritten = left;
+}
+
 static void
 audit_own_frame(SegDecoder *decoder, const SegRun *run)
 {
@@ -166,8 +187,13 @@ audit_own_frame(SegDecoder *decoder, const SegRun *run)
         audit->written = true;
         audit->first_write = frame->start;
     }
+    if ((did & SEG_DID_WRITE) && audit->unwritten > 0)
+        audit_late_write(decoder, frame);
+    seg_startup_frame(decoder, run);
     if (run->effect.settings != 0)
         seg_audit_state(decoder, frame->start);
+    if (run->chip->bus.ninth == SEG_NINTH_ACK)
+        seg_lapse_frame(decoder, run);
 }
 
 void
@@ -210,14 +236,19 @@ audit_switch_on(SegDecoder *decoder, SegTicks time)
 {
     const int32_t cells =
         (int32_t)seg_state_unwritten_on_show(decoder->config.chip, &decoder->state);
+    const bool forbidden = decoder->config.from_power_on && decoder->audit.power_on_seen &&
+                           decoder->config.chip->ram_before_on;
     const SegEvent event = {
         .rule = SEG_RULE_ON_BEFORE_RAM,
-        .severity = decoder->audit.power_on_seen ? SEG_SEVERITY_WARNING : SEG_SEVERITY_NOTE,
+        .severity = forbidden ? SEG_SEVERITY_WARNING : SEG_SEVERITY_NOTE,
         .start = time,
         .end = time,
         .value = cells,
     };
 
+    decoder->audit.shown_since = time;
+    decoder->audit.unwritten = (uint32_t)cells;
+    decoder->audit.unknown_cells = UINT32_MAX;
     if (cells > 0)
         seg_decoder_raise(decoder, &event, NULL);
 }
@@ -241,6 +272,7 @@ seg_audit_state(SegDecoder *decoder, SegTicks time)
     if (forced && !audit->forced)
         audit->all_on = time;
     audit->ever_on = audit->ever_on || on;
+    audit->woke = audit->woke || state->setting[SEG_SET_SLEEP] == 0;
     audit->forced = forced;
     audit->lit = lit;
 }
@@ -301,22 +333,17 @@ void
 seg_audit_finish(SegDecoder *decoder)
 {
     const SegAudit *audit = &decoder->audit;
-    SegDark why = SEG_DARK_NOT;
-    const int lit = seg_state_lit(decoder->config.chip, &decoder->state, &why);
+    const int lit = seg_state_lit(decoder->config.chip, &decoder->state, NULL);
 
     finish_acks(decoder);
     excuse_other_devices(decoder);
     seg_wires_finish(decoder);
-    if (decoder->totals.own_frames == 0)
+    if (decoder->totals.own_frames == 0 && decoder->startup.frames == 0)
         seg_decoder_flag(decoder, SEG_RULE_NO_TRAFFIC, decoder->first_time, decoder->first_time, 0);
     if (decoder->config.timebase.kind == SEG_TIMES_UNKNOWN)
         seg_decoder_flag(decoder, SEG_RULE_NO_RATE, decoder->first_time, decoder->first_time, 0);
     if (audit->forced && lit == 1)
         seg_decoder_flag(decoder, SEG_RULE_TEST_MODE, audit->all_on, audit->all_on, 0);
-    if (audit->written && !audit->ever_on)
-        seg_decoder_flag(decoder, SEG_RULE_NEVER_ON, audit->first_write, audit->first_write,
-                         audit->power_on_seen || lit == 0);
-    if (audit->ever_on && lit == 0)
-        seg_decoder_flag(decoder, SEG_RULE_DISPLAY_OFF, audit->darkened, audit->darkened,
-                         (int32_t)why);
+    seg_lapse_finish(decoder);
+    seg_startup_finish(decoder);
 }

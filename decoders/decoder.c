@@ -1,4 +1,6 @@
 /* Joins bus and chip, and follows holes and the supply. */
+#include <string.h>
+
 #include "decoders/private.h"
 
 void
@@ -6,13 +8,37 @@ seg_decoder_raise(SegDecoder *decoder, const SegEvent *event, const char *text)
 {
     SegTally *tally = &decoder->tallies[event->rule];
 
-    if (tally->count++ == 0 || event->severity > tally->first.severity) {
+    decoder->frame_too_fast |= seg_rule_is_limit(event->rule);
+    if (!decoder->judging)
+        return;
+    if (tally->count++ == 0 || event->severity > tally->first.severity ||
+        (event->severity == tally->first.severity && text != NULL && tally->text == NULL)) {
         tally->first = *event;
         g_free(tally->text);
         tally->text = g_strdup(text);
     }
     if (decoder->sink.event != NULL)
         decoder->sink.event(decoder->sink.user, event);
+}
+
+void
+seg_decoder_reword(SegDecoder *decoder, SegRule rule, const char *text)
+{
+    g_free(decoder->tallies[rule].text);
+    decoder->tallies[rule].text = g_strdup(text);
+}
+
+void
+seg_decoder_excuse(SegDecoder *decoder, SegRule rule, const char *remark)
+{
+    g_free(decoder->tallies[rule].excuse);
+    decoder->tallies[rule].excuse = g_strdup(remark);
+}
+
+void
+seg_decoder_waive(SegDecoder *decoder, uint32_t limits)
+{
+    decoder->waived |= limits;
 }
 
 void
@@ -33,7 +59,10 @@ seg_decoder_flag(SegDecoder *decoder, SegRule rule, SegTicks start, SegTicks end
 static void
 on_event(void *user, const SegEvent *event)
 {
-    seg_decoder_raise(user, event, NULL);
+    SegDecoder *decoder = user;
+
+    if (!seg_rule_is_limit(event->rule) || !(decoder->waived & SEG_BIT(event->value)))
+        seg_decoder_raise(decoder, event, NULL);
 }
 
 static void
@@ -108,13 +137,32 @@ on_frame(void *user, const SegFrame *sent)
         .address = decoder->config.address,
         .flag = on_event,
         .user = decoder,
+        .supply_volts = decoder->config.supply_volts,
     };
     seg_run_frame(&run);
     seg_audit_frame(decoder, &run);
+    decoder->frame_too_fast = false;
     if (decoder->sink.frame != NULL) {
         const SegFrameReport report = {&frame, &before, &decoder->state, run.effect};
         decoder->sink.frame(decoder->sink.user, &report);
     }
+}
+
+static void
+regroup_frame(void *user, const SegFrame *frame)
+{
+    SegDecoder *decoder = user;
+
+    seg_regrouper_push(&decoder->regrouper, decoder->config.chip, &decoder->state, frame, on_frame,
+                       decoder);
+}
+
+static void
+cut_record(SegDecoder *decoder)
+{
+    seg_framer_cut(&decoder->framer);
+    if (decoder->config.mends.regroups)
+        seg_regrouper_flush(&decoder->regrouper, on_frame, decoder);
 }
 
 static void
@@ -124,7 +172,7 @@ attach_sink(SegDecoder *decoder, const SegSink *sink)
 
     const SegFramerHooks hooks = {
         .claim = on_first_byte,
-        .frame = on_frame,
+        .frame = decoder->config.mends.regroups ? regroup_frame : on_frame,
         .event = on_event,
         .mark = decoder->sink.mark != NULL ? on_mark : NULL,
         .user = decoder,
@@ -138,7 +186,10 @@ seg_decoder_new(const SegDecoderConfig *config, const SegSink *sink)
     SegDecoder *decoder = g_new0(SegDecoder, 1);
 
     decoder->config = *config;
+    decoder->judging = !config->has_judge_from;
+    seg_mender_init(&decoder->mender, &config->mends, config->chip, &config->pins);
     seg_framer_init(&decoder->framer, config);
+    decoder->framer.bus.lsb_first ^= config->mends.reversed;
     if (config->from_power_on)
         seg_state_init_power_on(config->chip, &decoder->state);
     else
@@ -155,8 +206,10 @@ seg_decoder_copy(const SegDecoder *decoder, const SegSink *sink)
     SegDecoder *copy = g_memdup2(decoder, sizeof *decoder);
 
     seg_framer_copy(&copy->framer, &decoder->framer);
-    for (size_t rule = 0; rule < SEG_RULE_COUNT; rule++)
+    for (size_t rule = 0; rule < SEG_RULE_COUNT; rule++) {
         copy->tallies[rule].text = g_strdup(decoder->tallies[rule].text);
+        copy->tallies[rule].excuse = g_strdup(decoder->tallies[rule].excuse);
+    }
     attach_sink(copy, sink);
     return copy;
 }
@@ -166,8 +219,10 @@ seg_decoder_free(SegDecoder *decoder)
 {
     if (decoder == NULL)
         return;
-    for (size_t rule = 0; rule < SEG_RULE_COUNT; rule++)
+    for (size_t rule = 0; rule < SEG_RULE_COUNT; rule++) {
         g_free(decoder->tallies[rule].text);
+        g_free(decoder->tallies[rule].excuse);
+    }
     seg_framer_clear(&decoder->framer);
     g_free(decoder);
 }
@@ -188,6 +243,10 @@ restart_state(SegDecoder *decoder, SegTicks time, bool power_on, bool unpowered)
     decoder->audit.power_on_seen = power_on;
     decoder->audit.power_on = time;
     decoder->audit.shown = false;
+    decoder->audit.unwritten = 0;
+    decoder->startup.hidden = true;
+    decoder->startup.reset = false;
+    decoder->lapse = (SegLapse){0};
     seg_audit_state(decoder, time);
     if (decoder->sink.state != NULL)
         decoder->sink.state(decoder->sink.user, time, state);
@@ -200,7 +259,7 @@ take_gap(SegDecoder *decoder, const SegBatch *batch)
     const SegTicks end = batch->count > 0 ? batch->edges[0].time : batch->until;
     const SegTicks start = decoder->begun ? MIN(decoder->last_time, end) : end;
 
-    seg_framer_cut(&decoder->framer);
+    cut_record(decoder);
     seg_decoder_raise(decoder, &(SegEvent){rule, SEG_SEVERITY_ERROR, start, end}, batch->gap_text);
     if (batch->gap != SEG_GAP_TRUNCATED) {
         decoder->supply_known = false;
@@ -218,9 +277,9 @@ take_supply(SegDecoder *decoder, SegTicks time, bool present)
     decoder->totals.edges[SEG_ROLE_VDD] += changed;
     if (!changed && present)
         return;
-    seg_framer_cut(&decoder->framer);
+    cut_record(decoder);
     if (changed && !present && decoder->totals.own_frames > 0)
-        seg_decoder_flag(decoder, SEG_RULE_POWER_LOST, time, time, 0);
+        seg_decoder_flag(decoder, SEG_RULE_POWER_LOST, time, time, SEG_LOSS_SUPPLY);
     restart_state(decoder, time, present, !present);
 }
 
@@ -240,31 +299,105 @@ push_with_supply(SegDecoder *decoder, const SegEdge *edges, size_t count, uint64
     seg_framer_push(&decoder->framer, edges + first, count - first);
 }
 
+static void
+take_edges(void *user, const SegEdge *edges, size_t count)
+{
+    SegDecoder *decoder = user;
+    const uint64_t vdd = seg_pin_mask(&decoder->config.pins, SEG_ROLE_VDD);
+
+    seg_startup_edges(decoder, edges, count);
+    if (vdd != 0)
+        push_with_supply(decoder, edges, count, vdd);
+    else
+        seg_framer_push(&decoder->framer, edges, count);
+}
+
+static void
+take_batch(SegDecoder *decoder, const SegBatch *batch)
+{
+    if (batch->gap != SEG_GAP_NONE)
+        take_gap(decoder, batch);
+    if (batch->count > 0 && !decoder->begun) {
+        decoder->begun = true;
+        decoder->first_time = batch->edges[0].time;
+        decoder->audit.power_on = decoder->first_time;
+    }
+    if (seg_mends_touch_edges(&decoder->config.mends))
+        seg_mender_push(&decoder->mender, batch, take_edges, decoder);
+    else
+        take_edges(decoder, batch->edges, batch->count);
+    decoder->last_time = batch->until;
+    seg_framer_idle(&decoder->framer, batch->until);
+    let_time_pass(decoder, decoder->framer.open ? decoder->framer.frame.start : batch->until);
+}
+
+static void
+forget_timing(SegTiming *timing, const SegDecoderConfig *config)
+{
+    SegTiming fresh;
+
+    seg_timing_init(&fresh, config);
+    seg_timing_clear(timing);
+    timing->histograms = fresh.histograms;
+    timing->held_count = 0;
+    memcpy(timing->stats, fresh.stats, sizeof fresh.stats);
+    memcpy(timing->watch, fresh.watch, sizeof fresh.watch);
+}
+
+/* What the chip is known to hold and to do is kept; what was counted is not. */
+static void
+begin_judging(SegDecoder *decoder)
+{
+    SegFramer *framer = &decoder->framer;
+    SegAudit *audit = &decoder->audit;
+    const bool supplied = decoder->totals.level[SEG_ROLE_VDD];
+
+    decoder->judging = true;
+    forget_timing(&framer->timing, &decoder->config);
+    framer->clk_edges = framer->dio_edges = framer->stb_edges = 0;
+    decoder->totals = (SegTotals){0};
+    decoder->totals.level[SEG_ROLE_VDD] = supplied;
+    decoder->wires = (SegWires){0};
+    audit->unanswered = audit->strays = (SegTally){0};
+    audit->neighbourly = audit->odd_frames = 0;
+    audit->unwritten = 0;
+    if (decoder->sink.afresh != NULL)
+        decoder->sink.afresh(decoder->sink.user);
+}
+
+/* Takes what lies before `judge_from`, and leaves the rest in the batch. */
+static void
+take_lead(SegDecoder *decoder, SegBatch *batch)
+{
+    const SegTicks from = decoder->config.judge_from;
+    SegBatch lead = *batch;
+
+    lead.count = 0;
+    while (lead.count < batch->count && batch->edges[lead.count].time < from)
+        lead.count++;
+    if (lead.count > 0) {
+        lead.until = from - 1;
+        take_batch(decoder, &lead);
+        batch->edges += lead.count;
+        batch->count -= lead.count;
+        batch->gap = SEG_GAP_NONE;
+    }
+    begin_judging(decoder);
+}
+
 void
 seg_decoder_push(SegDecoder *decoder, const SegBatch *batch)
 {
-    const uint64_t vdd = seg_pin_mask(&decoder->config.pins, SEG_ROLE_VDD);
+    SegBatch rest = *batch;
+    const SegTicks last = batch->count > 0 ? batch->edges[batch->count - 1].time : batch->until;
 
     if (decoder->config.timebase.kind == SEG_TIMES_ESTIMATED && batch->period_ns > 0) {
         decoder->config.timebase.period_ns = batch->period_ns;
         seg_timing_set_period(&decoder->framer.timing, batch->period_ns);
     }
-    if (batch->gap != SEG_GAP_NONE)
-        take_gap(decoder, batch);
-    if (batch->count > 0) {
-        if (!decoder->begun) {
-            decoder->begun = true;
-            decoder->first_time = batch->edges[0].time;
-            decoder->audit.power_on = decoder->first_time;
-        }
-        if (vdd != 0)
-            push_with_supply(decoder, batch->edges, batch->count, vdd);
-        else
-            seg_framer_push(&decoder->framer, batch->edges, batch->count);
-    }
-    decoder->last_time = batch->until;
-    seg_framer_idle(&decoder->framer, batch->until);
-    let_time_pass(decoder, decoder->framer.open ? decoder->framer.frame.start : batch->until);
+    if (!decoder->judging && MAX(last, batch->until) >= decoder->config.judge_from)
+        take_lead(decoder, &rest);
+    take_batch(decoder, &rest);
 }
 
 void
@@ -273,7 +406,10 @@ seg_decoder_finish(SegDecoder *decoder)
     if (decoder->finished)
         return;
     decoder->finished = true;
-    seg_framer_cut(&decoder->framer);
+    seg_wires_check_hang(decoder);
+    cut_record(decoder);
+    if (!decoder->judging)
+        begin_judging(decoder);
     seg_audit_finish(decoder);
 }
 
@@ -316,7 +452,13 @@ seg_decoder_totals(const SegDecoder *decoder, SegTotals *totals)
     *totals = decoder->totals;
     totals->start = decoder->first_time;
     totals->end = decoder->last_time;
-    totals->lopsided = decoder->wires.lopsided * 2 > decoder->wires.frames;
+    if (decoder->config.has_judge_from && totals->start < decoder->config.judge_from)
+        totals->start = MIN(decoder->config.judge_from, totals->end);
+    totals->lapses = decoder->lapse.count;
+    totals->startup = seg_startup_sign(decoder);
+    /* A simulator's edges have no slope, so there a short pulse is the driver's own. */
+    totals->lopsided = decoder->wires.lopsided * 2 > decoder->wires.frames &&
+                       decoder->config.timebase.kind != SEG_TIMES_EXACT;
     totals->edges[SEG_ROLE_CLK] = framer->clk_edges;
     totals->edges[SEG_ROLE_DIO] = framer->dio_edges;
     totals->edges[SEG_ROLE_STB] = framer->stb_edges;

@@ -1,7 +1,7 @@
 /* One display's decoder: edges in; frames, states and findings out. It does no I/O. */
 #pragma once
 
-#include "decoders/chip.h"
+#include "decoders/mend.h"
 
 typedef struct {
     const SegChip *chip;
@@ -9,8 +9,13 @@ typedef struct {
     uint8_t address; /* 7-bit I²C address; 0 takes the first that the chip can have and is used */
     SegTimebase timebase;
     bool from_power_on;
-    bool chip_detected; /* rather than named by the user */
-    bool histograms;    /* fills SegLimitResult.histogram, at a cost for every edge */
+    bool chip_detected;  /* rather than named by the user */
+    bool histograms;     /* fills SegLimitResult.histogram, at a cost for every edge */
+    SegMends mends;      /* a defect to read through */
+    double supply_volts; /* as measured; 0 where it is unknown */
+    /* State is carried in from before `judge_from`, but nothing there is counted or raised. */
+    bool has_judge_from;
+    SegTicks judge_from;
 } SegDecoderConfig;
 
 typedef struct {
@@ -31,6 +36,8 @@ typedef struct {
     /* The state changed without a frame: a hole, or the supply came or went. */
     void (*state)(void *user, SegTicks time, const SegState *state);
     void *user;
+    /* `judge_from` has come: the frames so far were passed on for their state alone. */
+    void (*afresh)(void *user);
 } SegSink;
 
 typedef struct SegDecoder SegDecoder;
@@ -54,15 +61,34 @@ void seg_decoder_peek(const SegDecoder *decoder, SegState *state);
 /* The start of the open frame, if there is one: no later frame can start before it. */
 bool seg_decoder_open_frame(const SegDecoder *decoder, SegTicks *start);
 
+/* Known to be dark, or a start-up that is in the capture has not lit it. */
+bool seg_decoder_is_dark(const SegDecoder *decoder);
+
+/* Whether the start-up is in the capture. */
+typedef enum {
+    SEG_STARTUP_UNSEEN,
+    SEG_STARTUP_INFERRED, /* the lines come up from nothing, or a set-up follows a quiet lead-in */
+    SEG_STARTUP_KNOWN,    /* the user says so, the supply comes up, or the chip is reset */
+} SegStartupSign;
+
+/* The value of a SEG_RULE_NEVER_ON event. */
+typedef enum { SEG_OMITS_PERHAPS, SEG_OMITS_DISPLAY_ON, SEG_OMITS_OSCILLATOR } SegOmission;
+/* The value of a SEG_RULE_POWER_LOST event: what shows the loss. */
+typedef enum { SEG_LOSS_SUPPLY, SEG_LOSS_MISSED_REFRESH, SEG_LOSS_SILENT } SegLoss;
+
 typedef struct {
-    SegTicks start; /* of the capture */
+    SegTicks start; /* of the capture, or `judge_from` */
     SegTicks end;
     uint64_t frames; /* those with a whole byte, other devices' included */
     uint64_t own_frames;
     uint64_t runts;
     uint64_t acks_due;
     uint64_t acks_missed;
-    bool lopsided; /* in most frames the clock is slow enough, yet high only briefly */
+    uint64_t lapses; /* how often the chip stopped answering for a refresh or more */
+    SegStartupSign startup;
+    double unwritten_ns; /* how long cells were on show before the driver wrote them */
+    bool hung;           /* the bus stops for good inside a frame; known at the finish */
+    bool lopsided;       /* in most frames the clock is slow enough, yet high only briefly */
     uint64_t edges[SEG_ROLE_COUNT];
     bool level[SEG_ROLE_COUNT]; /* the latest */
 } SegTotals;
@@ -71,6 +97,12 @@ void seg_decoder_totals(const SegDecoder *decoder, SegTotals *totals);
 
 /* For what only the caller can know. `text` replaces the usual message and may be NULL. */
 void seg_decoder_raise(SegDecoder *decoder, const SegEvent *event, const char *text);
+/* Gives a finding that has been raised a message that says more. */
+void seg_decoder_reword(SegDecoder *decoder, SegRule rule, const char *text);
+/* The rule's finding proves nothing: it becomes a note that ends in `remark`, and is no cause. */
+void seg_decoder_excuse(SegDecoder *decoder, SegRule rule, const char *remark);
+/* These limits, a bit for each SegLimitKind, are not judged: their times are not the driver's. */
+void seg_decoder_waive(SegDecoder *decoder, uint32_t limits);
 /* An analog channel's slowest edge: SEG_LIMIT_RISE or SEG_LIMIT_FALL. Call before finishing. */
 void seg_decoder_note_slope(SegDecoder *decoder, SegLimitKind kind, SegTicks time, double ns);
 
@@ -91,6 +123,7 @@ typedef struct {
     SegLimitKind kind;
     SegLimit limit;
     SegVerdict verdict;
+    bool waived;
     bool measured;
     double worst_ns;
     SegTicks worst_start;
@@ -115,6 +148,7 @@ typedef struct {
     bool timed; /* the next two are set */
     double worst_ns;
     double limit_ns;
+    bool excused;
 } SegFinding;
 
 /* A GArray of SegFinding that owns its messages: one for each rule, gravest first, then by time. */

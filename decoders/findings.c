@@ -11,6 +11,15 @@ seg_decoder_limits(const SegDecoder *decoder)
         if (decoder->config.chip->limits[kind].basis == SEG_LIMIT_ABSENT)
             continue;
         seg_timing_result(&decoder->framer.timing, (SegLimitKind)kind, &result);
+        result.waived = (decoder->waived & SEG_BIT(kind)) != 0;
+        if (result.waived) {
+            result.verdict = SEG_VERDICT_NOT_CHECKED;
+            result.violations = 0;
+            result.settling_rate = 0;
+        } else if (result.verdict == SEG_VERDICT_VIOLATION &&
+                   decoder->tallies[seg_limit_rule(result.kind)].excuse != NULL) {
+            result.verdict = SEG_VERDICT_UNRESOLVED;
+        }
         g_array_append_val(results, result);
     }
     return results;
@@ -43,7 +52,7 @@ add_violation(const SegDecoder *decoder, const GArray *limits, SegRule rule, GAr
 
     for (uint32_t i = 0; i < limits->len; i++) {
         const SegLimitResult *limit = &g_array_index(limits, SegLimitResult, i);
-        if (limit->verdict != SEG_VERDICT_VIOLATION || seg_limit_rule(limit->kind) != rule)
+        if (limit->violations == 0 || seg_limit_rule(limit->kind) != rule)
             continue;
         if (finding.count == 0) {
             const SegEvent worst = {rule, .value = (int32_t)limit->kind,
@@ -70,7 +79,7 @@ add_unresolved(const SegDecoder *decoder, const GArray *limits, GArray *findings
 
     for (uint32_t i = 0; i < limits->len; i++) {
         const SegLimitResult *limit = &g_array_index(limits, SegLimitResult, i);
-        if (limit->verdict != SEG_VERDICT_UNRESOLVED)
+        if (limit->verdict != SEG_VERDICT_UNRESOLVED || limit->violations > 0)
             continue;
         if (finding.count == 0) {
             finding = timed_finding(SEG_RULE_UNRESOLVED, limit);
@@ -90,6 +99,22 @@ add_unresolved(const SegDecoder *decoder, const GArray *limits, GArray *findings
         seg_label_rate(rate).text,
         estimated ? ", or add --exact-times if the times are exact" : "");
     g_array_append_val(findings, finding);
+}
+
+static void
+apply_excuses(const SegDecoder *decoder, GArray *findings)
+{
+    for (uint32_t i = 0; i < findings->len; i++) {
+        SegFinding *finding = &g_array_index(findings, SegFinding, i);
+        const char *excuse = decoder->tallies[finding->rule].excuse;
+        if (excuse == NULL)
+            continue;
+
+        g_autofree char *message = finding->message;
+        finding->message = g_strdup_printf("%s; %s", message, excuse);
+        finding->severity = SEG_SEVERITY_NOTE;
+        finding->excused = true;
+    }
 }
 
 static int
@@ -130,6 +155,7 @@ seg_decoder_findings(const SegDecoder *decoder)
         }
     }
     add_unresolved(decoder, limits, findings);
+    apply_excuses(decoder, findings);
     g_array_sort(findings, compare_findings);
     return findings;
 }

@@ -74,7 +74,6 @@ static const char *const formats[SEG_RULE_COUNT] = {
     [SEG_RULE_MAP_ALTERNATES] = "data command %02X switches the RAM map while data is on show",
     [SEG_RULE_KEYS_STOPPED] = "keys are read while key scan is stopped",
     [SEG_RULE_LOW_CONTRAST_MARGIN] = "contrast step %d leaves under 0.6 V between VLCD and V0",
-    [SEG_RULE_POWER_LOST] = "the supply drops, and RAM and settings are lost",
     [SEG_RULE_UNPOWERED] = "a frame is sent while the chip has no supply",
     [SEG_RULE_PINS_SWAPPED] = "the traffic makes sense only with clock and data exchanged",
     [SEG_RULE_DAMAGED] = "the file is damaged here",
@@ -104,6 +103,20 @@ stuck_line(int32_t value)
                            value % 2 ? "high" : "low");
 }
 
+static const char *const omissions[] = {
+    [SEG_OMITS_PERHAPS] =
+        "RAM is written, but no display-on is in the capture; it may have come earlier",
+    [SEG_OMITS_DISPLAY_ON] = "RAM is written, but the display is never switched on",
+    [SEG_OMITS_OSCILLATOR] = "RAM is written, but the start-up never starts the oscillator",
+};
+
+static const char *const losses[] = {
+    [SEG_LOSS_SUPPLY] = "the supply drops, and RAM and settings are lost",
+    [SEG_LOSS_MISSED_REFRESH] =
+        "the chip misses a refresh and is never set up again, so it may have lost power",
+    [SEG_LOSS_SILENT] = "the chip stops answering for good, so it may have lost power",
+};
+
 char *
 seg_event_message(const SegDecoderConfig *config, const SegEvent *event)
 {
@@ -130,9 +143,13 @@ seg_event_message(const SegDecoderConfig *config, const SegEvent *event)
         return g_strdup_printf("a key read clocks %d bytes; the chip has %u", value,
                                chip->key_bytes);
     case SEG_RULE_NEVER_ON:
-        return g_strdup(value != 0 ? "RAM is written, but the display is never switched on"
-                                   : "RAM is written, but no display-on is in the capture; it may "
-                                     "have come earlier");
+        return g_strdup(omissions[value]);
+    case SEG_RULE_POWER_LOST:
+        return g_strdup(losses[value]);
+    case SEG_RULE_UNEVEN_SCAN:
+        return g_strdup_printf("select line %d is held %.1f times as long as the others, so its "
+                               "digit is brighter and the rest dim or flicker",
+                               (value >> 16) + 1, (value & 0xFFFF) / 10.0);
     case SEG_RULE_DISPLAY_OFF:
         return g_strdup_printf("the display is dark at the end: %s", seg_dark_text((SegDark)value));
     case SEG_RULE_ON_BEFORE_RAM:

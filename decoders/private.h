@@ -1,4 +1,4 @@
-/* The decoder's insides, shared by decoder.c, audit.c, wires.c and findings.c. */
+/* The decoder's insides, shared by the files that judge what it sees. */
 #pragma once
 
 #include "decoders/bus/framer.h"
@@ -8,7 +8,8 @@
 typedef struct {
     uint64_t count;
     SegEvent first;
-    char *text; /* replaces the usual message, or NULL */
+    char *text;   /* replaces the usual message, or NULL */
+    char *excuse; /* or NULL */
 } SegTally;
 
 /* What the rules that look across frames remember. */
@@ -18,6 +19,10 @@ typedef struct {
     bool written;
     SegTicks first_write;
     bool ever_on;
+    bool woke;
+    SegTicks shown_since;
+    uint32_t unwritten; /* cells that have been on show since then */
+    uint32_t unknown_cells;
     bool shown; /* the RAM has been on show since the state last began */
     int lit;
     SegTicks darkened;
@@ -43,7 +48,45 @@ typedef struct {
     uint64_t fragments;
     SegTicks shortest_byte;
     SegTicks longest_byte;
+    uint64_t closed; /* frames of whole bytes that ended as they should */
+    uint64_t unclosed;
+    SegTicks longest_frame;
 } SegWires;
+
+/* The opening is the first burst of frames, up to its second picture. */
+typedef struct {
+    bool risen; /* a line has been high, first at `rise` */
+    SegTicks rise;
+    bool hidden; /* a hole may hold any command */
+    bool reset;
+    uint64_t frames;
+    SegTicks first_frame;
+    SegTicks last_frame;
+    double byte_ns;
+    double longest_gap_ns;
+
+    bool opened; /* the opening is over */
+    uint32_t settings;
+    bool wrote;
+    bool cleared;
+    bool drew;
+    uint32_t first_cell;
+    uint32_t later_settings;
+    uint64_t rewrites; /* of the first cell */
+} SegStartup;
+
+/* A run of frames that a chip which used to answer does not. */
+typedef struct {
+    bool alive;
+    SegTicks answered; /* the end of the last frame that it did */
+    uint64_t frames;   /* in the run under way */
+    SegTicks start;
+    SegTicks last;
+    bool counted; /* that run is long enough to be a lapse */
+    uint64_t count;
+    SegTicks since;   /* when the latest lapse began */
+    uint32_t doubted; /* the settings that have not been sent again */
+} SegLapse;
 
 struct SegDecoder {
     SegDecoderConfig config;
@@ -53,6 +96,13 @@ struct SegDecoder {
     SegTotals totals;
     SegAudit audit;
     SegWires wires;
+    SegStartup startup;
+    SegLapse lapse;
+    SegMender mender;
+    SegRegrouper regrouper;
+    uint32_t waived;
+    bool judging;
+    bool frame_too_fast;
     SegTally tallies[SEG_RULE_COUNT];
     bool begun;
     bool supply_known;
@@ -71,4 +121,15 @@ void seg_audit_state(SegDecoder *decoder, SegTicks time);
 void seg_audit_finish(SegDecoder *decoder);
 
 void seg_wires_weigh_frame(SegDecoder *decoder, const SegFrame *frame);
+/* Before the last frame is closed. */
+void seg_wires_check_hang(SegDecoder *decoder);
 void seg_wires_finish(SegDecoder *decoder);
+
+void seg_startup_edges(SegDecoder *decoder, const SegEdge *edges, size_t count);
+void seg_startup_frame(SegDecoder *decoder, const SegRun *run);
+SegStartupSign seg_startup_sign(const SegDecoder *decoder);
+/* Raises what the display's darkness at the end comes from. */
+void seg_startup_finish(SegDecoder *decoder);
+
+void seg_lapse_frame(SegDecoder *decoder, const SegRun *run);
+void seg_lapse_finish(SegDecoder *decoder);

@@ -1,8 +1,10 @@
-/* What the waveform as a whole suggests about the wires: slow edges and dead lines. */
+/* What the waveform as a whole suggests about the wires: slow edges, dead lines and hangs. */
 #include "decoders/private.h"
 
 /* A clock that is high for no more than this share of its period is lopsided. */
 #define HIGH_SHARE_MAX 0.26
+#define HANG_NS 50e6
+#define HANG_FRAMES 4 /* it must also outlast this many of the longest frames */
 
 static bool
 is_slow_enough(const SegDecoderConfig *config, double period)
@@ -30,6 +32,9 @@ seg_wires_weigh_frame(SegDecoder *decoder, const SegFrame *frame)
 
     const double period = (double)shortest / 7;
     wires->frames++;
+    wires->closed += frame->ending == SEG_END_STOP && frame->count > 0;
+    wires->unclosed += frame->ending == SEG_END_RESTART && frame->count > 0;
+    wires->longest_frame = MAX(wires->longest_frame, seg_span(frame->start, frame->end));
     if (shortest == 0 || (double)frame->clock_high > HIGH_SHARE_MAX * period ||
         !is_slow_enough(&decoder->config, period))
         return;
@@ -65,6 +70,54 @@ chip_is_lost(const SegDecoder *decoder)
     /* A high that goes missing makes its byte a period longer, or leaves it unfinished. */
     return broken > 0 &&
            (wires->longest_byte * 10 > wires->shortest_byte * 11 || wires->fragments > 0);
+}
+
+/* The line that the frame cannot go on or end without. */
+static SegRole
+held_line(const SegDecoder *decoder, const SegTotals *totals)
+{
+    if (decoder->config.chip->bus.kind->selects)
+        return SEG_ROLE_STB;
+    if (!totals->level[SEG_ROLE_CLK])
+        return SEG_ROLE_CLK;
+    return totals->level[SEG_ROLE_DIO] ? SEG_ROLE_CLK : SEG_ROLE_DIO;
+}
+
+/* A driver that never sends STOP leaves its last frame open too, and that is no hang. */
+void
+seg_wires_check_hang(SegDecoder *decoder)
+{
+    static const char *const names[] = {"clock", "data line", "strobe"};
+    const SegWires *wires = &decoder->wires;
+    const SegTimebase *timebase = &decoder->config.timebase;
+    const SegBusKind *bus = decoder->config.chip->bus.kind;
+    SegTotals totals;
+
+    if (!decoder->framer.open || timebase->kind == SEG_TIMES_UNKNOWN ||
+        !(bus->has_conditions || bus->selects) || wires->closed <= wires->unclosed ||
+        decoder->startup.frames == 0 || decoder->state.unpowered)
+        return;
+
+    const SegFrame frame = seg_framer_peek(&decoder->framer);
+    const SegTicks silence = seg_span(frame.end, MAX(frame.end, decoder->last_time));
+    const double silence_ns = (double)silence * seg_tick_ns(timebase);
+    if (seg_frame_bit_count(&frame) < 2 || frame.unselected || silence_ns < HANG_NS ||
+        silence < HANG_FRAMES * wires->longest_frame)
+        return;
+
+    seg_decoder_totals(decoder, &totals);
+    const SegRole role = held_line(decoder, &totals);
+    const bool data_too =
+        role == SEG_ROLE_CLK && !totals.level[SEG_ROLE_CLK] && !totals.level[SEG_ROLE_DIO];
+    g_autofree char *text = g_strdup_printf(
+        "the bus hangs inside a frame at %s: the %s stays %s%s for the last %s",
+        seg_label_moment(timebase, frame.end).text, names[role],
+        totals.level[role] ? "high" : "low", data_too ? ", with the data line low too," : "",
+        seg_label_duration(silence_ns).text);
+    const SegEvent event = {SEG_RULE_STUCK_LINE, SEG_SEVERITY_WARNING, frame.end,
+                            decoder->last_time, (int32_t)(role * 2 + totals.level[role])};
+    decoder->totals.hung = true;
+    seg_decoder_raise(decoder, &event, text);
 }
 
 void

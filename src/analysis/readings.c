@@ -5,7 +5,6 @@
 #include "src/analysis/readings.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "src/analysis/refresh.h"
 
@@ -285,68 +284,71 @@ settle(SegReadings *readings, SegTicks time, const SegState *state)
     report_due_keys(readings);
 }
 
-/* A frame with no STOP lasts until the next one, but it was done at its last byte. */
-static SegTicks
-frame_done(const SegFrame *frame)
-{
-    if (frame->ending == SEG_END_STOP || frame->count == 0 || frame->spare_bits > 1)
-        return frame->end;
-    return frame->bytes[frame->count - 1].end;
-}
-
-static double
-byte_time(const SegFrame *frame)
-{
-    if (frame->count == 0)
-        return (double)frame->end - (double)frame->start;
-    return ((double)frame->bytes[frame->count - 1].end - (double)frame->bytes[0].start) /
-           frame->count;
-}
-
 static void
-take_other_frame(SegReadings *readings, const SegFrame *frame)
+take_other_frame(SegReadings *readings, const SegFrame *frame, double byte_time)
 {
     if (readings->setup_frames < SETUP_FRAMES_MAX && frame->count > 0) {
         readings->setup_frames++;
-        readings->setup_time += byte_time(frame) * frame->count;
+        readings->setup_time += byte_time * frame->count;
     }
     seg_refreshes_idle(readings->refreshes, idle_at(readings, frame->start));
+}
+
+void
+seg_readings_update(SegReadings *readings, const SegFrameReport *report, SegUpdate *update)
+{
+    if (readings->every_state) {
+        if (update->changes)
+            report_state(readings, update->end, report->after);
+    } else if (update->changes || seg_cells_first(&update->written) >= 0) {
+        update->idle = idle_at(readings, update->start);
+        if (update->changes)
+            update->state = *report->after;
+        seg_refreshes_add(readings->refreshes, update);
+        readings->updated = true;
+        readings->last_update = update->end;
+        readings->setup_time = 0;
+        readings->setup_frames = 0;
+    } else {
+        take_other_frame(readings, report->frame, update->byte_time);
+    }
+
+    if (report->after->keys_known && report->after->keys != readings->keys_read) {
+        const KeyChange change = {update->end, report->after->keys};
+        readings->keys_read = change.keys;
+        g_array_append_val(readings->key_changes, change);
+    }
+    report_due_keys(readings);
 }
 
 void
 seg_readings_frame(void *user, const SegFrameReport *report)
 {
     SegReadings *readings = user;
-    const SegFrame *frame = report->frame;
     SegUpdate update;
 
-    memcpy(update.written.word, report->effect.cells, sizeof update.written.word);
-    seg_update_compare(readings->chip, report->before, report->after, &update);
-    update.start = frame->start;
-    update.end = frame_done(frame);
+    seg_update_from_frame(readings->chip, report, &update);
+    seg_readings_update(readings, report, &update);
+}
 
-    if (readings->every_state) {
-        if (update.changes)
-            report_state(readings, update.end, report->after);
-    } else if (update.changes || seg_cells_first(&update.written) >= 0) {
-        update.idle = idle_at(readings, frame->start);
-        update.byte_time = byte_time(frame);
-        if (update.changes)
-            update.state = *report->after;
-        seg_refreshes_add(readings->refreshes, &update);
-        readings->updated = true;
-        readings->last_update = update.end;
-        readings->setup_time = 0;
-        readings->setup_frames = 0;
-    } else {
-        take_other_frame(readings, frame);
-    }
+const SegState *
+seg_readings_shown(const SegReadings *readings)
+{
+    return &readings->shown;
+}
 
-    if (report->after->keys_known && report->after->keys != readings->keys_read) {
-        const KeyChange change = {update.end, report->after->keys};
-        readings->keys_read = change.keys;
-        g_array_append_val(readings->key_changes, change);
-    }
+bool
+seg_readings_pending(const SegReadings *readings)
+{
+    SegTicks time = 0;
+
+    return readings->holding || seg_refreshes_pending(readings->refreshes, &time);
+}
+
+void
+seg_readings_wait(SegReadings *readings, SegTicks now)
+{
+    seg_refreshes_idle(readings->refreshes, idle_at(readings, now));
     report_due_keys(readings);
 }
 

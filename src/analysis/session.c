@@ -294,18 +294,24 @@ seg_session_finish(SegSession *session, SegDecoder *decoder)
         seg_session_check_crossing(session, decoder);
 }
 
+void
+seg_session_narrow(SegSession *session)
+{
+    for (uint32_t i = 0; i < session->taps->len; i++) {
+        if (g_array_index(session->taps, SegTap, i).all_channels)
+            return;
+    }
+    seg_source_watch(session->source, seg_pins_mask(&session->config.pins));
+}
+
 SegDecoder *
 seg_session_decode(SegSession *session, const SegSink *sink, GError **error)
 {
     g_autoptr(SegDecoder) decoder = seg_decoder_new(&session->config, sink);
-    bool narrow = true;
     SegBatch batch;
     SegRead status = SEG_READ_BATCH;
 
-    for (uint32_t i = 0; i < session->taps->len; i++)
-        narrow = narrow && !g_array_index(session->taps, SegTap, i).all_channels;
-    if (narrow)
-        seg_source_watch(session->source, seg_pins_mask(&session->config.pins));
+    seg_session_narrow(session);
     while ((status = seg_session_read(session, &batch, error)) == SEG_READ_BATCH)
         seg_decoder_push(decoder, &batch);
     if (status == SEG_READ_FAILED)

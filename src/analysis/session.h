@@ -57,6 +57,9 @@ bool seg_session_rewind(SegSession *session, GError **error);
 /* Finishes a decoder, adding what the source knows: slopes, and crossed clock and data. */
 void seg_session_finish(SegSession *session, SegDecoder *decoder);
 
+/* From here on only the display's pins are watched, unless a tap needs every channel. */
+void seg_session_narrow(SegSession *session);
+
 /* Reads to the end, watching only the display's pins, and returns the finished decoder. */
 SegDecoder *seg_session_decode(SegSession *session, const SegSink *sink, GError **error);
 

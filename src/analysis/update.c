@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "decoders/chips/family.h"
+
 void
 seg_cells_add(SegCells *cells, const SegCells *more)
 {
@@ -98,22 +100,58 @@ altered_cells(const SegRam *before, const SegRam *after)
     return cells;
 }
 
+const SegRam *
+seg_patterns_of(const SegChip *chip, const SegState *state, SegRam *scratch)
+{
+    if (chip->family->patterns == NULL)
+        return &state->ram;
+    seg_state_patterns(chip, state, scratch);
+    return scratch;
+}
+
 void
 seg_update_compare(const SegChip *chip, const SegState *before, const SegState *after,
                    SegUpdate *update)
 {
-    SegRam was;
-    SegRam is;
-    seg_state_patterns(chip, before, &was);
-    seg_state_patterns(chip, after, &is);
+    SegRam scratch[2];
+    const SegRam *was = seg_patterns_of(chip, before, &scratch[0]);
+    const SegRam *is = seg_patterns_of(chip, after, &scratch[1]);
 
     update->lit = (SegCells){0};
-    for (uint32_t i = 0; i < is.size; i++)
+    for (uint32_t i = 0; i < is->size; i++)
         update->lit.word[i / 64] |=
-            update->written.word[i / 64] & ((uint64_t)(is.cell[i] != 0) << (i % 64));
-    update->altered = altered_cells(&was, &is);
+            update->written.word[i / 64] & ((uint64_t)(is->cell[i] != 0) << (i % 64));
+    update->altered = altered_cells(was, is);
     update->settings = changed_settings(chip, before, after);
     update->changes = update->settings != 0 || seg_cells_first(&update->altered) >= 0;
+}
+
+/* A frame with no STOP lasts until the next one, but it was done at its last byte. */
+static SegTicks
+frame_done(const SegFrame *frame)
+{
+    if (frame->ending == SEG_END_STOP || frame->count == 0 || frame->spare_bits > 1)
+        return frame->end;
+    return frame->bytes[frame->count - 1].end;
+}
+
+static double
+byte_time(const SegFrame *frame)
+{
+    if (frame->count == 0)
+        return (double)frame->end - (double)frame->start;
+    return ((double)frame->bytes[frame->count - 1].end - (double)frame->bytes[0].start) /
+           frame->count;
+}
+
+void
+seg_update_from_frame(const SegChip *chip, const SegFrameReport *report, SegUpdate *update)
+{
+    memcpy(update->written.word, report->effect.cells, sizeof update->written.word);
+    seg_update_compare(chip, report->before, report->after, update);
+    update->start = report->frame->start;
+    update->end = frame_done(report->frame);
+    update->byte_time = byte_time(report->frame);
 }
 
 bool

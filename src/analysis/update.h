@@ -1,11 +1,23 @@
 /* What one frame changes, of all that can be seen on the display. Spans of time are in ticks. */
 #pragma once
 
-#include "decoders/chip.h"
+#include "decoders/decoder.h"
 
 typedef struct {
     uint64_t word[SEG_RAM_MAX / 64];
 } SegCells;
+
+static inline void
+seg_cells_set(SegCells *cells, uint32_t cell)
+{
+    cells->word[cell / 64] |= UINT64_C(1) << (cell % 64);
+}
+
+static inline bool
+seg_cells_have(const SegCells *cells, uint32_t cell)
+{
+    return (cells->word[cell / 64] >> (cell % 64)) & 1;
+}
 
 void seg_cells_add(SegCells *cells, const SegCells *more);
 bool seg_cells_overlap(const SegCells *a, const SegCells *b);
@@ -30,5 +42,11 @@ typedef struct {
 /* Fills in `altered`, `lit`, `settings` and `changes`, given `written`. */
 void seg_update_compare(const SegChip *chip, const SegState *before, const SegState *after,
                         SegUpdate *update);
+
+/* All but `idle` and `state`, for any frame. */
+void seg_update_from_frame(const SegChip *chip, const SegFrameReport *report, SegUpdate *update);
+
+/* As seg_state_patterns(), with no copy where they are the RAM itself. */
+const SegRam *seg_patterns_of(const SegChip *chip, const SegState *state, SegRam *scratch);
 
 bool seg_ram_knows_more(const SegRam *ram, const SegRam *than);

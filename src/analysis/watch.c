@@ -1,7 +1,9 @@
 #include "src/analysis/watch.h"
 
+#include "src/analysis/history/monitor.h"
+
 typedef struct {
-    SegDecoder *decoder;
+    SegMonitor *monitor;
     GPtrArray *due; /* of SegMoment: those still to come, the earliest last */
     bool started;
     SegTicks start;
@@ -37,9 +39,9 @@ take_moment(Progress *progress, bool ended)
         moment->time = progress->until;
     }
     if (ended)
-        moment->state = *seg_decoder_state(progress->decoder);
+        moment->state = *seg_decoder_state(seg_monitor_decoder(progress->monitor));
     else
-        seg_decoder_peek(progress->decoder, &moment->state);
+        seg_decoder_peek(seg_monitor_decoder(progress->monitor), &moment->state);
 }
 
 /* Pushes the batch in pieces, stopping at each moment that it passes. */
@@ -61,7 +63,7 @@ push_batch(Progress *progress, SegBatch rest)
             piece.count++;
         /* A moment that the earlier batches cover lies before any hole. */
         if (piece.count > 0 || moment->asked > progress->until) {
-            seg_decoder_push(progress->decoder, &piece);
+            seg_monitor_push(progress->monitor, &piece);
             rest.gap = SEG_GAP_NONE;
         }
         if (piece.count > 0) {
@@ -70,7 +72,7 @@ push_batch(Progress *progress, SegBatch rest)
         }
         take_moment(progress, false);
     }
-    seg_decoder_push(progress->decoder, &rest);
+    seg_monitor_push(progress->monitor, &rest);
     progress->until = rest.until;
 }
 
@@ -78,16 +80,16 @@ bool
 seg_watch(SegSession *session, const SegWatch *watch, GError **error)
 {
     const SegDecoderConfig *config = seg_session_config(session);
-    g_autoptr(SegReadings) readings =
-        watch->reading != NULL
-            ? seg_readings_new(config, watch->every_state, watch->reading, watch->user)
-            : NULL;
-    const SegSink sink = {
-        .frame = seg_readings_frame, .state = seg_readings_state, .user = readings};
-    const SegSink silent = {0};
-    g_autoptr(SegDecoder) decoder = seg_decoder_new(config, readings != NULL ? &sink : &silent);
+    const SegMonitorOptions options = {
+        .sink.user = watch->user,
+        .reading = watch->reading,
+        .every_state = watch->every_state,
+        .restates = watch->restates,
+        .board = seg_session_board(session),
+    };
+    g_autoptr(SegMonitor) monitor = seg_monitor_new(config, &options);
     g_autoptr(GPtrArray) due = g_ptr_array_new();
-    Progress progress = {.decoder = decoder, .due = due};
+    Progress progress = {.monitor = monitor, .due = due};
 
     for (uint32_t i = 0; i < watch->moment_count; i++)
         g_ptr_array_add(due, &watch->moments[i]);
@@ -99,17 +101,13 @@ seg_watch(SegSession *session, const SegWatch *watch, GError **error)
     SegRead read = SEG_READ_BATCH;
     while ((read = seg_session_read(session, &batch, error)) == SEG_READ_BATCH) {
         push_batch(&progress, batch);
-        if (readings != NULL)
-            seg_readings_advance(readings, decoder, &batch);
-        else if (due->len == 0)
+        if (watch->reading == NULL && due->len == 0)
             return true;
     }
     if (read == SEG_READ_FAILED)
         return false;
 
-    seg_session_finish(session, decoder);
-    if (readings != NULL)
-        seg_readings_finish(readings);
+    seg_monitor_finish(monitor, session);
     while (due->len > 0)
         take_moment(&progress, true);
     return true;

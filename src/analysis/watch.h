@@ -21,6 +21,7 @@ typedef struct {
     SegReadingFunc reading; /* may be NULL, and then reading stops after the last moment */
     void *user;
     bool every_state;
+    bool restates;     /* as in SegMonitorOptions */
     bool all_channels; /* something else needs the channels that the display does not use */
 } SegWatch;
 

@@ -1,2 +1,6 @@
 core_sources += files(
+  'blink.c',
+  'history.c',
+  'monitor.c',
+  'pace.c',
 )

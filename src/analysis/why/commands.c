@@ -104,7 +104,7 @@ inquire_switch(SegInquiry *inquiry)
     const SegFinding *never = seg_inquiry_open(inquiry, SEG_RULE_NEVER_ON);
     const SegFinding *off = seg_inquiry_open(inquiry, SEG_RULE_DISPLAY_OFF);
 
-    if (never != NULL) {
+    if (never != NULL && (never->value != SEG_OMITS_PERHAPS || evidence->broken_on)) {
         SegCause *cause = seg_inquiry_blame(
             inquiry, SEG_RULE_NEVER_ON, never->value != 0 ? SEG_SURE_CERTAIN : SEG_SURE_POSSIBLE,
             never->first, "%s. RAM is written from %s on%s.",
@@ -264,10 +264,11 @@ seg_inquire_layout(SegInquiry *inquiry)
 {
     if (!inquiry->evidence->odd_mode)
         seg_inquire_mode(inquiry);
-    if (inquiry->causes->len > 0)
+    if (inquiry->causes->len > 0 || inquiry->evidence->history == NULL)
         return;
 
-    g_autofree SegSamples *samples = g_memdup2(&inquiry->evidence->samples, sizeof(SegSamples));
+    g_autofree SegSamples *samples =
+        g_memdup2(&inquiry->evidence->history->samples, sizeof(SegSamples));
     seg_samples_add(samples, inquiry->state);
     g_autoptr(SegGuess) guess =
         seg_guess_other_wiring(inquiry->board, samples->states, samples->count);

@@ -15,7 +15,9 @@ seg_sureness_name(SegSureness sureness)
 const SegFinding *
 seg_inquiry_open(const SegInquiry *inquiry, SegRule rule)
 {
-    return inquiry->explained[rule] ? NULL : seg_findings_find(inquiry->findings, rule);
+    const SegFinding *finding = seg_findings_find(inquiry->findings, rule);
+
+    return inquiry->explained[rule] || finding == NULL || finding->excused ? NULL : finding;
 }
 
 uint64_t
@@ -259,19 +261,4 @@ seg_diagnosis_free(SegDiagnosis *diagnosis)
     g_free(diagnosis->verdict);
     g_free(diagnosis->capture_next);
     g_free(diagnosis);
-}
-
-SegDiagnosis *
-seg_diagnose_session(SegSession *session, SegDecoder **decoder, GError **error)
-{
-    g_autoptr(SegEvidence) evidence = seg_evidence_new(seg_session_config(session));
-    const SegSink sink = {
-        .frame = seg_evidence_frame, .event = seg_evidence_event, .user = evidence};
-    g_autoptr(SegDecoder) finished = seg_session_decode(session, &sink, error);
-
-    if (finished == NULL)
-        return NULL;
-    /* A copy, so that nothing is left pointing at the evidence. */
-    *decoder = seg_decoder_copy(finished, NULL);
-    return seg_diagnose(evidence, finished, seg_session_board(session));
 }

@@ -4,20 +4,26 @@
 
 #include "decoders/chips/family.h"
 
-static void
-take_reading(void *user, const SegReading *reading)
-{
-    seg_samples_add(&((SegEvidence *)user)->samples, reading->state);
-}
-
 SegEvidence *
 seg_evidence_new(const SegDecoderConfig *config)
 {
     SegEvidence *evidence = g_new0(SegEvidence, 1);
 
     evidence->config = *config;
-    evidence->readings = seg_readings_new(config, false, take_reading, evidence);
+    seg_state_init_power_on(config->chip, &evidence->fresh);
     return evidence;
+}
+
+void
+seg_evidence_restart(SegEvidence *evidence)
+{
+    g_free(evidence->odd_effect);
+    *evidence = (SegEvidence){
+        .config = evidence->config,
+        .history = evidence->history,
+        .fresh = evidence->fresh,
+        .settings_sent = evidence->settings_sent,
+    };
 }
 
 void
@@ -25,7 +31,6 @@ seg_evidence_free(SegEvidence *evidence)
 {
     if (evidence == NULL)
         return;
-    seg_readings_free(evidence->readings);
     g_free(evidence->odd_effect);
     g_free(evidence);
 }
@@ -144,6 +149,43 @@ overruns(const SegChip *chip, const SegFrameReport *report)
                frame->bytes[frame->count - 1 - chip->ram_cells].value;
 }
 
+/* The byte with which the frame first says anything about the display's switch. */
+static SegByte
+switching_byte(const SegEvidence *evidence, const SegFrameReport *report)
+{
+    SegFrame part = *report->frame;
+
+    part.spare_bits = 0;
+    for (part.count = 1; part.count < MIN(report->frame->count, SEG_EXHIBIT_BYTES); part.count++) {
+        SegState state = *report->before;
+        SegRun run = {evidence->config.chip, &part, &state};
+        seg_run_frame(&run);
+        if (run.effect.settings & SEG_BIT(SEG_SET_DISPLAY))
+            break;
+    }
+    return part.bytes[part.count - 1];
+}
+
+static void
+follow_settings(SegEvidence *evidence, const SegFrameReport *report)
+{
+    const SegEffect *effect = &report->effect;
+    const bool sets = (effect->did & (SEG_DID_SET | SEG_DID_RESET)) != 0;
+
+    evidence->settings_sent |= effect->settings;
+    if (!(effect->did & SEG_DID_FOREIGN) && (sets || evidence->opening_count < SEG_EXHIBITS_MAX)) {
+        SegRun run = {evidence->config.chip, report->frame, &evidence->fresh};
+        seg_run_frame(&run);
+    }
+    if (!(effect->settings & SEG_BIT(SEG_SET_DISPLAY)) || report->frame->count == 0)
+        return;
+    if (report->after->setting[SEG_SET_DISPLAY] == 1)
+        evidence->offs = 0;
+    else if (report->after->off_cause != SEG_DARK_MODE_CHANGE && !(effect->did & SEG_DID_RESET) &&
+             evidence->offs++ == 0)
+        evidence->off_byte = switching_byte(evidence, report);
+}
+
 void
 seg_evidence_frame(void *user, const SegFrameReport *report)
 {
@@ -152,7 +194,7 @@ seg_evidence_frame(void *user, const SegFrameReport *report)
     const SegFrame *frame = report->frame;
     const bool flawed = evidence->odd || evidence->too_fast || evidence->unanswered;
 
-    seg_readings_frame(evidence->readings, report);
+    follow_settings(evidence, report);
     if (frame->count > 0 && !frame->headless && evidence->opening_count < SEG_EXHIBITS_MAX)
         keep(&evidence->opening[evidence->opening_count++], frame);
     if (!evidence->broken_on && frame->count < 3 && frame->ending != SEG_END_CUT &&

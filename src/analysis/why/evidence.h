@@ -2,8 +2,7 @@
 #pragma once
 
 #include "src/analysis/diagnosis.h"
-#include "src/analysis/readings.h"
-#include "src/board/solver/guess.h"
+#include "src/analysis/history/history.h"
 
 #define SEG_EXHIBIT_BYTES 48
 #define SEG_EXHIBITS_MAX 96
@@ -19,8 +18,9 @@ SegFrame seg_exhibit_frame(const SegExhibit *exhibit);
 
 struct SegEvidence {
     SegDecoderConfig config;
-    SegReadings *readings;
-    SegSamples samples;
+    const SegHistory *history; /* or NULL */
+    SegState fresh;            /* the settings, had the capture begun at power-on */
+    uint32_t settings_sent;
 
     uint32_t opening_count;
     SegExhibit opening[SEG_EXHIBITS_MAX];
@@ -45,6 +45,8 @@ struct SegEvidence {
     uint64_t clean_ons; /* frames that carry display-on */
     uint64_t flawed_ons;
     SegTicks last_on;
+    uint64_t offs; /* frames with display-off since then, and the first one's byte */
+    SegByte off_byte;
     bool broken_on; /* a frame that is cut short would have been one */
     SegTicks broken_on_time;
 
@@ -58,6 +60,9 @@ struct SegEvidence {
     uint64_t keys; /* of the first read that found any down */
     SegTicks keys_time;
 };
+
+/* Forgets the frames so far, but for the settings that they made. */
+void seg_evidence_restart(SegEvidence *evidence);
 
 typedef enum { SEG_RETRY_AS_SENT, SEG_RETRY_REVERSED, SEG_RETRY_READDRESSED } SegRetry;
 

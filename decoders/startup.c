@@ -1,0 +1,196 @@
+/* Whether the start-up is in the capture. Only then can a missing command be blamed. */
+#include "decoders/private.h"
+
+#define DEAD_NS 0.5e6   /* all lines low for this long is no part of a frame */
+#define LEAD_IN_NS 1e6  /* nor is this much quiet */
+#define LEAD_IN_BYTES 4 /* unless the bus is very slow */
+#define BURST_GAP_NS 20e6
+#define STEADY_REWRITES 4
+
+/* Drivers have no reason to send these in mid-run, except as part of a whole set-up. */
+#define SET_UP                                                                                     \
+    (SEG_BIT(SEG_SET_MODE) | SEG_BIT(SEG_SET_SCAN_LIMIT) | SEG_BIT(SEG_SET_DECODE) |               \
+     SEG_BIT(SEG_SET_BIAS))
+#define CONTROL (SEG_BIT(SEG_SET_DISPLAY) | SEG_BIT(SEG_SET_BRIGHTNESS))
+
+static double
+ns_between(const SegDecoder *decoder, SegTicks start, SegTicks end)
+{
+    return end > start ? (double)seg_span(start, end) * seg_tick_ns(&decoder->config.timebase) : 0;
+}
+
+static uint64_t
+bus_lines(const SegDecoder *decoder)
+{
+    return decoder->framer.clk | decoder->framer.dio | decoder->framer.stb;
+}
+
+void
+seg_startup_edges(SegDecoder *decoder, const SegEdge *edges, size_t count)
+{
+    SegStartup *startup = &decoder->startup;
+
+    for (size_t i = 0; i < count && !startup->risen; i++) {
+        startup->risen = (edges[i].levels & bus_lines(decoder)) != 0;
+        startup->rise = edges[i].time;
+    }
+}
+
+static uint32_t
+set_up_in(const SegEffect *effect)
+{
+    const bool wakes_alone = (effect->settings & SEG_BIT(SEG_SET_SLEEP)) != 0 &&
+                             (effect->settings & SEG_BIT(SEG_SET_DISPLAY)) == 0;
+
+    return (effect->settings & SET_UP) | (wakes_alone ? SEG_BIT(SEG_SET_SLEEP) : 0);
+}
+
+static void
+weigh_opening_frame(SegDecoder *decoder, const SegRun *run)
+{
+    SegStartup *startup = &decoder->startup;
+    SegRam patterns;
+    uint32_t blanks = 0;
+
+    startup->settings |= set_up_in(&run->effect) | (run->effect.settings & CONTROL);
+    if (!(run->effect.did & SEG_DID_WRITE))
+        return;
+    seg_state_patterns(run->chip, &decoder->state, &patterns);
+    for (uint32_t cell = 0; cell < patterns.size; cell++) {
+        blanks += patterns.known[cell] != 0 && patterns.cell[cell] == 0;
+        startup->drew |= patterns.cell[cell] != 0;
+    }
+    startup->cleared |= !startup->drew && blanks >= MIN(patterns.size, 4);
+    for (uint32_t cell = 0; !startup->wrote && cell < patterns.size; cell++) {
+        startup->wrote = seg_effect_wrote(&run->effect, cell);
+        startup->first_cell = cell;
+    }
+}
+
+void
+seg_startup_frame(SegDecoder *decoder, const SegRun *run)
+{
+    SegStartup *startup = &decoder->startup;
+    const SegFrame *frame = run->frame;
+
+    if (!(run->effect.did & (SEG_DID_WRITE | SEG_DID_SET | SEG_DID_RESET)))
+        return;
+    if (startup->frames++ == 0) {
+        startup->first_frame = frame->start;
+        startup->byte_ns = ns_between(decoder, frame->bytes[0].start, frame->bytes[0].end);
+    } else {
+        const double gap_ns = ns_between(decoder, startup->last_frame, frame->start);
+        startup->longest_gap_ns = MAX(startup->longest_gap_ns, gap_ns);
+        startup->opened |= gap_ns >= BURST_GAP_NS;
+    }
+    startup->last_frame = frame->end;
+    startup->reset |= (run->effect.did & SEG_DID_RESET) != 0 && !decoder->audit.ever_on;
+
+    const bool rewrites = startup->wrote && seg_effect_wrote(&run->effect, startup->first_cell);
+    startup->rewrites += rewrites;
+    startup->opened |= rewrites && startup->drew;
+    if (startup->opened)
+        startup->later_settings |= run->effect.settings;
+    else
+        weigh_opening_frame(decoder, run);
+}
+
+static bool
+comes_from_nothing(const SegDecoder *decoder)
+{
+    const SegStartup *startup = &decoder->startup;
+    const double low_ns = ns_between(decoder, decoder->first_time, startup->rise);
+    const bool idles_low = (decoder->framer.levels & bus_lines(decoder)) == 0;
+
+    if (decoder->config.mends.skips)
+        return true;
+    if (!startup->risen || low_ns < MAX(DEAD_NS, startup->byte_ns))
+        return false;
+    /* Some drivers leave every line low between frames. */
+    return !idles_low || ns_between(decoder, startup->rise, startup->first_frame) >= LEAD_IN_NS;
+}
+
+/* The opening frames do what the refresh does not, or the lead-in is far longer than its pauses. */
+static bool
+opens_with_set_up(const SegDecoder *decoder)
+{
+    const SegStartup *startup = &decoder->startup;
+    const double lead_ns = ns_between(decoder, decoder->first_time, startup->first_frame);
+    const bool controls = (startup->settings & CONTROL) == CONTROL;
+    const uint32_t set_up = (startup->settings & ~CONTROL) |
+                            (controls && (startup->cleared || !startup->wrote) ? CONTROL : 0);
+
+    if (lead_ns < MAX(LEAD_IN_NS, LEAD_IN_BYTES * startup->byte_ns))
+        return false;
+    if ((set_up & ~startup->later_settings) != 0 || (set_up != 0 && !startup->wrote))
+        return true;
+    if (startup->rewrites < STEADY_REWRITES || lead_ns < 3 * startup->longest_gap_ns)
+        return false;
+    return set_up != 0 || startup->cleared;
+}
+
+SegStartupSign
+seg_startup_sign(const SegDecoder *decoder)
+{
+    if (decoder->audit.power_on_seen || decoder->startup.reset)
+        return SEG_STARTUP_KNOWN;
+    if (decoder->startup.hidden || decoder->startup.frames == 0 ||
+        decoder->config.timebase.kind == SEG_TIMES_UNKNOWN ||
+        decoder->config.chip->family->deadline != NULL)
+        return SEG_STARTUP_UNSEEN;
+    return comes_from_nothing(decoder) || opens_with_set_up(decoder) ? SEG_STARTUP_INFERRED
+                                                                     : SEG_STARTUP_UNSEEN;
+}
+
+/* Some chips stay dark after display-on until a separate command starts their oscillator. */
+static bool
+never_wakes(const SegDecoder *decoder)
+{
+    const SegChip *chip = decoder->config.chip;
+    SegState fresh;
+
+    if (decoder->audit.woke || !seg_chip_has_setting(chip, SEG_SET_SLEEP) ||
+        seg_startup_sign(decoder) == SEG_STARTUP_UNSEEN)
+        return false;
+    seg_state_init_power_on(chip, &fresh);
+    return fresh.setting[SEG_SET_SLEEP] != 0;
+}
+
+bool
+seg_decoder_is_dark(const SegDecoder *decoder)
+{
+    const int lit = seg_state_lit(decoder->config.chip, &decoder->state, NULL);
+
+    return lit == 0 || never_wakes(decoder) ||
+           (lit != 1 && !decoder->audit.ever_on && seg_startup_sign(decoder) != SEG_STARTUP_UNSEEN);
+}
+
+static void
+raise_never_on(SegDecoder *decoder, SegOmission omission)
+{
+    const SegTicks time = decoder->audit.first_write;
+    const SegSeverity severity =
+        omission == SEG_OMITS_PERHAPS ? SEG_SEVERITY_NOTE : SEG_SEVERITY_WARNING;
+
+    seg_decoder_raise(decoder, &(SegEvent){SEG_RULE_NEVER_ON, severity, time, time, omission},
+                      NULL);
+}
+
+void
+seg_startup_finish(SegDecoder *decoder)
+{
+    const SegAudit *audit = &decoder->audit;
+    const bool seen = seg_startup_sign(decoder) != SEG_STARTUP_UNSEEN;
+    SegDark why = SEG_DARK_NOT;
+    const int lit = seg_state_lit(decoder->config.chip, &decoder->state, &why);
+
+    if (audit->written && !audit->ever_on && seen)
+        raise_never_on(decoder, SEG_OMITS_DISPLAY_ON);
+    else if (audit->written && audit->ever_on && never_wakes(decoder))
+        raise_never_on(decoder, SEG_OMITS_OSCILLATOR);
+    else if (lit == 0 && (audit->ever_on || (audit->written && why != SEG_DARK_NO_SUPPLY)))
+        seg_decoder_flag(decoder, SEG_RULE_DISPLAY_OFF, audit->darkened, audit->darkened,
+                         (int32_t)why);
+    else if (audit->written && !audit->ever_on && lit != 1)
+        raise_never_on(decoder, SEG_OMITS_PERHAPS);
+}
