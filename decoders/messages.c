@@ -73,7 +73,6 @@ static const char *const formats[SEG_RULE_COUNT] = {
     [SEG_RULE_OTHER_DEVICE] = "traffic for another device, first byte %02X",
     [SEG_RULE_MAP_ALTERNATES] = "data command %02X switches the RAM map while data is on show",
     [SEG_RULE_KEYS_STOPPED] = "keys are read while key scan is stopped",
-    [SEG_RULE_LOW_CONTRAST_MARGIN] = "contrast step %d leaves under 0.6 V between VLCD and V0",
     [SEG_RULE_UNPOWERED] = "a frame is sent while the chip has no supply",
     [SEG_RULE_PINS_SWAPPED] = "the traffic makes sense only with clock and data exchanged",
     [SEG_RULE_DAMAGED] = "the file is damaged here",
@@ -123,7 +122,10 @@ seg_event_message(const SegDecoderConfig *config, const SegEvent *event)
     const SegChip *chip = config->chip;
     const int32_t value = event->value;
     const char *bytes = value == 1 ? "byte" : "bytes";
+    char *own = seg_chip_event_message(chip, event);
 
+    if (own != NULL)
+        return own;
     if (seg_rule_is_limit(event->rule))
         return g_strdup_printf("%s %s, %s %s", seg_limit_name((SegLimitKind)value),
                                seg_label_duration(event->measured_ns).text,
