@@ -1,3 +1,5 @@
 subdir('art')
 subdir('cli')
+subdir('html')
+subdir('json')
 subdir('tui')

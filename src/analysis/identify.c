@@ -235,6 +235,9 @@ seg_session_identify(SegSession *session, GError **error)
     session->config.timebase = seg_session_info(session)->timebase;
     session->config.chip_detected = session->request.chip == NULL;
     session->config.from_power_on = session->request.from_power_on;
+    session->config.has_judge_from = session->request.options.window.has_from;
+    session->config.judge_from =
+        seg_ns_to_ticks(&session->config.timebase, session->request.options.window.from_ns);
     session->board = seg_board_open(session->request.board, session->config.chip, error);
     session->identified = session->board != NULL;
     return session->identified;

@@ -3,28 +3,19 @@
 #include "ui/cli/args.h"
 #include "ui/cli/causes.h"
 #include "ui/cli/display.h"
+#include "ui/html/report.h"
+#include "ui/json/report.h"
 #include "ui/tui/tui.h"
 
 static void
-print_json(const SegSession *session, const SegDecoder *decoder, const SegDiagnosis *diagnosis)
+print_text(const SegSession *session, const SegMonitor *monitor)
 {
-    const SegTimebase *timebase = &seg_decoder_config(decoder)->timebase;
-    g_autoptr(GArray) findings = seg_decoder_findings(decoder);
-    SegTotals totals;
-
-    seg_decoder_totals(decoder, &totals);
-    json_t *object = seg_json_display(session, seg_decoder_state(decoder), totals.end);
-    json_object_set_new(object, "frames", json_integer((json_int_t)totals.frames));
-    json_object_set_new(object, "findings", seg_json_findings(findings, timebase));
-    seg_json_add_diagnosis(object, diagnosis, timebase);
-    seg_print_json(object);
-}
-
-static void
-print_text(const SegSession *session, const SegDecoder *decoder, const SegDiagnosis *diagnosis)
-{
+    const SegDecoder *decoder = seg_monitor_decoder(monitor);
+    const SegPace pace = seg_monitor_pace(monitor);
+    g_autofree char *refresh = seg_pace_text(&pace);
+    g_autoptr(SegDiagnosis) diagnosis = seg_monitor_diagnose(monitor);
     const SegDecoderConfig *config = seg_decoder_config(decoder);
-    g_autoptr(GArray) findings = seg_decoder_findings(decoder);
+    g_autoptr(GArray) findings = seg_monitor_findings(monitor);
     SegTotals totals;
 
     seg_decoder_totals(decoder, &totals);
@@ -32,6 +23,8 @@ print_text(const SegSession *session, const SegDecoder *decoder, const SegDiagno
     if (config->chip->ram_cells > 0) {
         seg_print("\n");
         seg_print_display(session, seg_decoder_state(decoder));
+        if (refresh != NULL)
+            seg_print("Refresh   %s\n", refresh);
     }
     seg_print("\n");
     seg_print_tally(totals.frames, findings);
@@ -69,8 +62,10 @@ run_interactive(const SegArgs *args, GError **error)
 static SegExit
 run(const SegArgs *args, GError **error)
 {
-    if (!seg_args_names_command(args) && !seg_args_has(args, "json") && isatty(STDOUT_FILENO) &&
-        g_strcmp0(g_getenv("TERM"), "dumb") != 0)
+    const char *page = seg_args_value(args, "html");
+
+    if (!seg_args_names_command(args) && !seg_args_has(args, "json") && page == NULL &&
+        isatty(STDOUT_FILENO) && g_strcmp0(g_getenv("TERM"), "dumb") != 0)
         return run_interactive(args, error);
 
     if (seg_args_has(args, "pd")) {
@@ -79,6 +74,8 @@ run(const SegArgs *args, GError **error)
                     "interactive view on a terminal");
         return SEG_EXIT_FAILED;
     }
+    if (page != NULL && !seg_html_check_path(page, seg_args_operand(args, 0), error))
+        return SEG_EXIT_FAILED;
 
     SegSession *session = seg_cli_open(args, seg_args_operand(args, 0), error);
     if (session == NULL)
@@ -88,14 +85,17 @@ run(const SegArgs *args, GError **error)
         return SEG_EXIT_FAILED;
     }
 
-    g_autoptr(SegDecoder) decoder = NULL;
-    g_autoptr(SegDiagnosis) diagnosis = seg_diagnose_session(session, &decoder, error);
-    if (diagnosis == NULL)
+    g_autoptr(SegMonitor) monitor =
+        page != NULL ? seg_html_report_write(session, page, error)
+                     : seg_monitor_session(session, &(SegMonitorOptions){.diagnoses = true}, error);
+    if (monitor == NULL)
         return SEG_EXIT_FAILED;
     if (seg_args_has(args, "json"))
-        print_json(session, decoder, diagnosis);
+        seg_print_json(seg_json_report(session, monitor));
     else
-        print_text(session, decoder, diagnosis);
+        print_text(session, monitor);
+    if (page != NULL)
+        seg_message("wrote %s", page);
     return SEG_EXIT_DONE;
 }
 
@@ -109,10 +109,12 @@ const SegCommand seg_command_report = {
                    "the likely cause if something is wrong. \"segscope SOURCE\" does the same when "
                    "its output is not a terminal. On a terminal it opens the interactive view, "
                    "which takes these options too.",
-    .examples = "segscope report capture.sr\nsegscope capture.sr --pd uart:rx=D4:baudrate=9600",
+    .examples = "segscope report capture.sr --html report.html\nsegscope capture.sr --pd "
+                "uart:rx=D4:baudrate=9600",
     .groups = SEG_OPTIONS_READING | SEG_OPTIONS_RECORD,
     .options =
         (const SegOption[]){
+            {"html", "FILE", "Also write the report as one web page, to explore or to share"},
             {"pd", "STACK",
              "In the interactive view, run sigrok decoders too, in sigrok-cli's -P syntax"},
             {NULL},

@@ -37,6 +37,8 @@ SegStyle seg_severity_style(SegSeverity severity);
 /* A moment for people: "12.48 ms", or "sample 1248" where there is no sample rate. */
 SegLabel seg_moment(const SegTimebase *timebase, SegTicks time);
 
+/* Sentences that name the chip's twins and the other displays. */
+GStrv seg_alternatives(const SegSession *session);
 /* "scale.sr: BDP650A, clk=D1 dio=D0 (detected)", with twins and other displays named. */
 void seg_print_heading(const SegSession *session);
 void seg_print_choice(const SegSession *session);              /* its first line alone */

@@ -11,12 +11,13 @@ seg_moment(const SegTimebase *timebase, SegTicks time)
     return seg_label_moment(timebase, time);
 }
 
-static void
-print_alternatives(const SegSession *session)
+GStrv
+seg_alternatives(const SegSession *session)
 {
     const SegDecoderConfig *config = seg_session_config(session);
     const GArray *candidates = seg_session_candidates(session);
     g_autoptr(GString) twins = g_string_new(NULL);
+    g_autoptr(GStrvBuilder) lines = g_strv_builder_new();
     uint32_t own = 0;
 
     for (uint32_t i = 0, display = 0; i < candidates->len; i++) {
@@ -34,16 +35,21 @@ print_alternatives(const SegSession *session)
         }
 
         g_autofree char *pins = seg_pins_text(&candidate->pins, seg_session_info(session));
-        seg_print_styled(SEG_STYLE_DIM, "The capture also has a %s on %s: --display %u picks it.\n",
-                         candidate->chip->name, pins, display);
+        g_autofree char *line =
+            g_strdup_printf("The capture also has a %s on %s: --display %u picks it.",
+                            candidate->chip->name, pins, display);
+        g_strv_builder_add(lines, line);
     }
     if (own != 0 && config->chip->bus.ninth == SEG_NINTH_HIGH && config->chip->ram_cells == 4 &&
         candidates->len > 1)
-        seg_print_styled(
-            SEG_STYLE_DIM,
-            "A BDP650A or TM1650 that does not answer looks the same. --chip picks one.\n");
-    if (twins->len > 0)
-        seg_print_styled(SEG_STYLE_DIM, "Fits equally well: %s. --chip picks one.\n", twins->str);
+        g_strv_builder_add(
+            lines, "A BDP650A or TM1650 that does not answer looks the same. --chip picks one.");
+    if (twins->len > 0) {
+        g_autofree char *line =
+            g_strdup_printf("Fits equally well: %s. --chip picks one.", twins->str);
+        g_strv_builder_add(lines, line);
+    }
+    return g_strv_builder_end(lines);
 }
 
 void
@@ -63,8 +69,11 @@ seg_print_choice(const SegSession *session)
 void
 seg_print_heading(const SegSession *session)
 {
+    g_auto(GStrv) alternatives = seg_alternatives(session);
+
     seg_print_choice(session);
-    print_alternatives(session);
+    for (char **line = alternatives; *line != NULL; line++)
+        seg_print_styled(SEG_STYLE_DIM, "%s\n", *line);
 }
 
 void
