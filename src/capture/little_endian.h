@@ -14,3 +14,13 @@ seg_little_endian(const uint8_t *bytes, size_t size)
     memcpy(&value, bytes, size);
     return GUINT64_FROM_LE(value);
 }
+
+static inline double
+seg_little_endian_double(const uint8_t *bytes)
+{
+    const uint64_t bits = seg_little_endian(bytes, sizeof bits);
+    double value;
+
+    memcpy(&value, &bits, sizeof value);
+    return value;
+}

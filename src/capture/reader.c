@@ -20,6 +20,7 @@ seg_reader_clear(SegReader *reader)
         g_clear_pointer(&reader->info.channels[i].name, g_free);
     reader->info.channel_count = 0;
     g_clear_pointer(&reader->info.dialect, g_free);
+    g_clear_pointer(&reader->info.cut.source, g_free);
     g_clear_pointer(&reader->info.warnings, g_ptr_array_unref);
 }
 
@@ -85,4 +86,13 @@ seg_reader_count_samples(SegReader *reader, double hertz)
     reader->counts_samples = true;
     reader->info.samplerate = hertz;
     reader->info.timebase = hertz > 0 ? seg_timebase_from_rate(hertz) : unknown;
+}
+
+SegWallClock
+seg_wall_clock_from_ms(int64_t unix_ms)
+{
+    const int64_t year_ms = INT64_C(31557600000);
+    const bool known = unix_ms > 20 * year_ms && unix_ms < 200 * year_ms;
+
+    return (SegWallClock){.known = known, .zero_ns = known ? unix_ms * 1000000 : 0};
 }

@@ -43,6 +43,9 @@ uint32_t seg_reader_choose_channels(SegReader *reader, const char *const *names,
 /* For a reader whose ticks are sample numbers. `hertz` is 0 where the file states no rate. */
 void seg_reader_count_samples(SegReader *reader, double hertz);
 
+/* Unknown unless the time is one at which a capture can have been taken. */
+SegWallClock seg_wall_clock_from_ms(int64_t unix_ms);
+
 typedef struct {
     const char *id; /* for --format */
     /* How sure it is, from 0 to 100, that a file with these first bytes is of this format. */
@@ -52,7 +55,7 @@ typedef struct {
 } SegFormat;
 
 extern const SegFormat seg_format_sr, seg_format_dsl, seg_format_raw, seg_format_vcd,
-    seg_format_csv, seg_format_kvdat, seg_format_saleae;
+    seg_format_csv, seg_format_kvdat, seg_format_sal, seg_format_saleae;
 
 /* A folder of Saleae binary exports. */
 SegReader *seg_saleae_open_folder(const char *path, const SegSourceOptions *options,

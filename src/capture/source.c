@@ -123,6 +123,7 @@ describe(SegSource *source)
     *info = reader->info;
     info->warnings = warnings;
     info->dialect = g_strdup(info->dialect);
+    info->cut.source = g_strdup(info->cut.source);
     info->stream |= source->input != NULL && seg_input_is_stream(source->input);
     for (uint32_t i = 0; i < info->channel_count; i++) {
         info->channels[i].name = g_strdup(info->channels[i].name);
@@ -258,6 +259,7 @@ seg_source_open(const char *name, const SegSourceOptions *options, GError **erro
     if (options != NULL) {
         source->options = *options;
         source->options.format = g_strdup(options->format);
+        source->options.chip = g_strdup(options->chip);
         source->options.invert = copy_list(options->invert);
         source->options.threshold = copy_list(options->threshold);
         source->options.wanted = copy_list(options->wanted);
@@ -282,6 +284,7 @@ seg_source_free(SegSource *source)
     seg_input_free(source->input);
     seg_reader_clear(&source->shown);
     g_free((char *)source->options.format);
+    g_free((char *)source->options.chip);
     g_strfreev((char **)source->options.invert);
     g_strfreev((char **)source->options.threshold);
     g_strfreev((char **)source->options.wanted);

@@ -23,6 +23,7 @@ typedef struct {
 /* What the user asked for. All zeros is the default. */
 typedef struct {
     const char *format;           /* "raw", or a format's id; NULL tells by content */
+    const char *chip;             /* as given to --chip: a log of bytes is put on its bus */
     uint32_t unitsize;            /* bytes in a raw sample */
     double samplerate;            /* in Hz; replaces what the file says */
     bool exact_times;             /* the timestamps are a simulator's */
@@ -53,12 +54,28 @@ typedef struct {
     SegSlope fall;
 } SegChannel;
 
+/* What time of day it was. */
+typedef struct {
+    bool known;
+    int64_t zero_ns; /* since 1970 in UTC, at time 0 on the source's axis */
+} SegWallClock;
+
+/* Where a file that starts at zero was cut from. */
+typedef struct {
+    bool known;
+    int64_t at_ns; /* its time 0, on the original's axis */
+    char *source;  /* the original's name, or NULL */
+} SegCut;
+
 typedef struct {
     const char *format; /* "sr", "vcd", "csv", ... */
     char *dialect;      /* "Saleae Logic 2", or NULL */
     SegTimebase timebase;
     double samplerate; /* in Hz, as stated by the file or the user; else 0 */
     bool stream;       /* it can be read only once, and may not end by itself */
+    bool untimed;      /* a log of bytes: the edges are made up, and no sample rate can help */
+    SegWallClock wall; /* a device's is known from its first edge on */
+    SegCut cut;
     uint32_t channel_count;
     SegChannel channels[SEG_CHANNEL_MAX];
     GPtrArray *warnings; /* of char *: what the user should hear; grows while reading */

@@ -53,16 +53,6 @@ seg_read_at(int fd, void *buffer, size_t size, uint64_t offset)
     return offset <= INT64_MAX - size && pread(fd, buffer, size, (off_t)offset) == (ssize_t)size;
 }
 
-double
-seg_little_endian_double(const uint8_t *bytes)
-{
-    const uint64_t bits = seg_little_endian(bytes, sizeof bits);
-    double value;
-
-    memcpy(&value, &bits, sizeof value);
-    return value;
-}
-
 bool
 seg_lanes_picoseconds(double seconds, int64_t *ps)
 {

@@ -40,4 +40,3 @@ bool seg_lanes_picoseconds(double seconds, int64_t *ps);
 
 /* False unless the file has all `size` bytes. */
 bool seg_read_at(int fd, void *buffer, size_t size, uint64_t offset);
-double seg_little_endian_double(const uint8_t *bytes);

@@ -48,7 +48,7 @@ read_header(File *file, uint64_t *chunks, GError **error)
         return refuse(error,
                       "this is an analog channel in Saleae's binary form, which is not read");
     if (type != TYPE_DIGITAL)
-        return refuse(error, "this is a part of a Saleae .sal file, whose format is undocumented");
+        return refuse(error, "this is one part of a Saleae .sal file, which opens only as a whole");
     if (file->version > 1)
         return refuse(error, "this version of Saleae's binary export is unknown, so use CSV");
 

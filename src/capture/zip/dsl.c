@@ -2,7 +2,7 @@
 #include <inttypes.h>
 
 #include "src/capture/zip/ini.h"
-#include "src/capture/zip/merger.h"
+#include "src/capture/zip/lane.h"
 
 #define PROBES_MAX 256
 #define SAMPLES_MAX (UINT64_C(1) << 56)
@@ -78,7 +78,7 @@ add_lanes(SegMerger *merger, const SegZip *zip, GHashTable *ini, const SegSource
             .zip = zip, .chunks = streams->pdata[kept[i]], .length = (SegTicks)length};
         seg_samples_init_bitstream(&spec.samples);
         seg_reader_add_channel(reader, names->pdata[kept[i]]);
-        seg_merger_add(merger, &spec, i);
+        seg_lane_add(merger, &spec);
     }
     return true;
 }

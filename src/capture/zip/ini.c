@@ -7,39 +7,12 @@
 #include "src/capture/text/text.h"
 #include "src/capture/zip/member.h"
 
-#define TEXT_MAX (1024 * 1024)
 #define NAME_LENGTH_MAX 1024
-
-char *
-seg_ini_text(const SegZip *zip, const SegZipEntry *entry, GError **error)
-{
-    g_autoptr(SegMember) member = seg_member_new();
-    g_autoptr(GString) text = g_string_new(NULL);
-    SegMemberStatus status = SEG_MEMBER_MORE;
-
-    seg_member_start(member, zip, entry, 0);
-    while (status == SEG_MEMBER_MORE && text->len <= TEXT_MAX) {
-        SegPiece piece;
-        status = seg_member_next(member, &piece);
-        g_string_append_len(text, (const char *)piece.data, (gssize)piece.length);
-    }
-    if (text->len > TEXT_MAX)
-        g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
-                    "its %s is larger than the limit of 1 MiB. Save the capture again",
-                    entry->name);
-    else if (status != SEG_MEMBER_SOUND)
-        g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
-                    "it is damaged: its %s %s. Save or copy the capture again", entry->name,
-                    seg_member_problem(status));
-    else
-        return g_string_free(g_steal_pointer(&text), FALSE);
-    return NULL;
-}
 
 GHashTable *
 seg_ini_read(const SegZip *zip, const SegZipEntry *entry, const char *section, GError **error)
 {
-    g_autofree char *text = seg_ini_text(zip, entry, error);
+    g_autofree char *text = seg_member_text(zip, entry, 1, error);
     g_autofree char *heading = g_strdup_printf("[%s]", section);
     char *rest = NULL;
     bool inside = false;

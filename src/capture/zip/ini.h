@@ -10,9 +10,6 @@
 GHashTable *seg_ini_read(const SegZip *zip, const SegZipEntry *entry, const char *section,
                          GError **error);
 
-/* A small member as text. */
-char *seg_ini_text(const SegZip *zip, const SegZipEntry *entry, GError **error);
-
 /* Leaves `*number` alone if the key is absent. */
 bool seg_ini_number(GHashTable *ini, const char *key, uint64_t min, uint64_t max, uint64_t *number,
                     GError **error);

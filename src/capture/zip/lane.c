@@ -11,7 +11,7 @@
 #define THREADS_MAX 7 /* with more, they would only wait for the decoder */
 #define THREADED_BYTES_MIN (UINT64_C(8) << 20)
 
-struct SegLane {
+typedef struct {
     SegLaneSpec spec;
     SegBlockPool pool;
     SegCrew *crew; /* NULL: `own_job` does each chunk in turn */
@@ -30,7 +30,7 @@ struct SegLane {
 
     bool analog_level;
     double volts;
-};
+} Lane;
 
 static uint32_t
 useful_threads(const SegLaneSpec *spec)
@@ -47,10 +47,10 @@ useful_threads(const SegLaneSpec *spec)
     return MIN(MIN((uint32_t)CPU_COUNT(&cores), spec->chunks->len) - 1, THREADS_MAX);
 }
 
-SegLane *
-seg_lane_new(const SegLaneSpec *spec)
+static Lane *
+lane_new(const SegLaneSpec *spec)
 {
-    SegLane *lane = g_new0(SegLane, 1);
+    Lane *lane = g_new0(Lane, 1);
     const uint32_t threads = useful_threads(spec);
 
     lane->spec = *spec;
@@ -62,11 +62,11 @@ seg_lane_new(const SegLaneSpec *spec)
     return lane;
 }
 
-void
-seg_lane_free(SegLane *lane)
+static void
+lane_free(void *strand)
 {
-    if (lane == NULL)
-        return;
+    Lane *lane = strand;
+
     seg_crew_free(lane->crew);
     seg_job_clear(&lane->own_job, &lane->pool);
     seg_block_pool_give(&lane->pool, lane->block);
@@ -80,7 +80,7 @@ seg_lane_free(SegLane *lane)
 
 G_GNUC_PRINTF(2, 3)
 static void
-note_damage(SegLane *lane, const char *format, ...)
+note_damage(Lane *lane, const char *format, ...)
 {
     va_list args;
 
@@ -95,7 +95,7 @@ note_damage(SegLane *lane, const char *format, ...)
 }
 
 static void
-report_damage(SegLane *lane, SegBatch *batch, SegGap gap)
+report_damage(Lane *lane, SegBatch *batch, SegGap gap)
 {
     if (lane->more_damage > 0)
         g_string_append_printf(lane->damage, ", with more damage after it");
@@ -107,7 +107,7 @@ report_damage(SegLane *lane, SegBatch *batch, SegGap gap)
 }
 
 static void
-note_missing(SegLane *lane, const SegChunk *chunk)
+note_missing(Lane *lane, const SegChunk *chunk)
 {
     const char *name = chunk->entry->name;
     int stem = (int)strlen(name);
@@ -124,7 +124,7 @@ note_missing(SegLane *lane, const SegChunk *chunk)
 }
 
 static void
-start_chunk(SegLane *lane)
+start_chunk(Lane *lane)
 {
     const SegChunk *chunk = &g_array_index(lane->spec.chunks, SegChunk, lane->next_chunk++);
 
@@ -143,7 +143,7 @@ start_chunk(SegLane *lane)
 
 /* Notes what was wrong with the chunk that has been used up, and with the end if that follows. */
 static void
-finish_chunk(SegLane *lane)
+finish_chunk(Lane *lane)
 {
     const SegJob *job = lane->job;
     const char *name = job->chunk->entry->name;
@@ -159,7 +159,7 @@ finish_chunk(SegLane *lane)
 }
 
 static SegBlock *
-next_block(SegLane *lane)
+next_block(Lane *lane)
 {
     while (!lane->ended) {
         if (lane->job != NULL) {
@@ -187,7 +187,7 @@ volts_of(const SegEdge *edge)
 
 /* Replaces the changes of voltage with the changes of level, and returns their number. */
 static size_t
-apply_threshold(SegLane *lane, SegEdge *edges, size_t count)
+apply_threshold(Lane *lane, SegEdge *edges, size_t count)
 {
     SegAnalog *analog = lane->spec.analog;
     size_t kept = 0;
@@ -209,7 +209,7 @@ apply_threshold(SegLane *lane, SegEdge *edges, size_t count)
 }
 
 static void
-hand_out(SegLane *lane, SegBlock *block, SegBatch *batch)
+hand_out(Lane *lane, SegBlock *block, SegBatch *batch)
 {
     SegEdge *edges = block->edges;
     size_t count = block->count;
@@ -239,9 +239,11 @@ hand_out(SegLane *lane, SegBlock *block, SegBatch *batch)
     batch->until = lane->until;
 }
 
-bool
-seg_lane_read(SegLane *lane, SegBatch *batch)
+static bool
+lane_read(void *strand, SegBatch *batch)
 {
+    Lane *lane = strand;
+
     *batch = (SegBatch){.until = lane->until};
     seg_block_pool_give(&lane->pool, g_steal_pointer(&lane->block));
     lane->block = next_block(lane);
@@ -254,9 +256,11 @@ seg_lane_read(SegLane *lane, SegBatch *batch)
     return true;
 }
 
-void
-seg_lane_watch(SegLane *lane, uint64_t channels)
+static void
+lane_watch(void *strand, uint64_t channels)
 {
+    Lane *lane = strand;
+
     if (lane->spec.analog != NULL)
         return;
     seg_samples_watch(&lane->spec.samples, channels);
@@ -266,13 +270,23 @@ seg_lane_watch(SegLane *lane, uint64_t channels)
         seg_crew_watch(lane->crew, channels);
 }
 
-double
-seg_lane_progress(const SegLane *lane)
+static double
+lane_progress(const void *strand)
 {
+    const Lane *lane = strand;
     const SegSamples *samples = &lane->spec.samples;
     const double done = (double)lane->until * (samples->bitstream ? 0.125 : samples->unit);
 
     return MIN(done / (double)MAX(seg_chunks_length(lane->spec.chunks), 1), 1);
+}
+
+void
+seg_lane_add(SegMerger *merger, const SegLaneSpec *spec)
+{
+    static const SegStrandOps ops = {lane_read, lane_watch, lane_progress, lane_free};
+
+    seg_merger_add(merger, &ops, lane_new(spec),
+                   spec->analog != NULL ? 1 : spec->samples.channel_count);
 }
 
 void
@@ -284,8 +298,8 @@ seg_lane_survey(const SegLaneSpec *spec)
     SegBatch batch;
 
     bare.analog = NULL;
-    g_autoptr(SegLane) lane = seg_lane_new(&bare);
-    for (; seg_lane_read(lane, &batch); until = batch.until) {
+    Lane *lane = lane_new(&bare);
+    for (; lane_read(lane, &batch); until = batch.until) {
         for (size_t i = 0; i < batch.count; last = batch.edges[i++]) {
             const bool after_hole = i == 0 && batch.gap != SEG_GAP_NONE;
             const SegTicks end = after_hole ? until : batch.edges[i].time;
@@ -293,4 +307,5 @@ seg_lane_survey(const SegLaneSpec *spec)
         }
     }
     seg_analog_survey(spec->analog, volts_of(&last), (uint64_t)(until - last.time));
+    lane_free(lane);
 }

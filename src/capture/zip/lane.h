@@ -4,6 +4,7 @@
 #include "src/capture/analog.h"
 #include "src/capture/samples.h"
 #include "src/capture/zip/chunks.h"
+#include "src/capture/zip/merger.h"
 
 typedef struct {
     const SegZip *zip;
@@ -14,16 +15,8 @@ typedef struct {
     bool main;          /* it may use every core and most of the memory */
 } SegLaneSpec;
 
-typedef struct SegLane SegLane;
-
-SegLane *seg_lane_new(const SegLaneSpec *spec);
-void seg_lane_free(SegLane *lane);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegLane, seg_lane_free)
-
-/* False at the end. A batch's edges are all before its `until`. */
-bool seg_lane_read(SegLane *lane, SegBatch *batch);
-void seg_lane_watch(SegLane *lane, uint64_t channels);
-double seg_lane_progress(const SegLane *lane);
+/* Makes it the merger's next strand. */
+void seg_lane_add(SegMerger *merger, const SegLaneSpec *spec);
 
 /* Reads the float samples in `spec` into its `analog`'s survey. */
 void seg_lane_survey(const SegLaneSpec *spec);

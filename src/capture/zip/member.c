@@ -4,6 +4,8 @@
 #include <string.h>
 #include <zlib.h>
 
+#include "decoders/units.h"
+
 #define UNIT_MAX 64
 #define DOUBLINGS 24 /* keeps lengths within a 32-bit z_off_t */
 
@@ -126,4 +128,30 @@ seg_member_problem(SegMemberStatus status)
     if (status == SEG_MEMBER_CUT)
         return "is cut short";
     return status == SEG_MEMBER_BAD_CRC ? "has a bad CRC" : "is corrupt";
+}
+
+char *
+seg_member_text(const SegZip *zip, const SegZipEntry *entry, uint32_t mib_max, GError **error)
+{
+    g_autoptr(SegMember) member = seg_member_new();
+    g_autoptr(GString) text = g_string_new(NULL);
+    SegMemberStatus status = SEG_MEMBER_MORE;
+
+    seg_member_start(member, zip, entry, 0);
+    while (status == SEG_MEMBER_MORE && text->len <= (size_t)mib_max << 20) {
+        SegPiece piece;
+        status = seg_member_next(member, &piece);
+        g_string_append_len(text, (const char *)piece.data, (gssize)piece.length);
+    }
+    if (text->len > (size_t)mib_max << 20)
+        g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
+                    "its %s is larger than the limit of %u MiB. Save the capture again",
+                    entry->name, mib_max);
+    else if (status != SEG_MEMBER_SOUND)
+        g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
+                    "it is damaged: its %s %s. Save or copy the capture again", entry->name,
+                    seg_member_problem(status));
+    else
+        return g_string_free(g_steal_pointer(&text), FALSE);
+    return NULL;
 }

@@ -28,3 +28,7 @@ SegMemberStatus seg_member_next(SegMember *member, SegPiece *piece);
 
 /* "has a bad CRC", to follow the member's name. */
 const char *seg_member_problem(SegMemberStatus status);
+
+/* A small member as text. */
+char *seg_member_text(const SegZip *zip, const SegZipEntry *entry, uint32_t mib_max,
+                      GError **error);

@@ -5,7 +5,8 @@
 #define BATCH_EDGES 4096
 
 typedef struct {
-    SegLane *lane;
+    const SegStrandOps *ops;
+    void *state;
     uint32_t shift;
     uint64_t channels;
     SegBatch batch; /* what is left of it */
@@ -17,6 +18,7 @@ struct SegMerger {
     SegZip *zip;
     Strand strands[SEG_CHANNEL_MAX];
     uint32_t count;
+    uint32_t width; /* channels */
 
     uint64_t levels;
     uint64_t unknown; /* channels that have not begun, or are in a hole */
@@ -44,11 +46,11 @@ report(SegMerger *merger, SegBatch *batch, SegGap gap, char **text)
     batch->gap_text = merger->reported = g_steal_pointer(text);
 }
 
-/* A lane that is merely shorter than the others keeps its last level; a cut one ends them all. */
+/* A strand that is merely shorter than the others keeps its last level; a cut one ends them all. */
 static void
 advance(SegMerger *merger, Strand *strand)
 {
-    strand->ended = !seg_lane_read(strand->lane, &strand->batch);
+    strand->ended = !strand->ops->read(strand->state, &strand->batch);
     if (strand->ended)
         merger->unknown &= ~strand->channels;
     if (strand->batch.gap == SEG_GAP_TRUNCATED) {
@@ -61,7 +63,7 @@ advance(SegMerger *merger, Strand *strand)
     }
 }
 
-/* The lane that is known least far, or NULL once all have ended. */
+/* The strand that is known least far, or NULL once all have ended. */
 static Strand *
 hindmost(SegMerger *merger)
 {
@@ -128,7 +130,7 @@ merge(SegMerger *merger, SegBatch *batch)
 static void
 pass_on(SegMerger *merger, SegBatch *batch)
 {
-    merger->ended = !seg_lane_read(merger->strands[0].lane, batch);
+    merger->ended = !merger->strands[0].ops->read(merger->strands[0].state, batch);
     if (batch->gap == SEG_GAP_TRUNCATED)
         g_clear_pointer(&merger->last_gap, g_free);
 }
@@ -162,15 +164,18 @@ merger_watch(SegReader *reader, uint64_t channels)
     SegMerger *merger = (SegMerger *)reader;
 
     for (Strand *strand = merger->strands; strand < merger->strands + merger->count; strand++)
-        seg_lane_watch(strand->lane, channels >> strand->shift);
+        strand->ops->watch(strand->state, channels >> strand->shift);
 }
 
 static double
 merger_progress(const SegReader *reader)
 {
     const SegMerger *merger = (const SegMerger *)reader;
+    double least = 1;
 
-    return merger->count > 0 ? seg_lane_progress(merger->strands[0].lane) : 1;
+    for (uint32_t i = 0; i < merger->count; i++)
+        least = MIN(least, merger->strands[i].ops->progress(merger->strands[i].state));
+    return least;
 }
 
 static void
@@ -209,7 +214,7 @@ seg_merger_free(SegMerger *merger)
     if (merger == NULL)
         return;
     for (uint32_t i = 0; i < merger->count; i++)
-        seg_lane_free(merger->strands[i].lane);
+        merger->strands[i].ops->free(merger->strands[i].state);
     seg_reader_clear(&merger->reader);
     seg_zip_free(merger->zip);
     seg_notes_clear(&merger->notes);
@@ -221,15 +226,22 @@ seg_merger_free(SegMerger *merger)
 }
 
 void
-seg_merger_add(SegMerger *merger, const SegLaneSpec *spec, uint32_t first_channel)
+seg_merger_add(SegMerger *merger, const SegStrandOps *ops, void *state, uint32_t width)
 {
-    const uint32_t width = spec->analog != NULL ? 1 : spec->samples.channel_count;
     Strand *strand = &merger->strands[merger->count++];
 
-    strand->lane = seg_lane_new(spec);
-    strand->shift = first_channel;
-    strand->channels = UINT64_MAX >> (64 - width) << first_channel;
+    strand->ops = ops;
+    strand->state = state;
+    strand->shift = merger->width;
+    strand->channels = UINT64_MAX >> (64 - width) << strand->shift;
+    merger->width += width;
     merger->unknown |= strand->channels;
+}
+
+void
+seg_merger_set_origin(SegMerger *merger, SegTicks origin)
+{
+    merger->notes.origin = origin;
 }
 
 void

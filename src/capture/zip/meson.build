@@ -12,5 +12,7 @@ core_sources += files(
   'merger.c',
   'notes.c',
   'packer.c',
+  'runs.c',
+  'sal.c',
   'sr.c',
 )

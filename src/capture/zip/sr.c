@@ -3,7 +3,8 @@
 #include <string.h>
 
 #include "src/capture/zip/ini.h"
-#include "src/capture/zip/merger.h"
+#include "src/capture/zip/lane.h"
+#include "src/capture/zip/member.h"
 
 #define PROBES_MAX 4096
 #define ANALOG_MAX 256
@@ -139,7 +140,7 @@ add_analog_lane(Contents *contents, GArray *chunks, uint32_t channel,
 
     seg_samples_init(&spec.samples, sizeof(float), NULL, 8 * sizeof(float));
     seg_lane_survey(&spec);
-    seg_merger_add(contents->merger, &spec, channel);
+    seg_lane_add(contents->merger, &spec);
     return seg_analog_choose(spec.analog, seg_merger_reader(contents->merger), channel, options,
                              error);
 }
@@ -171,7 +172,7 @@ add_lanes(Contents *contents, const SegSourceOptions *options, GError **error)
     if (logic_count > 0) {
         SegLaneSpec spec = {.zip = contents->zip, .chunks = contents->logic, .main = true};
         seg_samples_init(&spec.samples, (uint32_t)contents->unit, bits, logic_count);
-        seg_merger_add(contents->merger, &spec, 0);
+        seg_lane_add(contents->merger, &spec);
     }
     for (uint32_t i = logic_count; i < count; i++) {
         GArray *chunks = contents->analog->pdata[kept[i] - contents->bits->len];
@@ -194,14 +195,12 @@ has_member(const SegZip *zip, const char *prefix)
 static const char *
 stranger_advice(const SegZip *zip)
 {
-    if (has_member(zip, "meta.json") || has_member(zip, "digital-"))
-        return "Saleae's .sal files are undocumented. Open it in Logic 2, choose File, Export Raw "
-               "Data, and save it as CSV or binary";
     if (has_member(zip, "xl/") || has_member(zip, "content.xml"))
         return "it is a spreadsheet. Save it as CSV";
     if (zip->rebuilt)
         return "it is a ZIP archive that is cut short before any sample. Copy it again";
-    return "it is a ZIP archive, but not a capture by sigrok or DSView. If one is inside, unpack "
+    return "it is a ZIP archive, but not a capture by sigrok, DSView or Saleae. If one is inside, "
+           "unpack "
            "it first";
 }
 
@@ -209,7 +208,7 @@ static bool
 check_version(const SegZip *zip, GError **error)
 {
     const SegZipEntry *entry = seg_zip_find(zip, "version");
-    g_autofree char *text = entry != NULL ? seg_ini_text(zip, entry, NULL) : NULL;
+    g_autofree char *text = entry != NULL ? seg_member_text(zip, entry, 1, NULL) : NULL;
 
     if (text == NULL || strcmp(g_strstrip(text), "1") == 0 || strcmp(text, "2") == 0)
         return true;
@@ -247,6 +246,9 @@ sr_open(SegInput *input, const SegSourceOptions *options, GError **error)
     /* The first member's name is all that sniffing sees, and archivers reorder them. */
     if (seg_zip_find(zip, "header") != NULL && seg_zip_find(zip, "metadata") == NULL)
         return seg_format_dsl.open(input, options, error);
+    if (seg_zip_find(zip, "metadata") == NULL &&
+        (has_member(zip, "meta.json") || has_member(zip, "digital-")))
+        return seg_format_sal.open(input, options, error);
 
     contents.ini = read_metadata(zip, error);
     if (contents.ini == NULL || !check_version(zip, error) ||
