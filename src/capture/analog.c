@@ -244,7 +244,7 @@ seg_analog_free(SegAnalog *analog)
 }
 
 void
-seg_analog_survey(SegAnalog *analog, double volts, uint64_t count)
+seg_analog_survey(SegAnalog *analog, SegTicks time, double volts, uint64_t count)
 {
     Survey *survey = analog->survey;
 

@@ -12,8 +12,9 @@ SegAnalog *seg_analog_new(void);
 void seg_analog_free(SegAnalog *analog);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegAnalog, seg_analog_free)
 
-/* The next `count` samples are at `volts`. Not-a-number and overrange marks are passed over. */
-void seg_analog_survey(SegAnalog *analog, double volts, uint64_t count);
+/* The `count` samples from `time` on are at `volts`. Not-a-number and overrange marks are passed
+ * over. */
+void seg_analog_survey(SegAnalog *analog, SegTicks time, double volts, uint64_t count);
 
 /*
  * Applies --threshold or finds one, and marks the reader's channel as analog. The reader must have

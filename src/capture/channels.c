@@ -13,6 +13,19 @@ named(const SegSourceInfo *info, const char *name, int (*compare)(const char *, 
     return matches;
 }
 
+static uint64_t
+aliased(const SegSourceInfo *info, const char *name)
+{
+    uint64_t matches = 0;
+
+    for (uint32_t i = 0; i < info->channel_count; i++) {
+        g_auto(GStrv) aliases = g_strsplit(info->channels[i].aliases.text, " ", -1);
+        for (char **alias = aliases; *alias != NULL; alias++)
+            matches |= (uint64_t)(g_ascii_strcasecmp(*alias, name) == 0) << i;
+    }
+    return matches;
+}
+
 static char *
 list_channels(const SegSourceInfo *info, uint64_t channels)
 {
@@ -22,10 +35,12 @@ list_channels(const SegSourceInfo *info, uint64_t channels)
         if ((channels >> i & 1) == 0)
             continue;
         g_autofree char *name = seg_printable(info->channels[i].name);
-        g_autofree char *number = g_strdup_printf("%u", i);
+        const char *aliases = info->channels[i].aliases.text;
+        g_autofree char *other =
+            *aliases != '\0' ? g_strndup(aliases, strcspn(aliases, " ")) : g_strdup_printf("%u", i);
         g_string_append_printf(list, "%s%s", list->len > 0 ? ", " : "", name);
-        if (strcmp(name, number) != 0)
-            g_string_append_printf(list, " (%s)", number);
+        if (strcmp(name, other) != 0)
+            g_string_append_printf(list, " (%s)", other);
     }
     return g_string_free(list, FALSE);
 }
@@ -39,6 +54,8 @@ seg_source_find_channel(const SegSourceInfo *info, const char *name, uint32_t *c
 
     if (matches == 0)
         matches = named(info, name, g_ascii_strcasecmp);
+    if (matches == 0)
+        matches = aliased(info, name);
     if (matches == 0 &&
         g_ascii_string_to_unsigned(name, 10, 0, SEG_CHANNEL_MAX - 1, &number, NULL) &&
         number < info->channel_count)

@@ -22,6 +22,8 @@ struct SegFilter {
     SegTicks until; /* as far as the reader got */
     SegTicks duration;
     SegTicks end;
+    SegTimeWindow window;
+    SegTicks window_end; /* an edge at this very time still counts */
     int64_t wall_end_us; /* for a stream whose times are no measure of --duration */
 
     uint64_t inverted;
@@ -32,10 +34,11 @@ struct SegFilter {
 };
 
 static bool
-need_rate(const char *option, GError **error)
+need_rate(const SegSourceInfo *info, const char *option, GError **error)
 {
-    g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
-                "%s needs times, but the capture states no sample rate. Add --samplerate", option);
+    g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE, "%s needs times, but %s", option,
+                info->untimed ? "a log of bytes has none. Leave it out, or edit the log"
+                              : "the capture states no sample rate. Add --samplerate");
     return false;
 }
 
@@ -59,7 +62,7 @@ configure(SegFilter *filter, const SegSourceOptions *options, GError **error)
     }
     if (options->deglitch_ns > 0) {
         if (!timed)
-            return need_rate("--deglitch", error);
+            return need_rate(info, "--deglitch", error);
         filter->deglitch.shortest = ticks_at_least(&info->timebase, options->deglitch_ns);
     }
     if (options->duration_ns > 0) {
@@ -68,8 +71,13 @@ configure(SegFilter *filter, const SegSourceOptions *options, GError **error)
         else if (info->stream)
             filter->wall_end_us = g_get_monotonic_time() + options->duration_ns / 1000;
         else
-            return need_rate("--duration", error);
+            return need_rate(info, "--duration", error);
     }
+    filter->window = options->window;
+    if ((options->window.has_from || options->window.has_until) && !timed)
+        return need_rate(info, options->window.has_from ? "--from" : "--until", error);
+    if (options->window.has_until)
+        filter->window_end = seg_ns_to_ticks(&info->timebase, options->window.until_ns);
     return true;
 }
 
@@ -84,6 +92,7 @@ seg_filter_new(SegReader *reader, SegReader *shown, SegGrid *grid, const SegSour
     filter->grid = grid;
     filter->last = -TIME_MAX;
     filter->end = TIME_MAX;
+    filter->window_end = INT64_MAX;
     filter->edges = g_array_sized_new(FALSE, FALSE, sizeof(SegEdge), 1);
     if (!configure(filter, options, error))
         g_clear_pointer(&filter, seg_filter_free);
@@ -141,8 +150,35 @@ track_time(SegFilter *filter, SegBatch *batch)
         batch->until = filter->end;
         filter->stage = ENDING;
     }
+    if (filter->started && batch->until > filter->window_end) {
+        while (batch->count > 0 && batch->edges[batch->count - 1].time > filter->window_end)
+            batch->count--;
+        batch->until = filter->window_end;
+        filter->stage = ENDING;
+    }
     batch->until = MAX(batch->until, -TIME_MAX);
     filter->until = batch->until;
+}
+
+/* A window that misses the capture would pass any check. */
+static SegRead
+refuse_window(const SegFilter *filter, bool early, SegTicks bound, GError **error)
+{
+    const SegTimeWindow *window = &filter->window;
+
+    g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                early ? "--until %s is before the capture's start, at %s. Give a later time"
+                      : "--from %s is after the capture's end, at %s. Give an earlier time",
+                seg_label_time(early ? window->until_ns : window->from_ns).text,
+                seg_label_moment(&filter->shown->info.timebase, bound).text);
+    return SEG_READ_FAILED;
+}
+
+static bool
+ends_before_window(const SegFilter *filter)
+{
+    return filter->window.has_from && filter->started &&
+           filter->until < seg_ns_to_ticks(&filter->shown->info.timebase, filter->window.from_ns);
 }
 
 static void
@@ -237,6 +273,10 @@ seg_filter_read(SegFilter *filter, bool stopping, SegBatch *batch, GError **erro
     const SegRead result = filter->reader->ops->read(filter->reader, batch, error);
     if (result == SEG_READ_FAILED)
         return result;
+    if (result == SEG_READ_END && !filter->shown->info.stream && ends_before_window(filter))
+        return refuse_window(filter, false, filter->until, error);
+    if (!filter->started && batch->count > 0 && batch->edges[0].time > filter->window_end)
+        return refuse_window(filter, true, batch->edges[0].time, error);
     if (result == SEG_READ_END) {
         filter->stage = ENDING;
         return finish(filter, batch);

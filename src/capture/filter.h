@@ -1,4 +1,4 @@
-/* What happens to every reader's edges: checks, --duration, the grid, --invert and --deglitch. */
+/* What happens to every reader's edges: checks, its end, the grid, --invert and --deglitch. */
 #pragma once
 
 #include "src/capture/grid.h"

@@ -4,14 +4,15 @@
 #include "src/capture/input.h"
 #include "src/capture/source.h"
 
-typedef struct SegReader SegReader;
-
 typedef struct {
     /* As seg_source_read(), except that `period_ns` is filled in by the caller. */
     SegRead (*read)(SegReader *reader, SegBatch *batch, GError **error);
     void (*watch)(SegReader *reader, uint64_t channels); /* may be NULL */
     double (*progress)(const SegReader *reader);         /* NULL: the input's progress */
     void (*free)(SegReader *reader);                     /* calls seg_reader_clear() */
+    /* These two may be NULL. A rewind calls the first, in place of opening the source again. */
+    bool (*restart)(SegReader *reader, GError **error);
+    void (*testify)(SegReader *reader, SegDecoder *decoder); /* see seg_source_testify() */
 } SegReaderOps;
 
 /*
@@ -23,6 +24,7 @@ typedef struct {
 struct SegReader {
     const SegReaderOps *ops;
     SegSourceInfo info;
+    const atomic_bool *stop; /* from the end of opening on: once it is set, a stream ends */
     bool counts_samples;
     bool ordered; /* times rise by construction, so the caller need not check them */
 };

@@ -158,6 +158,7 @@ catch_up(SegSource *source)
     for (uint32_t i = 0; source->has_analog && i < info->channel_count; i++) {
         SegChannel *channel = &info->channels[i];
         channel->threshold = found->channels[i].threshold;
+        channel->volts = found->channels[i].volts;
         if (found->channels[i].rise.ns > channel->rise.ns)
             channel->rise = found->channels[i].rise;
         if (found->channels[i].fall.ns > channel->fall.ns)
@@ -165,6 +166,16 @@ catch_up(SegSource *source)
     }
     if (info->timebase.kind == SEG_TIMES_ESTIMATED)
         info->timebase.period_ns = seg_grid_period_ns(&source->grid);
+}
+
+/* A device hands out its first edges as they happen. */
+static void
+set_wall_clock(SegSourceInfo *info, SegTicks now)
+{
+    if (info->wall.known || info->timebase.kind == SEG_TIMES_UNKNOWN)
+        return;
+    info->wall.known = true;
+    info->wall.zero_ns = g_get_real_time() * 1000 - seg_ticks_to_ns(&info->timebase, now);
 }
 
 static SegRead
@@ -177,6 +188,8 @@ read_next(SegSource *source, SegBatch *batch, GError **error)
     const bool timed_out = source->input != NULL && seg_input_timed_out(source->input);
 
     catch_up(source);
+    if (result == SEG_READ_BATCH && is_device(source) && batch->count > 0)
+        set_wall_clock(&source->shown.info, batch->until);
     if (timed_out)
         seg_reader_warn(&source->shown, "the input fell silent, so --duration went by the clock");
     /* Being cut off in mid-line by our own doing is no damage. */
@@ -212,9 +225,11 @@ start(SegSource *source, GError **error)
 {
     const SegSourceInfo *info = &source->shown.info;
 
-    source->reader = open_reader(source, error);
+    if (source->reader == NULL)
+        source->reader = open_reader(source, error);
     if (source->reader == NULL)
         return false;
+    source->reader->stop = &source->stop;
     if (info->format == NULL)
         describe(source);
     if (source->reader->info.channel_count != info->channel_count) {
@@ -231,16 +246,24 @@ start(SegSource *source, GError **error)
 }
 
 static void
-close_reader(SegSource *source)
+forget_reading(SegSource *source)
 {
     g_queue_clear_full(&source->ahead, free_saved);
     g_clear_pointer(&source->current, free_saved);
     g_clear_pointer(&source->filter, seg_filter_free);
+    source->warnings_seen = 0;
+    source->ended = false;
+}
+
+static void
+close_reader(SegSource *source)
+{
+    forget_reading(source);
     if (source->reader != NULL)
         source->reader->ops->free(source->reader);
     source->reader = NULL;
-    source->warnings_seen = 0;
-    source->ended = false;
+    for (uint32_t i = 0; i < source->shown.info.channel_count; i++)
+        source->shown.info.channels[i].volts = NULL;
 }
 
 static const char *const *
@@ -260,6 +283,9 @@ seg_source_open(const char *name, const SegSourceOptions *options, GError **erro
         source->options = *options;
         source->options.format = g_strdup(options->format);
         source->options.chip = g_strdup(options->chip);
+        source->options.firmware.mcu = g_strdup(options->firmware.mcu);
+        source->options.firmware.presses = copy_list(options->firmware.presses);
+        source->reader = g_steal_pointer(&source->options.reader);
         source->options.invert = copy_list(options->invert);
         source->options.threshold = copy_list(options->threshold);
         source->options.wanted = copy_list(options->wanted);
@@ -285,6 +311,8 @@ seg_source_free(SegSource *source)
     seg_reader_clear(&source->shown);
     g_free((char *)source->options.format);
     g_free((char *)source->options.chip);
+    g_free((char *)source->options.firmware.mcu);
+    g_strfreev((char **)source->options.firmware.presses);
     g_strfreev((char **)source->options.invert);
     g_strfreev((char **)source->options.threshold);
     g_strfreev((char **)source->options.wanted);
@@ -340,8 +368,10 @@ seg_source_rewind(SegSource *source, GError **error)
         g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
                     "it can be read only once. Save it to a file first");
     } else {
-        close_reader(source);
-        if (start(source, error))
+        const bool restarts = source->reader != NULL && source->reader->ops->restart != NULL;
+        (restarts ? forget_reading : close_reader)(source);
+        if ((!restarts || source->reader->ops->restart(source->reader, error)) &&
+            start(source, error))
             return true;
     }
     name_error(source, error);
@@ -364,4 +394,17 @@ void
 seg_source_stop(SegSource *source)
 {
     atomic_store(&source->stop, true);
+}
+
+void
+seg_source_testify(SegSource *source, SegDecoder *decoder)
+{
+    if (source->reader != NULL && source->reader->ops->testify != NULL)
+        source->reader->ops->testify(source->reader, decoder);
+}
+
+SegReader *
+seg_source_reader(const SegSource *source)
+{
+    return source->reader;
 }

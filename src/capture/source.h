@@ -4,6 +4,9 @@
 #include "decoders/edges.h"
 #include "decoders/units.h"
 
+typedef struct SegDecoder SegDecoder;
+typedef struct SegReader SegReader;
+
 /* --from and --until, on the capture's own axis. What comes before is read, for its state. */
 typedef struct {
     bool has_from;
@@ -38,6 +41,8 @@ typedef struct {
     const char *const *wanted;
     SegTimeWindow window;
     SegFirmwareOptions firmware;
+    /* One that can restart, to read in place of the name. The source takes it, even on failure. */
+    SegReader *reader;
 } SegSourceOptions;
 
 /* The slowest edge seen so far on an analog channel, from 30 % to 70 % of its swing. */
@@ -46,12 +51,16 @@ typedef struct {
     SegTicks time;
 } SegSlope;
 
+typedef struct SegVolts SegVolts; /* see analog.h */
+
 typedef struct {
-    char *name; /* valid UTF-8, but it may hold control characters: see seg_printable() */
+    char *name;       /* valid UTF-8, but it may hold control characters: see seg_printable() */
+    SegLabel aliases; /* other names, with spaces between: "D18 18 A4 SDA" */
     bool analog;
     double threshold; /* volts */
     SegSlope rise;
     SegSlope fall;
+    const SegVolts *volts; /* NULL unless analog */
 } SegChannel;
 
 /* What time of day it was. */
@@ -113,6 +122,10 @@ double seg_source_progress(const SegSource *source);
 /* Makes reading come to a regular end soon. Safe in a signal handler or another thread. */
 void seg_source_stop(SegSource *source);
 
-/* A name matches first, then a number. The error lists the channels there are. */
+/* A simulator adds to the decoder's findings what edges cannot show, such as who drove a wire. */
+void seg_source_testify(SegSource *source, SegDecoder *decoder);
+SegReader *seg_source_reader(const SegSource *source); /* NULL after a rewind has failed */
+
+/* A name matches first, then an alias, then a number. The error lists the channels there are. */
 bool seg_source_find_channel(const SegSourceInfo *info, const char *name, uint32_t *channel,
                              GError **error);

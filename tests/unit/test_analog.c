@@ -61,9 +61,9 @@ digitize(const Case *c, const SegSourceOptions *options, SegChannel *channel)
     seg_reader_count_samples(&reader, 100e6);
     seg_reader_add_channel(&reader, "CH1");
     for (int i = 0; i < SAMPLES; i++)
-        seg_analog_survey(analog, volts[i], 1);
-    seg_analog_survey(analog, NAN, 1);
-    seg_analog_survey(analog, 9.9e37, 1);
+        seg_analog_survey(analog, (SegTicks)i, volts[i], 1);
+    seg_analog_survey(analog, 0, NAN, 1);
+    seg_analog_survey(analog, 0, 9.9e37, 1);
     g_assert_true(seg_analog_choose(analog, &reader, 0, options, NULL));
 
     bool level = seg_analog_level(analog, 0, volts[0]);

@@ -101,7 +101,7 @@ seg_pump_volts(SegPump *pump, unsigned channel, SegTicks time, double volts)
 {
     if (!pump->surveying)
         return (uint64_t)seg_analog_level(pump->analog[channel], time, volts) << channel;
-    seg_analog_survey(pump->analog[channel], volts, 1);
+    seg_analog_survey(pump->analog[channel], time, volts, 1);
     return 0;
 }
 

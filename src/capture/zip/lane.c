@@ -303,9 +303,10 @@ seg_lane_survey(const SegLaneSpec *spec)
         for (size_t i = 0; i < batch.count; last = batch.edges[i++]) {
             const bool after_hole = i == 0 && batch.gap != SEG_GAP_NONE;
             const SegTicks end = after_hole ? until : batch.edges[i].time;
-            seg_analog_survey(spec->analog, volts_of(&last), (uint64_t)(end - last.time));
+            seg_analog_survey(spec->analog, last.time, volts_of(&last),
+                              (uint64_t)(end - last.time));
         }
     }
-    seg_analog_survey(spec->analog, volts_of(&last), (uint64_t)(until - last.time));
+    seg_analog_survey(spec->analog, last.time, volts_of(&last), (uint64_t)(until - last.time));
     lane_free(lane);
 }
