@@ -9,11 +9,13 @@
 
 #include "decoders/units.h"
 #include "src/capture/gunzip.h"
+#include "src/capture/markers.h"
 
 #define IDLE_MS 100
 #define SILENCE_US 500000   /* a shorter pause may only be a busy writer */
 #define START_UP_US 2000000 /* how long a writer may take over its first byte */
 #define SPOOL_MAX_GIB 16
+#define READ_MIN (2 * (size_t)SEG_MARKER_MAX) /* room to tell a marker in */
 
 struct SegInput {
     char *path;
@@ -31,6 +33,8 @@ struct SegInput {
     bool timed_out;
 
     SegGunzip *gzip;
+    bool drops_markers;
+    SegMarkerTail tail;
 
     uint8_t *head;
     size_t head_length;
@@ -121,13 +125,44 @@ read_fresh(SegInput *input, void *buffer, size_t size, size_t *length)
 }
 
 static SegInputStatus
+release_tail(SegMarkerTail *tail, uint8_t *buffer, size_t size, size_t *length)
+{
+    *length = MIN(size, tail->length);
+    memcpy(buffer, tail->bytes, *length);
+    tail->length -= *length;
+    memmove(tail->bytes, tail->bytes + *length, tail->length);
+    return SEG_INPUT_DATA;
+}
+
+static SegInputStatus
+read_clean(SegInput *input, uint8_t *buffer, size_t size, size_t *length)
+{
+    SegMarkerTail *tail = &input->tail;
+
+    if (!input->drops_markers || size < READ_MIN)
+        return tail->length > 0 ? release_tail(tail, buffer, size, length)
+                                : read_fresh(input, buffer, size, length);
+    do {
+        const SegInputStatus status =
+            read_fresh(input, buffer + tail->length, size - tail->length, length);
+        if (status != SEG_INPUT_DATA)
+            return status == SEG_INPUT_IDLE || tail->length == 0
+                       ? status
+                       : release_tail(tail, buffer, size, length);
+        memcpy(buffer, tail->bytes, tail->length);
+        *length = seg_markers_drop(buffer, tail->length + *length, tail);
+    } while (*length == 0);
+    return SEG_INPUT_DATA;
+}
+
+static SegInputStatus
 extend_head(SegInput *input)
 {
     size_t count = 0;
 
-    if (input->past_head || input->head_length == SEG_INPUT_PEEK_MAX)
+    if (input->past_head || input->head_length + READ_MIN > SEG_INPUT_PEEK_MAX)
         return SEG_INPUT_END;
-    const SegInputStatus status = read_fresh(input, input->head + input->head_length,
+    const SegInputStatus status = read_clean(input, input->head + input->head_length,
                                              SEG_INPUT_PEEK_MAX - input->head_length, &count);
     input->head_length += count;
     input->head[input->head_length] = '\0';
@@ -179,6 +214,13 @@ load_head(SegInput *input)
         start_gzip(input);
         seg_input_grow_head(input);
     }
+    /* What an archive or a program holds is its own business. */
+    input->drops_markers = !head_starts_with(input, "PK") && !head_starts_with(input, "\177ELF");
+    if (input->drops_markers)
+        input->head_length = seg_markers_drop(input->head, input->head_length, &input->tail);
+    input->head[input->head_length] = '\0';
+    if (input->head_length == 0)
+        seg_input_grow_head(input);
 
     const int64_t enough = g_get_monotonic_time() + IDLE_MS * G_TIME_SPAN_MILLISECOND;
     while (extend_head(input) == SEG_INPUT_DATA) {
@@ -207,8 +249,8 @@ seg_input_read(SegInput *input, void *buffer, size_t size, size_t *length, GErro
     }
     input->past_head = true;
 
-    const SegInputStatus status = read_fresh(input, buffer, size, length);
-    if (input->ending_error != NULL)
+    const SegInputStatus status = read_clean(input, buffer, size, length);
+    if (status != SEG_INPUT_DATA && input->ending_error != NULL)
         g_propagate_error(error, g_error_copy(input->ending_error));
     return status;
 }
@@ -244,7 +286,8 @@ forget_reading(SegInput *input)
     g_clear_pointer(&input->gzip, seg_gunzip_free);
     g_clear_pointer(&input->head, g_free);
     g_clear_error(&input->ending_error);
-    input->past_head = false;
+    input->past_head = input->drops_markers = false;
+    input->tail.length = 0;
     input->head_length = input->head_used = 0;
     input->offset = 0;
     input->ending = SEG_INPUT_DATA;
@@ -324,17 +367,26 @@ copy_to(SegInput *input, int fd, uint64_t *size, GError **error)
 }
 
 int
+seg_temporary_file(GError **error)
+{
+    g_autofree char *path = g_build_filename(g_get_tmp_dir(), "segscope-XXXXXX", NULL);
+    const int fd = g_mkstemp_full(path, O_RDWR | O_CLOEXEC, 0600);
+
+    if (fd < 0)
+        fail(error, "make a temporary copy (set TMPDIR to a writable folder)");
+    else
+        unlink(path);
+    return fd;
+}
+
+int
 seg_input_spool(SegInput *input, uint64_t *size, GError **error)
 {
     load_head(input);
     if (input->stream || input->gzip != NULL || input->origin != 0) {
-        g_autofree char *path = g_build_filename(g_get_tmp_dir(), "segscope-XXXXXX", NULL);
-        const int fd = g_mkstemp_full(path, O_RDWR | O_CLOEXEC, 0600);
-        if (fd < 0) {
-            fail(error, "make a temporary copy (set TMPDIR to a writable folder)");
+        const int fd = seg_temporary_file(error);
+        if (fd < 0)
             return -1;
-        }
-        unlink(path);
         if (!seg_input_rewind(input, error) || !copy_to(input, fd, size, error)) {
             close(fd);
             return -1;

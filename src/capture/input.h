@@ -1,4 +1,4 @@
-/* The bytes of a file or pipe, with gzip undone. */
+/* The bytes of a file or pipe, with gzip undone and sigrok-cli's frame markers taken out. */
 #pragma once
 
 #include <glib.h>
@@ -51,3 +51,6 @@ const char *seg_input_damage(const SegInput *input);
 bool seg_input_is_stream(const SegInput *input); /* a pipe that was not spooled */
 const char *seg_input_path(const SegInput *input);
 double seg_input_progress(const SegInput *input);
+
+/* A descriptor of a file without a name, or -1. */
+int seg_temporary_file(GError **error);

@@ -6,6 +6,7 @@ core_sources += files(
   'grid.c',
   'gunzip.c',
   'input.c',
+  'markers.c',
   'outfile.c',
   'raw.c',
   'reader.c',

@@ -209,8 +209,11 @@ count_seconds(SegCsvAxis *axis, const SegCsvTable *table, const Times *times, do
     const int places = times->fixed && !stepped ? times->finest + unit - axis->resolution : 0;
     axis->clock = seg_clock_new(axis->resolution == PICO ? 1000 : 1000000,
                                 (int64_t)seg_powers_of_ten[CLAMP(places, 0, 12)], axis->samplerate);
-    if (times->dates)
-        seg_decimal_scale(times->first_number, -axis->resolution, SEG_TIME_MAX, &axis->origin);
+    if (!times->dates)
+        return;
+    seg_decimal_scale(times->first_number, -axis->resolution, SEG_TIME_MAX, &axis->origin);
+    axis->wall.known =
+        seg_decimal_scale(times->first_number, -NANO, INT64_MAX, &axis->wall.zero_ns);
 }
 
 /* Rigol: "X,CH1,Start,Increment" above "Sequence,Volt,-1.2e-03,4e-08". */

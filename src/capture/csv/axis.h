@@ -27,7 +27,8 @@ typedef struct {
     int64_t stride, lead;
     int64_t origin;     /* in the clock's units; dates count from the first row */
     double start, step; /* likewise */
-    int64_t row;        /* how many have been read, since `start` where there is one */
+    SegWallClock wall;
+    int64_t row; /* how many have been read, since `start` where there is one */
 } SegCsvAxis;
 
 bool seg_csv_axis_choose(SegCsvAxis *axis, const SegCsvTable *table, double user_rate,

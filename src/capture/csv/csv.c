@@ -1,4 +1,5 @@
 /* Tables of levels or volts, with a row for each sample or for each change. */
+#include "src/capture/csv/pairs.h"
 #include "src/capture/csv/pattern.h"
 #include "src/capture/csv/precision.h"
 #include "src/capture/text/pump.h"
@@ -16,6 +17,7 @@ typedef struct {
     unsigned lesson_in;
     SegCsvPrecision precision;
     bool warned_of_merging;
+    uint64_t gap_line; /* of a row of X, which is a hole only if a sound row follows; else 0 */
 } Csv;
 
 /* Two rows with one time. Where the first only repeats the levels, as for a plot, all is well. */
@@ -70,6 +72,10 @@ read_any_row(Csv *csv)
 
     switch (seg_csv_row_read(&csv->layout, line, &csv->row)) {
     case SEG_ROW_SOUND:
+        if (csv->gap_line != 0)
+            seg_pump_damage_at(&csv->pump, csv->gap_line,
+                               "every level is X, so nothing was recorded here");
+        csv->gap_line = 0;
         take_row(csv);
         if (csv->lesson_in-- == 0) {
             csv->lesson_in = ROWS_BETWEEN_LESSONS;
@@ -78,8 +84,11 @@ read_any_row(Csv *csv)
         }
         break;
     case SEG_ROW_GAP:
-        if (csv->pump.changes.state != SEG_CHANGES_EMPTY)
-            seg_pump_damage(&csv->pump, csv->row.fault);
+        if (csv->pump.changes.state == SEG_CHANGES_EMPTY || csv->gap_line != 0)
+            break;
+        csv->gap_line = seg_text_line_number(text);
+        if (csv->pump.changes.state != SEG_CHANGES_SKIPPING)
+            seg_pump_at(&csv->pump, csv->row.time);
         break;
     case SEG_ROW_BAD:
         seg_pump_damage(&csv->pump, csv->row.fault);
@@ -124,7 +133,8 @@ csv_consume(SegPump *pump)
     Csv *csv = (Csv *)pump;
 
     for (;;) {
-        if (csv->pattern.length > 0 && pump->changes.state == SEG_CHANGES_FLOWING)
+        if (csv->pattern.length > 0 && csv->gap_line == 0 &&
+            pump->changes.state == SEG_CHANGES_FLOWING)
             read_plain_rows(csv);
         if (pump->text.at == pump->text.limit || seg_changes_due(&pump->changes))
             return;
@@ -168,6 +178,7 @@ start(Csv *csv, const SegSourceOptions *options, GError **error)
     if (!seg_pump_start(&csv->pump, csv->layout.analog, options, error))
         return false;
     csv->layout.axis = fresh;
+    csv->gap_line = 0;
     seg_csv_precision_init(&csv->precision, &fresh);
     return true;
 }
@@ -183,12 +194,16 @@ csv_open(SegInput *input, const SegSourceOptions *options, GError **error)
     seg_reader_init(reader, &ops, "csv");
     csv->pump.ops = &pump_ops;
     seg_text_init(&csv->pump.text, input, SEG_TEXT_LINES);
-    if (!seg_csv_layout_read(&csv->layout, &csv->pump.text, options, reader, error) ||
-        !start(csv, options, error)) {
-        csv_free(reader);
-        return NULL;
-    }
-    return reader;
+
+    const bool known = seg_csv_layout_read(&csv->layout, &csv->pump.text, options, reader, error);
+    const bool paired = known && csv->layout.form.paired;
+    if (known && !paired && start(csv, options, error))
+        return reader;
+
+    SegReader *pairs =
+        paired ? seg_csv_read_pairs(&csv->layout, &csv->pump.text, reader, error) : NULL;
+    csv_free(reader);
+    return pairs;
 }
 
 /* Any text that no other format claims is tried as a table. */

@@ -246,6 +246,32 @@ seg_csv_dialect(SegSpan header, SegSpan units)
     return NULL;
 }
 
+SegCsvForm
+seg_csv_form(const SegCells *header)
+{
+    static const struct {
+        const char *heading;
+        uint32_t radix;
+    } words[] = {{"data[hex]", 16}, {"data[dec]", 10}, {"data[bin]", 2}};
+    const SegHeadingKind first = seg_csv_heading(seg_csv_cell(header, 0)).kind;
+    SegCsvForm form = {0};
+
+    if (first != SEG_HEADING_TIME && first != SEG_HEADING_SAMPLE)
+        return form;
+
+    g_autofree char *key = seg_csv_cell_key(seg_csv_cell(header, 1));
+    g_autoptr(GString) second = g_string_new(key);
+    g_string_replace(second, " ", "", 0);
+    for (size_t i = 0; i < G_N_ELEMENTS(words) && header->count == 2; i++) {
+        if (strcmp(second->str, words[i].heading) == 0)
+            form.radix = words[i].radix;
+    }
+    form.paired = header->count >= 4 && header->count % 2 == 0;
+    for (size_t i = 1; i < MIN(header->count, SEG_CSV_COLUMN_MAX) && form.paired; i++)
+        form.paired = (seg_csv_heading(header->at[i]).kind == first) == (i % 2 == 0);
+    return form;
+}
+
 bool
 seg_csv_heads_decoded_table(const SegCells *cells)
 {

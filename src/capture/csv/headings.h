@@ -40,5 +40,13 @@ SegHeading seg_csv_heading(SegSpan cell);
 /* The program that writes this header line, or NULL. */
 const char *seg_csv_dialect(SegSpan header, SegSpan units);
 
+/* Two of Saleae Logic 1's exports, which only the header tells from an ordinary table. */
+typedef struct {
+    bool paired;    /* each channel has a time column of its own before it */
+    uint32_t radix; /* of the one column that holds every channel; else 0 */
+} SegCsvForm;
+
+SegCsvForm seg_csv_form(const SegCells *header);
+
 /* Whether this header line is that of an analyzer's table of decoded bytes. */
 bool seg_csv_heads_decoded_table(const SegCells *cells);

@@ -47,6 +47,11 @@ find_uses(const SegCsvTable *table, size_t time_column, bool stream, Use *uses)
     bool any_volts = false;
 
     for (size_t i = 0; i < table->width; i++) {
+        if (table->form.paired || table->form.radix != 0) {
+            uses[i] = i % 2 == 0 ? USE_NONE : table->form.paired ? USE_LEVELS : USE_PACKED;
+            undecided = false;
+            continue;
+        }
         uses[i] = i == time_column ? USE_NONE : use_of(table, &table->columns[i]);
         any_volts |= uses[i] == USE_VOLTS;
         undecided &= uses[i] != USE_LEVELS || table->columns[i].highs == 0;
@@ -83,7 +88,8 @@ add_packed_channels(SegCsvLayout *layout, const SegCsvTable *table, size_t colum
 {
     layout->channel_count = table->columns[column].largest > UINT16_MAX ? 32 : 16;
     for (uint32_t i = 0; i < layout->channel_count; i++) {
-        g_autofree char *name = g_strdup_printf("DIO %u", i);
+        g_autofree char *name =
+            g_strdup_printf(table->form.radix != 0 ? "Channel %u" : "DIO %u", i);
         seg_reader_add_channel(reader, name);
         layout->channels[i] = (SegCsvChannel){.role = SEG_COLUMN_PACKED, .column = column};
     }
@@ -142,6 +148,16 @@ add_channels(SegCsvLayout *layout, const SegCsvTable *table, const SegSourceOpti
     }
 }
 
+/* Scopes repeat the time too, but alike in each row. Only the first column says what time is. */
+static void
+settle_form(SegCsvTable *table)
+{
+    for (size_t i = 1; i < table->width; i += 2)
+        table->form.paired &= !shows_volts(&table->columns[i]);
+    for (size_t i = 1; i < table->width && (table->form.paired || table->form.radix != 0); i++)
+        table->columns[i] = (SegCsvSurvey){.name = table->columns[i].name};
+}
+
 bool
 seg_csv_layout_read(SegCsvLayout *layout, SegText *text, const SegSourceOptions *options,
                     SegReader *reader, GError **error)
@@ -154,11 +170,13 @@ seg_csv_layout_read(SegCsvLayout *layout, SegText *text, const SegSourceOptions 
         return false;
     }
     seg_csv_table_survey(&table);
+    settle_form(&table);
     reader->info.stream = seg_input_is_stream(text->input);
     if (!seg_csv_axis_choose(&layout->axis, &table, options->samplerate, reader, error))
         return false;
     layout->separator = table.separator;
     layout->width = table.width;
+    layout->form = table.form;
     layout->split_time = table.split_time;
     add_channels(layout, &table, options, reader);
     if (layout->channel_count == 0) {
@@ -172,6 +190,7 @@ seg_csv_layout_read(SegCsvLayout *layout, SegText *text, const SegSourceOptions 
     reader->info.dialect = g_strdup(dialect_of(&table));
     reader->info.timebase = layout->axis.clock.timebase;
     reader->info.samplerate = layout->axis.samplerate;
+    reader->info.wall = layout->axis.wall;
     reader->counts_samples =
         layout->axis.kind == SEG_AXIS_ROWS || layout->axis.kind == SEG_AXIS_COUNTED;
     return true;

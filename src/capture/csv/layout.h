@@ -20,6 +20,7 @@ typedef struct {
     char separator;
     size_t width;
     bool split_time;
+    SegCsvForm form;
     SegCsvAxis axis;
     uint32_t channel_count;
     SegCsvChannel channels[SEG_CHANNEL_MAX];

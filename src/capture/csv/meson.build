@@ -5,6 +5,7 @@ core_sources += files(
   'headings.c',
   'layout.c',
   'numbers.c',
+  'pairs.c',
   'pattern.c',
   'precision.c',
   'row.c',

@@ -21,17 +21,44 @@ blame(SegCsvRow *row, size_t column, const char *wanted)
     return SEG_ROW_BAD;
 }
 
+/* "1F", "0x1F" or "0b 0001 1111". */
+static bool
+read_word(SegSpan cell, uint32_t radix, int64_t most, int64_t *word)
+{
+    const bool prefixed = seg_span_length(cell) > 2 && cell.start[0] == '0' &&
+                          g_ascii_tolower(cell.start[1]) == (radix == 2 ? 'b' : 'x');
+
+    for (const char *at = cell.start + (prefixed ? 2 : 0); at < cell.end; at++) {
+        if (*at == ' ')
+            continue;
+        const int digit = g_ascii_xdigit_value(*at);
+        *word = *word * radix + digit;
+        if (digit < 0 || (uint32_t)digit >= radix || *word > most)
+            return false;
+    }
+    return cell.start < cell.end;
+}
+
+static bool
+read_whole_number(SegSpan cell, int64_t most, int64_t *word)
+{
+    SegDecimal number;
+    SegSpan rest;
+
+    return seg_csv_number(cell, '.', &number, &rest) && rest.start == rest.end &&
+           seg_decimal_scale(number, 0, most, word) && *word >= 0;
+}
+
 static SegCsvRowKind
 read_packed(const SegCsvLayout *layout, SegCsvRow *row)
 {
     const size_t column = layout->channels[0].column;
     const int64_t most = (INT64_C(1) << layout->channel_count) - 1;
-    SegDecimal number;
-    SegSpan rest;
+    const SegSpan cell = seg_csv_cell(&row->cells, column);
     int64_t pins = 0;
 
-    if (!seg_csv_number(seg_csv_cell(&row->cells, column), '.', &number, &rest) ||
-        rest.start != rest.end || !seg_decimal_scale(number, 0, most, &pins) || pins < 0)
+    if (layout->form.radix != 0 ? !read_word(cell, layout->form.radix, most, &pins)
+                                : !read_whole_number(cell, most, &pins))
         return blame(row, column, "no set of pins");
     row->levels = (uint64_t)pins;
     return SEG_ROW_SOUND;
@@ -60,10 +87,8 @@ read_channels(const SegCsvLayout *layout, SegCsvRow *row)
         row->levels |= (uint64_t)(level == SEG_CELL_HIGH) << i;
         row->unknown |= (uint64_t)(level == SEG_CELL_UNKNOWN) << i;
     }
-    if ((uint32_t)__builtin_popcountll(row->unknown) < layout->channel_count)
-        return SEG_ROW_SOUND;
-    g_strlcpy(row->fault, "every level is X, so nothing was recorded here", sizeof row->fault);
-    return SEG_ROW_GAP;
+    return (uint32_t)__builtin_popcountll(row->unknown) < layout->channel_count ? SEG_ROW_SOUND
+                                                                                : SEG_ROW_GAP;
 }
 
 static SegCsvRowKind

@@ -17,17 +17,29 @@ has_content(SegSpan line)
     return false;
 }
 
-static void
+/* Returns how many of them are no comments. */
+static size_t
 list_lines(const SegText *text, GArray *lines)
 {
+    size_t count = 0;
+
     g_array_set_size(lines, 0);
     for (const char *at = text->at; at < text->limit;) {
-        if (at - text->at >= (lines->len >= SAMPLE_LINES ? SAMPLE_BYTES : SAMPLE_BYTES_MAX))
+        if (at - text->at >= (count >= SAMPLE_LINES ? SAMPLE_BYTES : SAMPLE_BYTES_MAX))
             break;
         const SegSpan line = seg_csv_next_line(&at, text->limit);
-        if (has_content(line))
-            g_array_append_val(lines, line);
+        if (!has_content(line))
+            continue;
+        g_array_append_val(lines, line);
+        count += !seg_csv_is_comment(line, ';');
     }
+    return count;
+}
+
+static bool
+starts_with_number(SegSpan line)
+{
+    return g_ascii_isdigit(line.start[strspn(line.start, " \t\"+-.")]);
 }
 
 static bool
@@ -36,11 +48,25 @@ ends_in_rows(const GArray *lines)
     for (size_t i = 1; i <= 3; i++) {
         if (lines->len < i)
             return false;
-        const SegSpan line = g_array_index(lines, SegSpan, lines->len - i);
-        if (!g_ascii_isdigit(line.start[strspn(line.start, " \"+-")]))
+        if (!starts_with_number(g_array_index(lines, SegSpan, lines->len - i)))
             return false;
     }
     return true;
+}
+
+static bool
+check_preamble(const SegText *text, const GArray *lines, GError **error)
+{
+    for (guint i = 0; i < lines->len; i++) {
+        if (starts_with_number(g_array_index(lines, SegSpan, i)))
+            return true;
+    }
+    if (text->limit - text->at < SAMPLE_BYTES_MAX)
+        return true;
+    g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
+                "no row of data comes within the first 512 KiB, which is the limit for comments "
+                "and headings. If this is a capture, delete the text above its rows");
+    return false;
 }
 
 bool
@@ -58,10 +84,11 @@ seg_csv_first_lines(SegText *text, GArray *lines, GError **error)
             return false;
         if (status != SEG_INPUT_END && size < wanted && !overdue)
             continue;
-        list_lines(text, lines);
+
+        const size_t uncommented = list_lines(text, lines);
         if (status == SEG_INPUT_END || size >= SAMPLE_BYTES_MAX ||
-            (overdue && ends_in_rows(lines)) || (size >= wanted && lines->len >= SAMPLE_LINES))
-            return true;
+            (overdue && ends_in_rows(lines)) || (size >= wanted && uncommented >= SAMPLE_LINES))
+            return check_preamble(text, lines, error);
         wanted = size >= wanted ? SAMPLE_BYTES_MAX : wanted;
     }
 }

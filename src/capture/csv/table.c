@@ -333,6 +333,22 @@ seg_csv_refuse_text(GError **error)
                 "one. Export the raw data as CSV, VCD or a sigrok .sr file");
 }
 
+/* Such rows need not look like rows: cells are empty, or hold letters. */
+static bool
+has_own_form(Search *search)
+{
+    SegCsvTable *table = search->table;
+
+    if (search->lines->len < 2)
+        return false;
+    seg_csv_split(line_at(search, 0), table->separator, &search->cells);
+    table->form = seg_csv_form(&search->cells);
+    seg_csv_split(line_at(search, 1), table->separator, &search->cells);
+    for (size_t i = 1; i < MIN(search->cells.count, SEG_CSV_COLUMN_MAX); i += 2)
+        table->form.paired &= seg_csv_level(search->cells.at[i]) != SEG_CELL_OTHER;
+    return table->form.paired || table->form.radix != 0;
+}
+
 static bool
 find_rows(Search *search, size_t *start, GError **error)
 {
@@ -340,6 +356,11 @@ find_rows(Search *search, size_t *start, GError **error)
     size_t first = 0;
 
     study_typical_lines(search);
+    if (has_own_form(search)) {
+        table->header = line_at(search, 0);
+        *start = 1;
+        return settle_width(search, error);
+    }
     for (; first < search->lines->len && !starts_rows(search, first); first++) {
         seg_csv_split(line_at(search, first), table->separator, &search->cells);
         if (seg_csv_heads_decoded_table(&search->cells)) {

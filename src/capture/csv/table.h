@@ -24,6 +24,7 @@ typedef struct {
     char separator;
     bool split_time; /* the time's decimal comma is unquoted, between commas that separate */
     size_t width;
+    SegCsvForm form;
     SegCsvPreamble preamble;
     SegSpan header; /* empty if there is none */
     SegSpan units;

@@ -73,7 +73,7 @@ static int64_t
 fetch(const SegLanes *lanes, Lane *lane)
 {
     const SegStretch *stretch = stretch_of(lane);
-    const size_t size = lanes->encoding == SEG_LANE_SECONDS ? sizeof(double) : 5;
+    const size_t size = lanes->encoding == SEG_LANE_SAMPLES ? 5 : sizeof(double);
     const uint64_t index = lane->fetched++;
     int64_t time = NO_TIME;
 
@@ -85,8 +85,8 @@ fetch(const SegLanes *lanes, Lane *lane)
         memset(lane->buffer, 0xff, sizeof lane->buffer);
 
     const uint8_t *bytes = lane->buffer + index % BUFFERED * size;
-    if (lanes->encoding == SEG_LANE_SAMPLES)
-        time = (int64_t)seg_little_endian(bytes, 5);
+    if (lanes->encoding != SEG_LANE_SECONDS)
+        time = (int64_t)seg_little_endian(bytes, size);
     else
         seg_lanes_picoseconds(seg_little_endian_double(bytes), &time);
     return time >= stretch->begin && time <= stretch->end ? time : NO_TIME;
@@ -171,7 +171,8 @@ apply(SegLanes *lanes, uint32_t channel)
     if (lane->event == EVENT_LEVEL) {
         changes->levels = (changes->levels & ~mask) | (lane->level ? mask : 0);
     } else if (lane->event == EVENT_BAD_TIME) {
-        lose_channel(lanes, channel, "a time runs backwards or lies outside the capture");
+        lose_channel(lanes, channel,
+                     "a time is unreadable, runs backwards or lies outside the capture");
     } else if (lane->event == EVENT_PAUSE) {
         lose_channel(lanes, channel, "nothing was recorded for a while");
     } else if (lane->event == EVENT_CUT) {

@@ -8,6 +8,7 @@
 typedef enum {
     SEG_LANE_SECONDS, /* doubles; the clock's unit is a picosecond */
     SEG_LANE_SAMPLES, /* sample numbers of five bytes */
+    SEG_LANE_TICKS,   /* signed, of eight bytes */
 } SegLaneEncoding;
 
 /* A stretch of one channel's record. Nothing is known between two of them. */

@@ -3,15 +3,21 @@
 #include <inttypes.h>
 
 void
-seg_pump_damage(SegPump *pump, const char *what)
+seg_pump_damage_at(SegPump *pump, uint64_t line, const char *what)
 {
     for (uint32_t i = 0; i < pump->reader.info.channel_count; i++) {
         if (pump->analog[i] != NULL)
             seg_analog_restart(pump->analog[i]);
     }
-    seg_changes_hole(&pump->changes, SEG_GAP_DAMAGED, seg_text_line_number(&pump->text),
-                     seg_text_is_cut(&pump->text, pump->text.at) ? "the last line is cut short"
-                                                                 : what);
+    seg_changes_hole(&pump->changes, SEG_GAP_DAMAGED, line, what);
+}
+
+void
+seg_pump_damage(SegPump *pump, const char *what)
+{
+    seg_pump_damage_at(pump, seg_text_line_number(&pump->text),
+                       seg_text_is_cut(&pump->text, pump->text.at) ? "the last line is cut short"
+                                                                   : what);
 }
 
 void

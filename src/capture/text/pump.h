@@ -46,6 +46,7 @@ void seg_pump_watch(SegReader *reader, uint64_t channels);
 
 /* The word or line at the text's position cannot be read. */
 void seg_pump_damage(SegPump *pump, const char *what);
+void seg_pump_damage_at(SegPump *pump, uint64_t line, const char *what);
 
 /* Opens the timestamp at the text's position. */
 void seg_pump_at(SegPump *pump, SegTicks time);

@@ -269,6 +269,9 @@ read_variable(Parser *parser)
 
     if (!check_length(parser))
         return false;
+    if (words[0] != NULL && g_ascii_strcasecmp(words[0], "port") == 0)
+        return fail(parser, "this is an extended VCD (EVCD, from $dumpports), which is not read. "
+                            "Dump the signals with $dumpfile and $dumpvars instead");
     if (g_strv_length(words) < 4 ||
         !g_ascii_string_to_unsigned(words[1], 10, 0, G_MAXUINT64, &width, NULL))
         return fail(parser, "cannot read \"$var %.60s\". It should be like $var wire 1 ! clk $end",

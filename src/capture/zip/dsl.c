@@ -57,6 +57,35 @@ list_channels(SegMerger *merger, const SegZip *zip, GHashTable *ini, GPtrArray *
     return names->len > 0;
 }
 
+/* Saved between cursors, a file has all of its blocks, under the whole capture's sample count. */
+static bool
+is_excerpt(const GPtrArray *streams, uint64_t blocks, uint64_t samples)
+{
+    const uint64_t bytes = seg_chunks_length(streams->pdata[0]);
+
+    for (guint i = 0; i < streams->len; i++) {
+        const GArray *chunks = streams->pdata[i];
+        if (chunks->len != blocks || seg_chunks_length(chunks) != bytes)
+            return false;
+    }
+    return 8 * bytes < samples;
+}
+
+/* The header has the time of the trigger, in milliseconds, and its sample. */
+static void
+set_wall_clock(SegSourceInfo *info, GHashTable *ini)
+{
+    uint64_t unix_ms = 0;
+    uint64_t trigger = 0;
+
+    if (info->timebase.kind == SEG_TIMES_UNKNOWN ||
+        !seg_ini_number(ini, "trigger time", 0, INT64_MAX, &unix_ms, NULL) ||
+        !seg_ini_number(ini, "trigger pos", 0, SAMPLES_MAX, &trigger, NULL))
+        return;
+    info->wall = seg_wall_clock_from_ms((int64_t)unix_ms);
+    info->wall.zero_ns -= seg_ticks_to_ns(&info->timebase, (SegTicks)trigger);
+}
+
 static bool
 add_lanes(SegMerger *merger, const SegZip *zip, GHashTable *ini, const SegSourceOptions *options,
           GError **error)
@@ -66,10 +95,16 @@ add_lanes(SegMerger *merger, const SegZip *zip, GHashTable *ini, const SegSource
     SegReader *reader = seg_merger_reader(merger);
     uint32_t kept[SEG_CHANNEL_MAX];
     uint64_t length = 0;
+    uint64_t blocks = 0;
 
     if (!seg_ini_number(ini, "total samples", 0, SAMPLES_MAX, &length, error) ||
         !list_channels(merger, zip, ini, names, streams, error))
         return false;
+    seg_ini_number(ini, "total blocks", 0, SAMPLES_MAX, &blocks, NULL);
+    if (is_excerpt(streams, blocks, length))
+        length = 0;
+    else
+        set_wall_clock(&reader->info, ini);
 
     const uint32_t count = seg_reader_choose_channels(reader, (const char *const *)names->pdata,
                                                       names->len, options, kept);
