@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "decoders/units.h"
+#include "src/board/match.h"
 
 #define KINDS "a rule (see `segscope rules`), error, warning, note, text=READING or text~PART"
 
@@ -12,18 +13,6 @@ struct SegCondition {
     GPtrArray *readings;
     GPtrArray *parts;
 };
-
-/* Blank and unwritten digits at either end are no part of what a person reads. */
-static char *
-trimmed(const char *reading)
-{
-    const char *start = reading + strspn(reading, " ?");
-    size_t length = strlen(start);
-
-    while (length > 0 && strchr(" ?", start[length - 1]))
-        length--;
-    return g_strndup(start, length);
-}
 
 /* These come from looking at a whole capture, so they have no moment to save. */
 static bool
@@ -58,7 +47,7 @@ add_word(SegCondition *condition, const char *word, GError **error)
     SegSeverity severity = SEG_SEVERITY_NOTE;
 
     if (g_str_has_prefix(word, "text=")) {
-        g_ptr_array_add(condition->readings, trimmed(word + prefix));
+        g_ptr_array_add(condition->readings, g_strdup(word + prefix));
     } else if (g_str_has_prefix(word, "text~") && word[prefix] != '\0') {
         g_ptr_array_add(condition->parts, g_strdup(word + prefix));
     } else if (seg_severity_find(word, &severity, NULL)) {
@@ -109,15 +98,14 @@ seg_condition_needs_text(const SegCondition *condition)
 }
 
 bool
-seg_condition_matches_text(const SegCondition *condition, const char *reading)
+seg_condition_matches_text(const SegCondition *condition, const SegBoard *board,
+                           const char *reading)
 {
-    g_autofree char *core = trimmed(reading);
-    /* A display that was never written is not a blank one. */
-    const bool unwritten = *core == '\0' && !strchr(reading, ' ');
+    bool matches = false;
 
     for (guint n = 0; n < condition->parts->len; n++)
-        if (strstr(reading, condition->parts->pdata[n]))
-            return true;
-    return !unwritten &&
-           g_ptr_array_find_with_equal_func(condition->readings, core, g_str_equal, NULL);
+        matches |= seg_reading_contains(board, reading, condition->parts->pdata[n]);
+    for (guint n = 0; n < condition->readings->len; n++)
+        matches |= seg_reading_is(board, reading, condition->readings->pdata[n]);
+    return matches;
 }

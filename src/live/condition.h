@@ -2,6 +2,7 @@
 #pragma once
 
 #include "decoders/rules.h"
+#include "src/board/board.h"
 
 typedef struct SegCondition SegCondition;
 
@@ -12,4 +13,5 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegCondition, seg_condition_free)
 
 bool seg_condition_matches_event(const SegCondition *condition, const SegEvent *event);
 bool seg_condition_needs_text(const SegCondition *condition);
-bool seg_condition_matches_text(const SegCondition *condition, const char *reading);
+bool seg_condition_matches_text(const SegCondition *condition, const SegBoard *board,
+                                const char *reading);

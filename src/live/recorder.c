@@ -174,8 +174,9 @@ static void
 on_reading(void *user, const SegReading *settled)
 {
     Recorder *recorder = user;
-    g_autofree char *text = seg_board_text(seg_session_board(recorder->session), settled->state);
-    const bool matches = seg_condition_matches_text(recorder->condition, text);
+    const SegBoard *board = seg_session_board(recorder->session);
+    g_autofree char *text = seg_board_text(board, settled->state);
+    const bool matches = seg_condition_matches_text(recorder->condition, board, text);
 
     if (matches && !recorder->text_matched)
         note_hit(recorder, settled->time, "the reading", text);

@@ -68,23 +68,55 @@ seg_progress_clear(void)
     progress.shown = false;
 }
 
+/* Characters that a terminal would obey, or that reorder the line. C0 is left to the caller. */
+static bool
+is_unsafe(gunichar c)
+{
+    const GUnicodeType type = g_unichar_type(c);
+
+    return type == G_UNICODE_CONTROL || type == G_UNICODE_FORMAT ||
+           type == G_UNICODE_LINE_SEPARATOR || type == G_UNICODE_PARAGRAPH_SEPARATOR;
+}
+
+static char
+in_ascii(gunichar c)
+{
+    return c == 0xB5 ? 'u' : c == 0xD7 ? 'x' : c == 0xB2 ? '2' : c == 0x3A9 ? 'R' : '?';
+}
+
+/* Returns what follows the character. */
+static const char *
+put_character(FILE *stream, const char *text)
+{
+    const gunichar c = g_utf8_get_char_validated(text, -1);
+
+    if (!g_unichar_validate(c)) {
+        (void)fputc('?', stream);
+        return text + 1;
+    }
+
+    const char *next = g_utf8_next_char(text);
+    if (is_unsafe(c) && c > 0xFFFF)
+        (void)fprintf(stream, "\\u%04x\\u%04x", 0xD7C0 + (c >> 10), 0xDC00 + (c & 0x3FF));
+    else if (is_unsafe(c))
+        (void)fprintf(stream, "\\u%04x", c);
+    else if (seg_output_is_utf8())
+        (void)fwrite(text, 1, (size_t)(next - text), stream);
+    else
+        (void)fputc(in_ascii(c), stream);
+    return next;
+}
+
 static void
 put(FILE *stream, const char *text)
 {
     seg_progress_clear();
-    if (seg_output_is_utf8()) {
-        (void)fputs(text, stream);
-        return;
-    }
-    for (; *text != '\0'; text = g_utf8_find_next_char(text, NULL)) {
-        const gunichar c = g_utf8_get_char_validated(text, -1);
-        (void)fputc(c < 0x80     ? (int)c
-                    : c == 0xB5  ? 'u'
-                    : c == 0xD7  ? 'x'
-                    : c == 0xB2  ? '2'
-                    : c == 0x3A9 ? 'R'
-                                 : '?',
-                    stream);
+    while (*text != '\0') {
+        size_t plain = 0;
+        while (text[plain] != '\0' && (uint8_t)text[plain] < 0x7F)
+            plain++;
+        (void)fwrite(text, 1, plain, stream);
+        text = text[plain] != '\0' ? put_character(stream, text + plain) : text + plain;
     }
 }
 

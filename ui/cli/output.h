@@ -15,7 +15,10 @@ typedef enum {
     SEG_STYLE_LIT,
 } SegStyle;
 
-/* To standard output. Outside a UTF-8 locale, signs such as µ and × are spelled in ASCII. */
+/*
+ * To standard output. C1 controls and bidirectional overrides are spelled out as in JSON. Outside a
+ * UTF-8 locale, signs such as µ and × are spelled in ASCII.
+ */
 void seg_print(const char *format, ...) G_GNUC_PRINTF(1, 2);
 /* In colour on a terminal, unless NO_COLOR is set. */
 void seg_print_styled(SegStyle style, const char *format, ...) G_GNUC_PRINTF(2, 3);

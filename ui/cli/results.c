@@ -98,10 +98,10 @@ seg_print_json(json_t *value)
 {
     const size_t flags =
         JSON_ENCODE_ANY | JSON_REAL_PRECISION(12) | (seg_output_is_utf8() ? 0 : JSON_ENSURE_ASCII);
+    g_autofree char *text = json_dumps(value, flags);
 
-    seg_progress_clear();
-    (void)json_dumpf(value, stdout, flags);
-    (void)fputc('\n', stdout);
+    /* Printing spells out C1 controls and overrides, in a way that JSON reads back. */
+    seg_print("%s\n", text != NULL ? text : "null");
     json_decref(value);
 }
 

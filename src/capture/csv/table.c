@@ -232,6 +232,32 @@ take_header(Search *search, size_t index, SegSpan line, Impression seen)
     }
 }
 
+/* As "NaN,1,1": a row but for its first cell. Names that are numbers rise, as in "t,0,1". */
+static bool
+lacks_only_its_time(Search *search, SegSpan line)
+{
+    static const char *const lost[] = {"nan",  "-nan",    "inf",  "-inf",
+                                       "#n/a", "#value!", "null", NULL};
+    SegCells *cells = &search->cells;
+    bool rising = true;
+
+    seg_csv_split(line, search->table->separator, cells);
+    if (cells->count < 2 || cells->count != search->width || cells->count > SEG_CSV_COLUMN_MAX)
+        return false;
+    for (size_t i = 1; i < cells->count; i++) {
+        if (search->numeric[i] && !is_value(cells->at[i]))
+            return false;
+        rising &= i == 1 ||
+                  strtol(cells->at[i].start, NULL, 10) > strtol(cells->at[i - 1].start, NULL, 10);
+    }
+
+    g_autofree char *first = seg_csv_cell_key(cells->at[0]);
+    return g_strv_contains(lost, first) ||
+           (!rising && search->numeric[0] && search->numeric_count > 2 &&
+            seg_csv_heading(cells->at[0]).kind == SEG_HEADING_OTHER &&
+            !seg_csv_is_comment(line, search->table->separator));
+}
+
 /* Returns the first line after the header, which is `first_row` or a damaged row before it. */
 static size_t
 find_header(Search *search, size_t first_row)
@@ -240,6 +266,11 @@ find_header(Search *search, size_t first_row)
     size_t damaged = first_row;
 
     for (size_t i = first_row; i-- > 0 && first_row - i <= HEADER_REACH;) {
+        if (i + 1 == damaged && lacks_only_its_time(search, line_at(search, i))) {
+            damaged = i;
+            continue;
+        }
+
         const bool comment = seg_csv_is_comment(line_at(search, i), search->table->separator);
         const SegSpan line = comment ? uncomment(line_at(search, i)) : line_at(search, i);
         const Impression seen = look_at(search, line);
