@@ -11,6 +11,7 @@ from traffic import Traffic
 DENSE = Traffic(2000)
 SPARSE = Traffic(200, gap_ms=99)
 LONG = Traffic(20000)
+ROWS = Traffic(200, gap_ms=1)
 SMALL = Traffic(2)
 
 NAMED = ["--chip", "bl55088", "--pins", "clk=D0,dio=D1"]
@@ -27,15 +28,17 @@ class Bench:
 
     def row(self, work: str, figures: str, target: str = "", met: bool = True) -> None:
         verdict = f"{target}: {'met' if met else 'MISSED'}" if target else ""
-        print(f"{work:<28}{figures:<58}{verdict}".rstrip(), flush=True)
+        print(f"{work:<30}{figures:<58}{verdict}".rstrip(), flush=True)
         self.met &= met
 
     def check(self, path: Path, *options: str) -> Command:
         return [self.program, "check", path, *options]
 
     def verified(self, traffic: Traffic, ending: str = "sr") -> Path:
+        return self.verify(traffic.file(self.folder, ending), traffic)
+
+    def verify(self, path: Path, traffic: Traffic) -> Path:
         """The capture, once segscope has shown that it gets all of it right."""
-        path = traffic.file(self.folder, ending)
         for options in (NAMED, DETECTED):
             report = json.loads(output(self.check(path, "--json", *options)))
             shown = json.loads(output([self.program, "show", path, "--json", *options]))
@@ -75,6 +78,13 @@ class Bench:
                  f"{ms(took)}, {speed:.0f} MB/s: {md5 / took:.2f} of md5sum's speed",
                  "at least 0.33", md5 / took >= 1 / 3)
 
+    def rows(self) -> None:
+        path = self.verified(ROWS, "rows.csv")
+        named, detected = medians(self.check(path, *NAMED), self.check(path), runs=RUNS // 2)
+        self.row("check, a row for each sample",
+                 f"{ms(named)}; detected, {detected / named:.2f} times as long",
+                 "at most 1.3", detected / named <= 1.3)
+
     def growth(self) -> None:
         commands = [self.check(self.verified(traffic), *NAMED) for traffic in (DENSE, LONG)]
         short, long = medians(*commands, runs=RUNS // 2)
@@ -108,11 +118,12 @@ def sigrok_seconds(path: Path, traffic: Traffic) -> float:
 
 def run(build: Path) -> bool:
     bench = Bench(build / "segscope", build / "bench-captures")
-    peer = bench.against_sigrok("dense", DENSE, 150)
-    bench.against_sigrok("sparse", SPARSE, 120)
+    peer = bench.against_sigrok("dense", DENSE, 200)
+    bench.against_sigrok("sparse", SPARSE, 600)
     bench.decode(peer)
     bench.text("vcd")
     bench.text("csv")
+    bench.rows()
     bench.growth()
     bench.start_up()
     return bench.met

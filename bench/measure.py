@@ -14,7 +14,7 @@ Command = list[str | Path]
 def once(command: Command) -> float:
     """Seconds from start to exit, with the output thrown away."""
     words = [str(word) for word in command]
-    quiet = [(os.POSIX_SPAWN_OPEN, 1, os.devnull, os.O_WRONLY, 0)]
+    quiet = [(os.POSIX_SPAWN_OPEN, fd, os.devnull, os.O_WRONLY, 0) for fd in (1, 2)]
     start = time.perf_counter()
     _, status = os.waitpid(os.posix_spawnp(words[0], words, os.environ, file_actions=quiet), 0)
     elapsed = time.perf_counter() - start

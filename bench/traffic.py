@@ -6,22 +6,48 @@ import zipfile
 from dataclasses import dataclass
 from functools import cache, cached_property
 from pathlib import Path
-from typing import Iterator
+from typing import Callable, Iterable, Iterator
 
 RATE = 24_000_000
 CHUNK_BYTES = 4 << 20
 RAM_BYTES = 38
 CLK, DIO = 1, 2
+RUNS = re.compile(rb"\x00+|\x01+|\x02+|\x03+")
 # In samples. Data moves halfway through the low phase.
 HALF_LOW, HIGH, BUS_FREE = 18, 29, 60
 
 SET_UP = [bytes.fromhex("7c f2 e2 c0 7c")]
 DISPLAY_ON = bytes.fromhex("7c 75")
 
-METADATA = "\n".join([
-    "[global]", "sigrok version=0.5.2", "", "[device 1]", "capturefile=logic-1", "total probes=8",
-    "samplerate=24 MHz", "total analog=0", *(f"probe{n + 1}=D{n}" for n in range(8)), "unitsize=1",
-])
+
+def write_sr(path: Path, pieces: Iterable[bytes], unitsize: int = 1, level: int = 6) -> None:
+    """As sigrok-cli does: chunks of 4 MiB, packed by zlib."""
+    metadata = [
+        "[global]", "sigrok version=0.5.2", "", "[device 1]", "capturefile=logic-1",
+        f"total probes={8 * unitsize}", "samplerate=24 MHz", "total analog=0",
+        *(f"probe{n + 1}=D{n}" for n in range(8 * unitsize)), f"unitsize={unitsize}",
+    ]
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=level) as archive:
+        archive.writestr("version", "2", zipfile.ZIP_STORED)
+        archive.writestr("metadata", "\n".join(metadata))
+        pending = bytearray()
+        for piece in pieces:
+            pending += piece
+            while len(pending) >= CHUNK_BYTES:
+                archive.writestr(f"logic-1-{len(archive.filelist) - 1}", pending[:CHUNK_BYTES])
+                del pending[:CHUNK_BYTES]
+        archive.writestr(f"logic-1-{len(archive.filelist) - 1}", pending)
+
+
+def cached(path: Path, write: Callable[[Path], None], maker: Path = Path(__file__)) -> Path:
+    """A file that an earlier run left is used again, unless what makes it has changed."""
+    changed = max(maker.stat().st_mtime, Path(__file__).stat().st_mtime)
+    if not path.exists() or path.stat().st_mtime < changed:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        partial = path.with_suffix(".partial")
+        write(partial)
+        partial.rename(path)
+    return path
 
 
 def _hold(levels: int, samples: int) -> bytes:
@@ -61,7 +87,7 @@ class Traffic:
     def ram(self) -> list[int]:
         return list(self.frames[-1][2:])
 
-    def _pieces(self) -> Iterator[bytes]:
+    def pieces(self) -> Iterator[bytes]:
         gap = _hold(CLK | DIO, RATE // 1000 * self.gap_ms)
         for frame in self.frames:
             yield _frame_samples(frame)
@@ -72,25 +98,15 @@ class Traffic:
     def _changes(self) -> Iterator[tuple[int, int]]:
         """(nanoseconds, levels)"""
         position, levels = 0, -1
-        for piece in self._pieces():
-            for run in re.finditer(rb"\x00+|\x01+|\x02+|\x03+", piece):
+        for piece in self.pieces():
+            for run in RUNS.finditer(piece):
                 if piece[run.start()] != levels:
                     levels = piece[run.start()]
                     yield ((position + run.start()) * 125 + 1) // 3, levels
             position += len(piece)
 
     def _write_sr(self, path: Path) -> None:
-        """As sigrok-cli does: chunks of 4 MiB, packed by zlib."""
-        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
-            archive.writestr("version", "2", zipfile.ZIP_STORED)
-            archive.writestr("metadata", METADATA)
-            pending = bytearray()
-            for piece in self._pieces():
-                pending += piece
-                while len(pending) >= CHUNK_BYTES:
-                    archive.writestr(f"logic-1-{len(archive.filelist) - 1}", pending[:CHUNK_BYTES])
-                    del pending[:CHUNK_BYTES]
-            archive.writestr(f"logic-1-{len(archive.filelist) - 1}", pending)
+        write_sr(path, self.pieces())
 
     def _write_vcd(self, path: Path) -> None:
         with path.open("w") as out:
@@ -111,12 +127,15 @@ class Traffic:
             for ns, levels in self._changes():
                 out.write(f"{ns // 10**9}.{ns % 10**9:09},{levels & CLK},{levels // DIO}\n")
 
+    def _write_rows(self, path: Path) -> None:
+        """As sigrok-cli's CSV: a row for each sample, and no times."""
+        rows = [f"{levels & CLK},{levels // DIO}\n".encode() for levels in range(4)]
+        with path.open("wb") as out:
+            out.write(b"; Samplerate: 24 MHz\nD0,D1\n")
+            for piece in self.pieces():
+                out.writelines(rows[run[0][0]] * len(run[0]) for run in RUNS.finditer(piece))
+
     def file(self, folder: Path, ending: str) -> Path:
-        """A file that an earlier run left is used again, unless this module has changed."""
-        path = folder / f"bl55088-{self.count}-{self.gap_ms}ms.{ending}"
-        if not path.exists() or path.stat().st_mtime < Path(__file__).stat().st_mtime:
-            folder.mkdir(parents=True, exist_ok=True)
-            partial = path.with_suffix(".partial")
-            {"sr": self._write_sr, "vcd": self._write_vcd, "csv": self._write_csv}[ending](partial)
-            partial.rename(path)
-        return path
+        writers = {"sr": self._write_sr, "vcd": self._write_vcd, "csv": self._write_csv,
+                   "rows.csv": self._write_rows}
+        return cached(folder / f"bl55088-{self.count}-{self.gap_ms}ms.{ending}", writers[ending])

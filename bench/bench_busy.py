@@ -1,0 +1,66 @@
+"""Times the commands with no options on captures whose other channels are busy."""
+
+import json
+from pathlib import Path
+
+from bench_check import NAMED, Bench, ms, sigrok_seconds
+from measure import Command, libdeflate_seconds, medians, output, peak_megabytes
+from neighbours import FAST_CLOCK, NOISE, PWM_AND_UARTS, SIXTEEN, Busy
+
+COMMANDS = ["check", "report", "why", "detect"]
+RUNS = 11
+MEGABYTES_MAX = 64
+
+
+def check_answers(bench: Bench, path: Path, busy: Busy) -> None:
+    bench.verify(path, busy.traffic)
+    found = json.loads(output([bench.program, "detect", path, "--json"]))["candidates"][0]
+    if (found["chip"], found["pins"]["clk"], found["pins"]["dio"]) != ("bl55088", "D0", "D1"):
+        raise RuntimeError(f"segscope detects something else in {path}")
+
+
+def against_sigrok(bench: Bench, busy: Busy, target: int) -> None:
+    path = busy.file(bench.folder)
+    check_answers(bench, path, busy)
+    peer = sigrok_seconds(path, busy.traffic)
+    floor = libdeflate_seconds(path, RUNS // 2)
+    commands: list[Command] = [[bench.program, command, path] for command in COMMANDS]
+    named, *times = medians(bench.check(path, *NAMED), *commands, runs=RUNS)
+    bench.row(busy.name, f"sigrok-cli {ms(peer)}; libdeflate alone {ms(floor)}")
+    bench.row("  check --chip --pins", f"{ms(named)}: {peer / named:.0f} times")
+    for command, took in zip(COMMANDS, times):
+        bench.row(f"  {command}",
+                  f"{ms(took)}: {peer / took:.0f} times; {took / floor:.2f} of libdeflate's time",
+                  f"at least {target}", peer / took >= target)
+
+
+def beside_a_clock(bench: Bench) -> None:
+    path = FAST_CLOCK.file(bench.folder)
+    written = bench.folder / "written"
+    check, replay, convert = medians(
+        bench.check(path, *NAMED),
+        [bench.program, "replay", path, *NAMED, "--to", written.with_suffix(".vcd")],
+        [bench.program, "convert", path, written.with_suffix(".sr")],
+        runs=RUNS // 2,
+    )
+    bench.verify(written.with_suffix(".sr"), FAST_CLOCK.traffic)
+    for name, took, most in (("replay --chip --pins", replay, 3), ("convert", convert, 10)):
+        bench.row(name, f"{ms(took)}: {took / check:.1f} times as long as check",
+                  f"at most {most}", took / check <= most)
+
+
+def growth(bench: Bench) -> None:
+    paths = [FAST_CLOCK.file(bench.folder, copies) for copies in (1, 10)]
+    for command in COMMANDS:
+        before, after = (peak_megabytes([bench.program, command, path]) for path in paths)
+        bench.row(f"{command}, ten times the size", f"{after:.1f} MB, against {before:.1f} MB",
+                  f"under {MEGABYTES_MAX}", after < MEGABYTES_MAX)
+
+
+def run(build: Path) -> bool:
+    bench = Bench(build / "segscope", build / "bench-captures")
+    for busy, target in ((PWM_AND_UARTS, 80), (FAST_CLOCK, 80), (NOISE, 18), (SIXTEEN, 40)):
+        against_sigrok(bench, busy, target)
+    beside_a_clock(bench)
+    growth(bench)
+    return bench.met
