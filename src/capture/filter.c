@@ -265,6 +265,8 @@ seg_filter_read(SegFilter *filter, bool stopping, SegBatch *batch, GError **erro
     if (filter->stage == RUNNING &&
         (stopping || (filter->wall_end_us != 0 && g_get_monotonic_time() >= filter->wall_end_us)))
         filter->stage = ENDING;
+    if (filter->stage == ENDING && !stopping && ends_before_window(filter))
+        return refuse_window(filter, false, filter->until, error);
     if (filter->stage != RUNNING)
         return finish(filter, batch);
 
@@ -273,7 +275,7 @@ seg_filter_read(SegFilter *filter, bool stopping, SegBatch *batch, GError **erro
     const SegRead result = filter->reader->ops->read(filter->reader, batch, error);
     if (result == SEG_READ_FAILED)
         return result;
-    if (result == SEG_READ_END && !filter->shown->info.stream && ends_before_window(filter))
+    if (result == SEG_READ_END && ends_before_window(filter))
         return refuse_window(filter, false, filter->until, error);
     if (!filter->started && batch->count > 0 && batch->edges[0].time > filter->window_end)
         return refuse_window(filter, true, batch->edges[0].time, error);

@@ -8,6 +8,7 @@ core_sources += files(
   'input.c',
   'markers.c',
   'outfile.c',
+  'provenance.c',
   'raw.c',
   'reader.c',
   'samples.c',

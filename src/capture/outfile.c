@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio_ext.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -14,6 +15,7 @@ struct SegOutFile {
     char *target;    /* the path with links followed */
     char *temporary; /* NULL while the file has no name */
     FILE *stream;
+    int trouble; /* the errno of the first failed write */
 };
 
 static bool
@@ -100,7 +102,33 @@ seg_outfile_stream(SegOutFile *file)
 bool
 seg_outfile_is_sound(SegOutFile *file, GError **error)
 {
-    return !ferror(file->stream) || fail(file->path, g_strerror(errno != 0 ? errno : EIO), error);
+    if (file->trouble == 0 && ferror(file->stream))
+        file->trouble = errno != 0 ? errno : EIO;
+    return file->trouble == 0 || fail(file->path, g_strerror(file->trouble), error);
+}
+
+bool
+seg_outfile_filled_disk(const SegOutFile *file)
+{
+    return file->trouble == ENOSPC || file->trouble == EDQUOT;
+}
+
+uint64_t
+seg_outfile_cut(SegOutFile *file, uint64_t size)
+{
+    const int fd = fileno(file->stream);
+    struct stat status;
+
+    fflush(file->stream);
+    __fpurge(file->stream);
+    if (fstat(fd, &status) != 0)
+        return 0;
+    size = MIN(size, (uint64_t)status.st_size);
+    if (ftruncate(fd, (off_t)size) == 0 && fseeko(file->stream, (off_t)size, SEEK_SET) == 0) {
+        clearerr(file->stream);
+        file->trouble = 0;
+    }
+    return size;
 }
 
 static bool
@@ -113,6 +141,15 @@ give_name(SegOutFile *file)
         return false;
     file->temporary = g_steal_pointer(&name);
     return true;
+}
+
+void
+seg_outfile_rename(SegOutFile *file, const char *path)
+{
+    g_free(file->path);
+    g_free(file->target);
+    file->path = g_strdup(path);
+    file->target = g_strdup(path);
 }
 
 bool

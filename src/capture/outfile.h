@@ -3,6 +3,7 @@
 
 #include <glib.h>
 #include <stdbool.h>
+#include <stdint.h>
 #include <stdio.h>
 
 typedef struct SegOutFile SegOutFile;
@@ -14,6 +15,10 @@ SegOutFile *seg_outfile_open(const char *path, GError **error);
 /* It can be read back too. Errors need no checking: they show in the next two calls. */
 FILE *seg_outfile_stream(SegOutFile *file);
 bool seg_outfile_is_sound(SegOutFile *file, GError **error);
+bool seg_outfile_filled_disk(const SegOutFile *file); /* why it was found unsound */
+/* After a full disk: cuts the file to at most `size`, forgets the error, and returns its size. */
+uint64_t seg_outfile_cut(SegOutFile *file, uint64_t size);
+void seg_outfile_rename(SegOutFile *file, const char *path); /* before the commit */
 /* Puts the file in place. Until this succeeds, an existing file at the path is untouched. */
 bool seg_outfile_commit(SegOutFile *file, GError **error);
 void seg_outfile_free(SegOutFile *file);

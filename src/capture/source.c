@@ -28,6 +28,7 @@ struct SegSource {
     uint64_t watched;
     bool has_analog;
     bool ended;
+    bool failed;
 
     SegGrid grid;
     GQueue ahead; /* of SavedBatch: read while the first estimate of the period settled */
@@ -326,6 +327,18 @@ seg_source_info(const SegSource *source)
     return &source->shown.info;
 }
 
+const SegTimeWindow *
+seg_source_window(const SegSource *source)
+{
+    return &source->options.window;
+}
+
+bool
+seg_source_has_failed(const SegSource *source)
+{
+    return source->failed;
+}
+
 SegRead
 seg_source_read(SegSource *source, SegBatch *batch, GError **error)
 {
@@ -348,6 +361,7 @@ seg_source_read(SegSource *source, SegBatch *batch, GError **error)
     else if (batch->edges == NULL)
         batch->edges = no_edges;
     source->ended = result == SEG_READ_END;
+    source->failed |= result == SEG_READ_FAILED;
     batch->period_ns = source->shown.info.timebase.period_ns;
     return result;
 }

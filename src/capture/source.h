@@ -100,6 +100,8 @@ void seg_source_free(SegSource *source);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegSource, seg_source_free)
 
 const SegSourceInfo *seg_source_info(const SegSource *source);
+const SegTimeWindow *seg_source_window(const SegSource *source);
+bool seg_source_has_failed(const SegSource *source); /* a read gave SEG_READ_FAILED */
 
 /*
  * The batch lasts until the next call. A stream hands out what it has as soon as it has it, and

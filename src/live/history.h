@@ -1,7 +1,7 @@
 /* The latest batches of a stream, in bounded memory. */
 #pragma once
 
-#include "src/live/recording.h"
+#include "src/capture/write/recording.h"
 
 /* About two million edges. */
 #define SEG_HISTORY_BYTES_MAX ((size_t)32 << 20)

@@ -9,6 +9,8 @@
 
 /* A reading settles some time after its frame, and the stretch before it must still exist. */
 #define REPORT_DELAY_NS INT64_C(1000000000)
+/* A live recording that took this long is kept, beside any old file, even if the job is refused. */
+#define PRECIOUS_US (5 * G_TIME_SPAN_SECOND)
 
 typedef struct {
     SegTicks time;
@@ -20,10 +22,14 @@ typedef struct {
     char *path;
     void (*tell)(const char *message);
     bool (*can_tell)(void);
+    bool (*refused)(void);
+    int64_t began_us;
+    GError *failure;         /* the first file that could not be written whole */
     GPtrArray *untold;       /* of char * */
     SegRecording *recording; /* the whole source, or the stretch of the oldest hit */
 
     SegCondition *condition; /* NULL records everything, and needs none of the rest */
+    SegTicks from;           /* nothing before this triggers */
     SegTicks before;
     SegTicks after;
     uint32_t max_saves;
@@ -67,6 +73,12 @@ timebase_of(const Recorder *recorder)
     return &seg_session_info(recorder->session)->timebase;
 }
 
+static const SegTimeWindow *
+window_of(const Recorder *recorder)
+{
+    return seg_source_window(seg_session_source(recorder->session));
+}
+
 static SegLabel
 span_label(const Recorder *recorder, SegTicks from, SegTicks until)
 {
@@ -101,17 +113,68 @@ numbered_path(const char *path, uint32_t index)
 }
 
 static bool
-commit(Recorder *recorder, const char *path, SegRecorded *recorded, GError **error)
+open_recording(Recorder *recorder, const char *path, const SegClip *clip, GError **error)
 {
-    g_autoptr(SegRecording) recording = g_steal_pointer(&recorder->recording);
+    recorder->recording = seg_recording_open(path, seg_session_info(recorder->session),
+                                             seg_session_name(recorder->session), clip, error);
+    return recorder->recording != NULL;
+}
 
-    if (!seg_recording_commit(recording, recorded, error))
-        return false;
-    if (recorded->empty)
-        tell(recorder, "nothing arrived, so %s was not written", path);
+static void
+tell_warnings(const Recorder *recorder, const char *path, const SegRecorded *recorded)
+{
     for (guint n = 0; n < recorded->warnings->len; n++)
         tell(recorder, "%s: %s", path, (const char *)recorded->warnings->pdata[n]);
-    return true;
+}
+
+/* After a failure, as on a full disk. */
+static void
+keep_what_fitted(Recorder *recorder, const char *path)
+{
+    g_autoptr(SegRecording) recording = g_steal_pointer(&recorder->recording);
+    SegRecorded recorded;
+
+    if (!recording || !seg_recording_salvage(recording, &recorded)) {
+        tell(recorder, "the recording stops, and none of it could be kept in %s", path);
+        return;
+    }
+    tell_warnings(recorder, path, &recorded);
+    tell(recorder, "the recording stops early: %s is a valid file with the first %s", path,
+         span_label(recorder, recorded.from, recorded.until).text);
+}
+
+/* False unless a whole file was written. */
+static bool
+commit(Recorder *recorder, const char *path, SegRecorded *recorded)
+{
+    if (!seg_recording_commit(recorder->recording, recorded, &recorder->failure)) {
+        keep_what_fitted(recorder, path);
+        return false;
+    }
+    if (recorded->empty)
+        tell(recorder, "nothing arrived, so %s was not written", path);
+    tell_warnings(recorder, path, recorded);
+    g_clear_pointer(&recorder->recording, seg_recording_free);
+    return !recorded->empty;
+}
+
+static bool
+report_failure(Recorder *recorder, GError **error)
+{
+    if (!recorder->failure)
+        return true;
+    g_propagate_error(error, g_steal_pointer(&recorder->failure));
+    return false;
+}
+
+/* What came before a device failed is worth keeping. A mistyped option must not cost a file. */
+static bool
+is_refused(const Recorder *recorder)
+{
+    const SegSource *source = seg_session_source(recorder->session);
+
+    return recorder->refused() &&
+           !(seg_source_has_failed(source) && seg_source_info(source)->stream);
 }
 
 /* ---- Everything ---- */
@@ -121,24 +184,53 @@ record_batch(void *user, const SegBatch *batch, GError **error)
 {
     Recorder *recorder = user;
 
-    if (!recorder->recording || seg_recording_add(recorder->recording, batch, error))
-        return true;
-    g_clear_pointer(&recorder->recording, seg_recording_free);
-    return false;
+    if (recorder->recording && !seg_recording_add(recorder->recording, batch, &recorder->failure))
+        keep_what_fitted(recorder, recorder->path);
+    return true;
+}
+
+static void
+step_aside(Recorder *recorder)
+{
+    g_autofree char *wanted = g_steal_pointer(&recorder->path);
+
+    for (uint32_t index = 0; !recorder->path || g_file_test(recorder->path, G_FILE_TEST_EXISTS);
+         index++) {
+        g_free(recorder->path);
+        recorder->path = numbered_path(wanted, index);
+    }
+    seg_recording_rename(recorder->recording, recorder->path);
+}
+
+/* A command may have its answer before the file ends. */
+static void
+read_the_rest(Recorder *recorder)
+{
+    SegBatch batch;
+
+    while (recorder->recording &&
+           seg_session_read(recorder->session, &batch, NULL) == SEG_READ_BATCH)
+        continue;
 }
 
 static bool
 record_end(void *user, GError **error)
 {
     Recorder *recorder = user;
-    SegRecorded recorded = {.empty = true};
+    const bool live = seg_session_info(recorder->session)->stream;
+    SegRecorded recorded;
 
-    if (recorder->recording && !commit(recorder, recorder->path, &recorded, error))
-        return false;
-    if (!recorded.empty)
+    if (recorder->recording && is_refused(recorder)) {
+        if (!live || g_get_monotonic_time() - recorder->began_us < PRECIOUS_US)
+            return true;
+        step_aside(recorder);
+    }
+    if (!live)
+        read_the_rest(recorder);
+    if (recorder->recording && commit(recorder, recorder->path, &recorded))
         tell(recorder, "recorded %s to %s",
              span_label(recorder, recorded.from, recorded.until).text, recorder->path);
-    return true;
+    return report_failure(recorder, error);
 }
 
 /* ---- Around a trigger ---- */
@@ -149,7 +241,7 @@ note_hit(Recorder *recorder, SegTicks time, const char *what, const char *readin
     /* A finding that only the end reveals may point at edges that are long forgotten. */
     if (time < seg_history_start(&recorder->history))
         time = recorder->history.until;
-    if (time <= recorder->busy_until)
+    if (time <= recorder->busy_until || time < recorder->from)
         return;
     recorder->busy_until = shifted(time, recorder->after);
     if (recorder->hits->len == recorder->max_saves) {
@@ -212,21 +304,20 @@ start_decoder(Recorder *recorder, const SegDecoderConfig *config)
 static bool
 open_stretch(Recorder *recorder, const Hit *hit, const char *path, GError **error)
 {
-    recorder->recording = seg_recording_open(path, seg_session_info(recorder->session),
-                                             shifted(hit->time, -recorder->before),
-                                             shifted(hit->time, recorder->after), error);
-    return recorder->recording && seg_history_save(&recorder->history, recorder->recording, error);
+    const SegClip clip = {shifted(hit->time, -recorder->before),
+                          shifted(hit->time, recorder->after), true};
+
+    return open_recording(recorder, path, &clip, error) &&
+           seg_history_save(&recorder->history, recorder->recording, error);
 }
 
-static bool
-close_stretch(Recorder *recorder, const Hit *hit, const char *path, GError **error)
+static void
+close_stretch(Recorder *recorder, const Hit *hit, const char *path)
 {
     SegRecorded recorded;
 
-    if (!commit(recorder, path, &recorded, error))
-        return false;
-    if (recorded.empty)
-        return true;
+    if (!commit(recorder, path, &recorded))
+        return;
 
     const bool cut = recorded.from > shifted(hit->time, -recorder->before) &&
                      recorded.from > recorder->first_edge;
@@ -235,29 +326,27 @@ close_stretch(Recorder *recorder, const Hit *hit, const char *path, GError **err
          span_label(recorder, recorded.from, hit->time).text,
          cut ? " (all that was still held)" : "",
          span_label(recorder, hit->time, recorded.until).text, path);
-    return true;
 }
 
 /* `batch` is already in the history; NULL says that no more will come. */
-static bool
-save_stretches(Recorder *recorder, const SegBatch *batch, GError **error)
+static void
+save_stretches(Recorder *recorder, const SegBatch *batch)
 {
-    for (; recorder->saved < recorder->hits->len; recorder->saved++) {
+    for (; recorder->saved < recorder->hits->len && !recorder->failure; recorder->saved++) {
         const Hit *hit = &g_array_index(recorder->hits, Hit, recorder->saved);
         g_autofree char *path = numbered_path(recorder->path, recorder->saved);
-        bool written = recorder->recording
-                           ? !batch || seg_recording_add(recorder->recording, batch, error)
-                           : open_stretch(recorder, hit, path, error);
+        GError **error = &recorder->failure;
+        const bool written = recorder->recording
+                                 ? !batch || seg_recording_add(recorder->recording, batch, error)
+                                 : open_stretch(recorder, hit, path, error);
 
         if (written && batch && batch->until < shifted(hit->time, recorder->after))
-            return true;
-        if (!written || !close_stretch(recorder, hit, path, error)) {
-            g_clear_pointer(&recorder->recording, seg_recording_free);
-            recorder->saved = recorder->hits->len;
-            return false;
-        }
+            return;
+        if (written)
+            close_stretch(recorder, hit, path);
+        else
+            keep_what_fitted(recorder, path);
     }
-    return true;
 }
 
 static void
@@ -304,8 +393,7 @@ watch_batch(void *user, const SegBatch *batch, GError **error)
     seg_decoder_push(recorder->decoder, batch);
     if (recorder->readings)
         seg_readings_advance(recorder->readings, recorder->decoder, batch);
-    if (!save_stretches(recorder, batch, error))
-        return false;
+    save_stretches(recorder, batch);
     forget_old_edges(recorder);
     return true;
 }
@@ -322,14 +410,15 @@ watch_end(void *user, GError **error)
     seg_decoder_finish(recorder->decoder);
     if (recorder->readings)
         seg_readings_finish(recorder->readings);
-    if (!save_stretches(recorder, NULL, error))
-        return false;
+    if (is_refused(recorder))
+        return report_failure(recorder, error);
+    save_stretches(recorder, NULL);
     if (recorder->hits->len == 0)
         tell(recorder, "the trigger never fired, so %s was not written", recorder->path);
     if (recorder->unsaved > 0)
         tell(recorder, "the trigger fired %" G_GUINT64_FORMAT " more %s; --max-saves keeps more",
              recorder->unsaved, recorder->unsaved == 1 ? "time" : "times");
-    return true;
+    return report_failure(recorder, error);
 }
 
 /* ---- Setting up ---- */
@@ -349,6 +438,7 @@ recorder_free(void *user)
     seg_readings_free(recorder->readings);
     seg_condition_free(recorder->condition);
     seg_recording_free(recorder->recording);
+    g_clear_error(&recorder->failure);
     g_free(recorder->path);
     g_free(recorder);
 }
@@ -385,6 +475,7 @@ arm(Recorder *recorder, const SegRecordRequest *request, GError **error)
     recorder->after = seg_ns_to_ticks(timebase, request->after_ns);
     recorder->max_saves = request->max_saves;
     recorder->busy_until = INT64_MIN;
+    recorder->from = seg_clip_of_window(window_of(recorder), timebase, request->path).from;
     recorder->first_edge = INT64_MAX;
     recorder->condition = seg_condition_parse(request->triggers, error);
     return recorder->condition != NULL;
@@ -400,15 +491,17 @@ seg_recorder_attach(SegSession *session, const SegRecordRequest *request, GError
     recorder->path = g_strdup(request->path);
     recorder->tell = request->tell;
     recorder->can_tell = request->can_tell;
+    recorder->refused = request->refused;
+    recorder->began_us = g_get_monotonic_time();
     recorder->untold = g_ptr_array_new_with_free_func(g_free);
     recorder->hits = g_array_new(FALSE, FALSE, sizeof(Hit));
     if (!check_paths(session, request, error))
         return false;
 
     /* With a trigger too, so that a path that cannot be written shows now and not at night. */
-    recorder->recording =
-        seg_recording_open(request->path, seg_session_info(session), INT64_MIN, INT64_MAX, error);
-    if (!recorder->recording)
+    const SegClip clip =
+        seg_clip_of_window(window_of(recorder), timebase_of(recorder), request->path);
+    if (!open_recording(recorder, request->path, &clip, error))
         return false;
     if (request->triggers && request->triggers[0]) {
         g_clear_pointer(&recorder->recording, seg_recording_free);

@@ -5,6 +5,7 @@ typedef struct {
     uint64_t edges[SEG_CHANNEL_MAX];
     uint64_t levels;
     bool begun;
+    SegTicks from; /* of the window */
     SegTicks start;
     SegTicks end;
     double period_ns;
@@ -14,18 +15,33 @@ static void
 count_edges(Survey *survey, const SegBatch *batch)
 {
     for (size_t i = 0; i < batch->count; i++) {
-        const bool starts = !survey->begun || (i == 0 && batch->gap != SEG_GAP_NONE);
-        const uint64_t levels = batch->edges[i].levels;
+        const SegEdge *edge = &batch->edges[i];
+        const bool counts =
+            survey->begun && (i > 0 || batch->gap == SEG_GAP_NONE) && edge->time >= survey->from;
 
-        for (uint64_t moved = starts ? 0 : levels ^ survey->levels; moved != 0; moved &= moved - 1)
+        for (uint64_t moved = counts ? edge->levels ^ survey->levels : 0; moved != 0;
+             moved &= moved - 1)
             survey->edges[__builtin_ctzll(moved)]++;
         if (!survey->begun)
-            survey->start = batch->edges[i].time;
+            survey->start = MAX(edge->time, survey->from);
         survey->begun = true;
-        survey->levels = levels;
+        survey->levels = edge->levels;
     }
-    survey->end = survey->begun ? batch->until : 0;
+    survey->end = survey->begun ? MAX(batch->until, survey->start) : 0;
     survey->period_ns = batch->period_ns;
+}
+
+/* ISO 8601, in UTC. NULL where it is not known. */
+static char *
+wall_start(const SegSourceInfo *info, const Survey *survey)
+{
+    const int64_t us =
+        info->wall.zero_ns / 1000 + seg_ticks_to_ns(&info->timebase, survey->start) / 1000;
+    g_autoptr(GDateTime) second =
+        info->wall.known && us >= 0 ? g_date_time_new_from_unix_utc(us / G_USEC_PER_SEC) : NULL;
+    g_autofree char *text = second != NULL ? g_date_time_format(second, "%FT%T") : NULL;
+
+    return text != NULL ? g_strdup_printf("%s.%06dZ", text, (int)(us % G_USEC_PER_SEC)) : NULL;
 }
 
 static double
@@ -62,13 +78,19 @@ print_json(const SegSourceInfo *info, const Survey *survey)
         }
         json_array_append_new(channels, entry);
     }
-    seg_print_json(
-        json_pack("{ss so so so so so sb so}", "format", info->format, "dialect",
-                  seg_json_text(info->dialect), "samplerate", json_rate(info->samplerate),
-                  "start_ns", seg_json_time(timebase, survey->start), "duration_ns",
-                  timed ? seg_json_ns(duration(survey, timebase)) : json_null(), "period_ns",
-                  timed ? json_real(survey->period_ns) : json_null(), "period_estimated",
-                  timebase->kind == SEG_TIMES_ESTIMATED, "channels", channels));
+
+    g_autofree char *wall = wall_start(info, survey);
+    json_t *cut = info->cut.known ? json_pack("{so sI}", "source", seg_json_text(info->cut.source),
+                                              "start_ns", (json_int_t)info->cut.at_ns)
+                                  : json_null();
+    seg_print_json(json_pack("{ss so so so so so sb so so so}", "format", info->format, "dialect",
+                             seg_json_text(info->dialect), "samplerate",
+                             json_rate(info->samplerate), "start_ns",
+                             seg_json_time(timebase, survey->start), "duration_ns",
+                             timed ? seg_json_ns(duration(survey, timebase)) : json_null(),
+                             "period_ns", timed ? json_real(survey->period_ns) : json_null(),
+                             "period_estimated", timebase->kind == SEG_TIMES_ESTIMATED, "wall_time",
+                             seg_json_text(wall), "cut_from", cut, "channels", channels));
 }
 
 static void
@@ -109,6 +131,18 @@ print_channel(const SegChannel *channel, uint64_t edges, bool level)
 }
 
 static void
+print_origin(const SegSourceInfo *info, const Survey *survey)
+{
+    g_autofree char *wall = wall_start(info, survey);
+    g_autofree char *source = seg_printable(info->cut.source != NULL ? info->cut.source : "a pipe");
+
+    if (wall != NULL)
+        seg_print("\nTaken        %s", wall);
+    if (info->cut.known)
+        seg_print("\nCut from     %s, at %s", source, seg_label_time(info->cut.at_ns).text);
+}
+
+static void
 print_text(const SegSourceInfo *info, const Survey *survey)
 {
     g_autofree char *dialect = seg_printable(info->dialect != NULL ? info->dialect : "");
@@ -123,6 +157,7 @@ print_text(const SegSourceInfo *info, const Survey *survey)
                   seg_label_time((int64_t)MIN(duration(survey, &info->timebase) + 0.5, 9e18)).text);
     if (survey->start != 0)
         seg_print(", from %s", seg_moment(&info->timebase, survey->start).text);
+    print_origin(info, survey);
     seg_print_styled(SEG_STYLE_BOLD, "\n\n #  %-16s %12s\n", "Channel", "Edges");
     for (uint32_t i = 0; i < info->channel_count; i++) {
         seg_print("%2u  ", i);
@@ -134,11 +169,17 @@ static SegExit
 run(const SegArgs *args, GError **error)
 {
     SegSession *session = seg_cli_open(args, seg_args_operand(args, 0), error);
-    Survey survey = {0};
     SegBatch batch;
     SegRead status = SEG_READ_FAILED;
 
-    while (session != NULL && (status = seg_session_read(session, &batch, error)) == SEG_READ_BATCH)
+    if (session == NULL)
+        return SEG_EXIT_FAILED;
+
+    const SegTimeWindow *window = seg_source_window(seg_session_source(session));
+    const SegTimebase *timebase = &seg_session_info(session)->timebase;
+    Survey survey = {.from =
+                         window->has_from ? seg_ns_to_ticks(timebase, window->from_ns) : INT64_MIN};
+    while ((status = seg_session_read(session, &batch, error)) == SEG_READ_BATCH)
         count_edges(&survey, &batch);
     if (status == SEG_READ_FAILED)
         return SEG_EXIT_FAILED;

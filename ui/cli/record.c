@@ -1,4 +1,7 @@
 /* --record and its trigger. */
+#include "ui/cli/record.h"
+
+#include <signal.h>
 #include <termios.h>
 #include <unistd.h>
 
@@ -18,6 +21,43 @@ const SegOption seg_record_options[] = {
     {"max-saves", "N", "Save up to N triggers, in numbered files (default 1)"},
     {NULL},
 };
+
+static bool refused;
+static volatile sig_atomic_t reader_left;
+
+/* A bus on which no chip was found is just what one wants to look at afterwards. */
+void
+seg_record_note_outcome(const GError *error)
+{
+    refused = error != NULL && !g_error_matches(error, SEG_ERROR, SEG_ERROR_NO_CHIP);
+}
+
+static bool
+was_refused(void)
+{
+    return refused;
+}
+
+bool
+seg_record_outlived_reader(void)
+{
+    return reader_left;
+}
+
+static void
+note_reader_left(int signal_number)
+{
+    reader_left = 1;
+}
+
+/* Neither `| head` nor a limit on file sizes may end the program before the file is in place. */
+static void
+outlive_output(void)
+{
+    sigaction(SIGPIPE, &(struct sigaction){.sa_handler = note_reader_left, .sa_flags = SA_RESTART},
+              NULL);
+    sigaction(SIGXFSZ, &(struct sigaction){.sa_handler = SIG_IGN}, NULL);
+}
 
 static bool
 check_needs(const SegArgs *args, const char *option, const char *needed, GError **error)
@@ -67,8 +107,11 @@ seg_cli_attach_recorder(const SegArgs *args, SegSession *session, GError **error
         .max_saves = 1,
         .tell = tell,
         .can_tell = can_tell,
+        .refused = was_refused,
     };
 
+    if (request.path != NULL)
+        outlive_output();
     return check_needs(args, "trigger", "record", error) &&
            check_needs(args, "max-saves", "trigger", error) &&
            read_stretch(args, "before", &request.before_ns, error) &&

@@ -61,10 +61,11 @@ check_preamble(const SegText *text, const GArray *lines, GError **error)
         if (starts_with_number(g_array_index(lines, SegSpan, i)))
             return true;
     }
-    if (text->limit - text->at < SAMPLE_BYTES_MAX)
+    if (text->limit - text->at < SAMPLE_BYTES_MAX ||
+        (lines->len == 1 && !seg_csv_is_comment(g_array_index(lines, SegSpan, 0), ';')))
         return true;
     g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
-                "no row of data comes within the first 512 KiB, which is the limit for comments "
+                "no row of data comes within the limit of 512 KiB for comments "
                 "and headings. If this is a capture, delete the text above its rows");
     return false;
 }

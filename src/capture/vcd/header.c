@@ -148,6 +148,8 @@ read_comment(Parser *parser)
     static const char lead[] = " channels at ";
     const char *found = strcasestr(parser->body->str, lead);
 
+    if (g_str_has_prefix(parser->body->str, "segscope ") && parser->header->provenance == NULL)
+        parser->header->provenance = g_strdup(parser->body->str);
     if (found != NULL && strcasestr(parser->body->str, "Acquisition with ") != NULL) {
         g_auto(GStrv) words = g_strsplit(found + strlen(lead), " ", 3);
         if (g_strv_length(words) >= 2) {
@@ -375,6 +377,7 @@ seg_vcd_header_read(SegVcdHeader *header, SegText *text, GError **error)
 void
 seg_vcd_header_clear(SegVcdHeader *header)
 {
+    g_clear_pointer(&header->provenance, g_free);
     g_clear_pointer(&header->writer, g_free);
     g_clear_pointer(&header->signals, g_array_unref);
     g_clear_pointer(&header->scopes, g_array_unref);

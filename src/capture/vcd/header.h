@@ -34,6 +34,7 @@ typedef struct {
     int64_t zero;      /* $timezero: added to every timestamp */
     double samplerate; /* 0: not stated */
     char *writer;      /* from $version, or NULL */
+    char *provenance;  /* from a comment of ours, or NULL */
     GArray *signals;   /* of SegVcdSignal */
     GArray *scopes;    /* of SegVcdScope */
     GArray *variables; /* of SegVcdVariable */

@@ -1,4 +1,5 @@
 /* Value change dumps: the changes that follow the header. */
+#include "src/capture/provenance.h"
 #include "src/capture/text/clock.h"
 #include "src/capture/text/digits.h"
 #include "src/capture/text/pump.h"
@@ -394,6 +395,8 @@ describe(Vcd *vcd, const SegSourceOptions *options)
     info->timebase = vcd->clock.timebase;
     info->samplerate = rate;
     info->dialect = g_strdup(header->writer);
+    if (header->provenance != NULL)
+        seg_provenance_read(header->provenance, info);
 }
 
 static bool

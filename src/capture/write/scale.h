@@ -8,7 +8,9 @@ typedef struct {
     SegTimebase timebase;
     double samplerate;
     SegGrid grid;
+    bool has_edges;
     SegTicks first;
+    SegEdge last;
     SegTicks end;
     SegTicks shortest; /* interval */
 } SegSurvey;

@@ -9,17 +9,28 @@
 #define CHUNK_BYTES (4 * 1024 * 1024) /* as sigrok writes them */
 #define CHUNKS_MAX (SEG_ZIP_MEMBERS_MAX - 3)
 #define IDLE_CHUNKS_MAX 32768 /* in one stretch: some 140 MB of file with nothing in it */
+#define HEAD_MEMBERS 2        /* the version and the metadata */
+#define STORE_BYTES 16        /* a short run is written as one store of this size */
+#define SALVAGE_STEPS 6
 
 typedef struct {
+    SegOutFile *file;
     SegPacker *packer;
     SegNotes notes;
     uint32_t unit;
     int64_t chunk_samples;
     uint8_t *chunk;
-    uint32_t chunk_count;
     int64_t written; /* samples, those in `chunk` included */
     bool started;
     uint64_t levels;
+    uint64_t channels;
+
+    /* The chunk before, which a thread packs while this one fills. */
+    uint8_t *full;
+    int64_t full_samples;
+    bool pending; /* it is not yet in the file */
+    GThread *thread;
+    uint32_t chunk_count; /* up to and with it */
 } SrSheet;
 
 static char *
@@ -46,17 +57,21 @@ metadata_for(const SegLayout *layout, uint32_t unit)
 }
 
 static void *
-sr_open(FILE *stream, const SegLayout *layout)
+sr_open(SegOutFile *file, const SegLayout *layout)
 {
     SrSheet *sr = g_new0(SrSheet, 1);
 
-    sr->packer = seg_packer_new(stream);
+    sr->file = file;
+    sr->packer = seg_packer_new(seg_outfile_stream(file));
+    sr->channels = UINT64_MAX >> (64 - layout->channel_count);
     sr->unit = (layout->channel_count + 7) / 8;
     sr->chunk_samples = CHUNK_BYTES / sr->unit;
-    sr->chunk = g_malloc(CHUNK_BYTES);
+    sr->chunk = g_malloc(CHUNK_BYTES + STORE_BYTES);
+    sr->full = g_malloc(CHUNK_BYTES + STORE_BYTES);
     seg_notes_init(&sr->notes);
     sr->notes.origin = layout->origin;
     sr->notes.period_ns = layout->period_ns;
+    sr->notes.provenance = g_strdup(layout->provenance);
 
     g_autofree char *metadata = metadata_for(layout, sr->unit);
     seg_packer_add(sr->packer, "version", "2", 1);
@@ -64,16 +79,61 @@ sr_open(FILE *stream, const SegLayout *layout)
     return sr;
 }
 
+static void *
+pack_full(void *sheet)
+{
+    const SrSheet *sr = sheet;
+
+    seg_packer_pack(sr->packer, sr->full, (size_t)sr->full_samples * sr->unit);
+    return NULL;
+}
+
 static void
-pack_chunk(SrSheet *sr, int64_t samples, bool as_before)
+put_chunk(SrSheet *sr)
 {
     char name[32];
 
-    g_snprintf(name, sizeof name, "logic-1-%u", ++sr->chunk_count);
+    g_snprintf(name, sizeof name, "logic-1-%u", sr->chunk_count);
+    seg_packer_put(sr->packer, name);
+}
+
+static bool
+is_on_disk(const SrSheet *sr, GError **error)
+{
+    fflush(seg_outfile_stream(sr->file));
+    return seg_outfile_is_sound(sr->file, error);
+}
+
+static bool
+put_pending(SrSheet *sr, GError **error)
+{
+    if (sr->thread != NULL)
+        g_thread_join(g_steal_pointer(&sr->thread));
+    if (sr->pending)
+        put_chunk(sr);
+    sr->pending = false;
+    return is_on_disk(sr, error);
+}
+
+/* With `as_before`, the chunk is the last one over again, and need not be packed. */
+static bool
+hand_over(SrSheet *sr, int64_t samples, bool as_before, GError **error)
+{
+    uint8_t *spare = sr->full;
+
+    if (!put_pending(sr, error))
+        return false;
+    sr->chunk_count++;
+    sr->pending = true;
     if (as_before)
-        seg_packer_repeat(sr->packer, name);
-    else
-        seg_packer_add(sr->packer, name, sr->chunk, (size_t)samples * sr->unit);
+        return true;
+    sr->full = sr->chunk;
+    sr->chunk = spare;
+    sr->full_samples = samples;
+    sr->thread = g_thread_try_new("packer", pack_full, sr, NULL);
+    if (sr->thread == NULL)
+        pack_full(sr);
+    return true;
 }
 
 static void
@@ -109,26 +169,58 @@ fill_to(SrSheet *sr, int64_t end, GError **error)
         const bool idle = count == sr->chunk_samples;
         if (!(idle && idle_before))
             fill(sr, sr->chunk + at * sr->unit, (size_t)count * sr->unit);
-        if (at + count == sr->chunk_samples)
-            pack_chunk(sr, sr->chunk_samples, idle && idle_before);
+        if (at + count == sr->chunk_samples &&
+            !hand_over(sr, sr->chunk_samples, idle && idle_before, error))
+            return false;
         sr->written += count;
         idle_before = idle;
     }
     return true;
 }
 
+/* Beside a fast clock nearly every run is short. Returns how many edges it took. */
+static size_t
+fill_short_runs(SrSheet *sr, const SegEdge *edges, size_t count)
+{
+    const size_t unit = sr->unit;
+    const int64_t longest = (int64_t)(STORE_BYTES / unit);
+    const int64_t start = sr->written - sr->written % sr->chunk_samples;
+    const int64_t end = start + sr->chunk_samples;
+    const uint64_t spread = UINT64_MAX / (UINT64_MAX >> (64 - 8 * unit));
+    const uint64_t channels = sr->channels;
+    uint8_t *const chunk = sr->chunk;
+    SegEdge last = {sr->written, sr->levels};
+    size_t done = 0;
+
+    if (sizeof(uint64_t) % unit != 0)
+        return 0;
+    for (; done < count && edges[done].time - last.time <= longest && edges[done].time < end;
+         last = edges[done++]) {
+        const uint64_t samples = GUINT64_TO_LE((last.levels & channels) * spread);
+        memcpy(chunk + (size_t)(last.time - start) * unit, (uint64_t[]){samples, samples},
+               STORE_BYTES);
+    }
+    sr->written = last.time;
+    sr->levels = last.levels & channels;
+    return done;
+}
+
 static bool
-sr_change(void *sheet, int64_t step, uint64_t levels, GError **error)
+sr_edges(void *sheet, const SegEdge *edges, size_t count, GError **error)
 {
     SrSheet *sr = sheet;
 
     if (!sr->started)
-        sr->levels = levels;
+        sr->levels = edges[0].levels & sr->channels;
     sr->started = true;
-    if (!fill_to(sr, step, error))
-        return false;
-    seg_notes_end_hole(&sr->notes, step);
-    sr->levels = levels;
+    seg_notes_end_hole(&sr->notes, edges[0].time);
+    for (size_t i = 0; i < count;) {
+        if (!fill_to(sr, edges[i].time, error))
+            return false;
+        sr->levels = edges[i++].levels & sr->channels;
+        if (i < count && edges[i].time - sr->written <= STORE_BYTES)
+            i += fill_short_runs(sr, edges + i, count - i);
+    }
     return true;
 }
 
@@ -139,20 +231,70 @@ sr_hole(void *sheet, int64_t step)
 }
 
 static bool
-sr_finish(void *sheet, int64_t step, GError **error)
+put_trailer(SrSheet *sr, GError **error)
 {
-    SrSheet *sr = sheet;
-
-    if (!fill_to(sr, MAX(step, sr->written + 1), error))
-        return false;
-    if (sr->written % sr->chunk_samples != 0)
-        pack_chunk(sr, sr->written % sr->chunk_samples, false);
     if (seg_notes_are_needed(&sr->notes)) {
         g_autofree char *text = seg_notes_text(&sr->notes);
         seg_packer_add(sr->packer, SEG_NOTES_MEMBER, text, strlen(text));
     }
     seg_packer_finish(sr->packer);
-    return true;
+    return is_on_disk(sr, error);
+}
+
+static bool
+put_rest(SrSheet *sr, GError **error)
+{
+    const int64_t rest = sr->written % sr->chunk_samples;
+
+    return (rest == 0 || hand_over(sr, rest, false, error)) && put_pending(sr, error) &&
+           put_trailer(sr, error);
+}
+
+static bool
+sr_finish(void *sheet, int64_t step, GError **error)
+{
+    SrSheet *sr = sheet;
+
+    return fill_to(sr, MAX(step, sr->written + 1), error) && put_rest(sr, error);
+}
+
+/* Ends the file after this much of its last chunk. False if there is no room for that. */
+static bool
+end_after(SrSheet *sr, int64_t samples)
+{
+    const uint64_t size = seg_packer_keep(sr->packer, HEAD_MEMBERS + sr->chunk_count - 1);
+
+    if (seg_outfile_cut(sr->file, size) < size)
+        return false;
+    if (samples > 0) {
+        seg_packer_pack(sr->packer, sr->full, (size_t)samples * sr->unit);
+        put_chunk(sr);
+    }
+    return put_trailer(sr, NULL);
+}
+
+static bool
+sr_salvage(void *sheet, int64_t *step)
+{
+    SrSheet *sr = sheet;
+    int64_t fits = 0;
+
+    /* Where only the format's own limit was met, everything so far can stay. */
+    *step = sr->written;
+    if (seg_outfile_is_sound(sr->file, NULL) && put_rest(sr, NULL))
+        return sr->written > 0;
+    if (sr->chunk_count == 0)
+        return false;
+
+    int64_t too_many = sr->full_samples + 1;
+    for (int steps = 0; too_many - fits > 1 && steps<SALVAGE_STEPS; steps += fits> 0) {
+        const int64_t middle = (fits + too_many) / 2;
+        *(end_after(sr, middle) ? &fits : &too_many) = middle;
+    }
+    for (; sr->chunk_count > 0 && !end_after(sr, fits); fits = 0)
+        sr->chunk_count -= fits == 0;
+    *step = ((int64_t)sr->chunk_count - 1) * sr->chunk_samples + fits;
+    return *step > 0;
 }
 
 static void
@@ -160,10 +302,13 @@ sr_free(void *sheet)
 {
     SrSheet *sr = sheet;
 
+    if (sr->thread != NULL)
+        g_thread_join(sr->thread);
     seg_packer_free(sr->packer);
     seg_notes_clear(&sr->notes);
     g_free(sr->chunk);
+    g_free(sr->full);
     g_free(sr);
 }
 
-const SegSheetOps seg_sheet_sr = {sr_open, sr_change, sr_hole, sr_finish, sr_free};
+const SegSheetOps seg_sheet_sr = {sr_open, sr_edges, sr_hole, sr_finish, sr_salvage, sr_free};

@@ -5,20 +5,14 @@
 #include <string.h>
 
 #include "src/capture/outfile.h"
-#include "src/capture/write/scale.h"
 #include "src/capture/write/sheet.h"
+#include "src/capture/write/waiting.h"
 
-#define SPOOL_EDGES 4096
+#define STEP_EDGES 1024
+#define SALVAGE_TRIES 4
 #define STEP_MAX (INT64_C(1) << 60)
 /* A .sr file starts at time zero. Up to this many samples before the first edge are filled in. */
 #define PADDING_MAX 250000000
-
-/* In the spool, before a batch's edges. */
-typedef struct {
-    uint64_t count;
-    SegTicks until;
-    uint64_t gap;
-} Record;
 
 struct SegWriter {
     char *path;
@@ -26,8 +20,7 @@ struct SegWriter {
     SegOutFile *file;
     SegOutFile *spool; /* never committed */
     SegSurvey survey;
-    SegTicks last;
-    bool has_edges;
+    bool spool_is_cut;
     bool in_hole;
     double period_ns;
     GPtrArray *warnings;
@@ -55,6 +48,12 @@ ops_for(const char *path, GError **error)
                 "cannot tell which format %s should have. Give it a name that ends in .sr or .vcd",
                 path);
     return NULL;
+}
+
+bool
+seg_writer_is_vcd(const char *path)
+{
+    return ops_for(path, NULL) == &seg_sheet_vcd;
 }
 
 bool
@@ -94,6 +93,13 @@ seg_writer_open(const char *path, const char *const *names, const SegTimebase *t
     if (timed && samplerate <= 0 && (writer->spool = seg_outfile_open(path, error)) == NULL)
         return NULL;
     return g_steal_pointer(&writer);
+}
+
+void
+seg_writer_set_provenance(SegWriter *writer, char *text)
+{
+    g_free(writer->layout.provenance);
+    writer->layout.provenance = text;
 }
 
 static bool
@@ -151,7 +157,11 @@ static int64_t
 step_of(const SegWriter *writer, SegTicks time)
 {
     const SegTimebase *steps = &writer->steps;
-    const int64_t step = steps->ns_num == steps->ns_den ? time : seg_ns_to_ticks(steps, time);
+    /* The same sum as seg_ns_to_ticks(), which needs 128 bits only for larger numbers. */
+    const bool small = (uint64_t)time >> 42 == 0 && (steps->ns_num | steps->ns_den) >> 20 == 0;
+    const int64_t step =
+        small ? (int64_t)(((uint64_t)time * steps->ns_den + steps->ns_num / 2) / steps->ns_num)
+              : seg_ns_to_ticks(steps, time);
 
     return CLAMP(step, -STEP_MAX, STEP_MAX) - writer->layout.origin;
 }
@@ -184,17 +194,14 @@ begin_sheet(SegWriter *writer, const SegEdge *first, GError **error)
     }
     writer->held = (SegEdge){step_of(writer, first->time), first->levels};
     writer->until = writer->held.time;
-    writer->sheet = writer->ops->open(seg_outfile_stream(writer->file), layout);
+    writer->sheet = writer->ops->open(writer->file, layout);
     return true;
 }
 
 static bool
 put_held(SegWriter *writer, GError **error)
 {
-    const uint64_t channels = UINT64_MAX >> (64 - writer->layout.channel_count);
-
-    return writer->ops->change(writer->sheet, writer->held.time, writer->held.levels & channels,
-                               error);
+    return writer->ops->edges(writer->sheet, &writer->held, 1, error);
 }
 
 /* A hole is at least one step long, so that no reader can miss it. */
@@ -213,55 +220,59 @@ put_hole(SegWriter *writer, const SegEdge *after, GError **error)
 }
 
 static bool
-put_batch(SegWriter *writer, const SegBatch *batch, GError **error)
+put_as_they_are(SegWriter *writer, const SegEdge *edges, size_t count, GError **error)
 {
-    size_t next = 0;
+    if (!put_held(writer, error) ||
+        (count > 1 && !writer->ops->edges(writer->sheet, edges, count - 1, error)))
+        return false;
+    writer->held = edges[count - 1];
+    return true;
+}
 
-    if (batch->count > 0 && (writer->sheet == NULL || batch->gap != SEG_GAP_NONE)) {
-        const SegEdge *first = &batch->edges[next++];
-        if (!(writer->sheet == NULL ? begin_sheet : put_hole)(writer, first, error))
-            return false;
+/* At most STEP_EDGES. Those that fall into one step become one. */
+static bool
+put_in_steps(SegWriter *writer, const SegEdge *edges, size_t count, GError **error)
+{
+    SegEdge steps[STEP_EDGES];
+    SegEdge held = writer->held;
+    size_t made = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        const int64_t step = step_of(writer, edges[i].time);
+        if (step <= held.time)
+            writer->merged += edges[i].levels != held.levels;
+        else
+            steps[made++] = held;
+        held = (SegEdge){MAX(step, held.time), edges[i].levels};
     }
-    for (; next < batch->count; next++) {
-        const SegEdge *edge = &batch->edges[next];
-        const int64_t step = step_of(writer, edge->time);
-        if (step <= writer->held.time)
-            writer->merged += edge->levels != writer->held.levels;
-        else if (!put_held(writer, error))
-            return false;
-        writer->held = (SegEdge){MAX(step, writer->held.time), edge->levels};
-    }
-    if (writer->sheet != NULL)
-        writer->until = step_of(writer, batch->until);
-    return seg_outfile_is_sound(writer->file, error);
+    writer->held = held;
+    return made == 0 || writer->ops->edges(writer->sheet, steps, made, error);
 }
 
 static bool
-spool_batch(SegWriter *writer, const SegBatch *batch, GError **error)
+put_batch(SegWriter *writer, const SegBatch *batch, GError **error)
 {
-    FILE *stream = seg_outfile_stream(writer->spool);
-    SegSurvey *survey = &writer->survey;
+    const SegEdge *next = batch->edges;
+    size_t left = batch->count;
 
-    for (size_t i = 0; i < batch->count; writer->last = batch->edges[i++].time) {
-        if (writer->has_edges)
-            survey->shortest = MIN(survey->shortest, batch->edges[i].time - writer->last);
-        else
-            survey->first = batch->edges[i].time;
-        writer->has_edges = true;
+    if (left > 0 && (writer->sheet == NULL || batch->gap != SEG_GAP_NONE)) {
+        if (!(writer->sheet == NULL ? begin_sheet : put_hole)(writer, next++, error))
+            return false;
+        left--;
     }
-    survey->end = MAX(batch->until, writer->last);
-    seg_grid_feed(&survey->grid, batch->edges, batch->count);
-
-    size_t done = 0;
-    do {
-        const Record record = {MIN(batch->count - done, SPOOL_EDGES), batch->until,
-                               done == 0 ? batch->gap : SEG_GAP_NONE};
-        fwrite(&record, sizeof record, 1, stream);
-        if (record.count > 0)
-            fwrite(batch->edges + done, sizeof(SegEdge), record.count, stream);
-        done += record.count;
-    } while (done < batch->count);
-    return seg_outfile_is_sound(writer->spool, error);
+    while (left > 0) {
+        const bool as_they_are = writer->steps.ns_num == writer->steps.ns_den &&
+                                 writer->layout.origin == 0 && next->time > writer->held.time &&
+                                 next[left - 1].time < STEP_MAX;
+        const size_t count = as_they_are ? left : MIN(left, STEP_EDGES);
+        if (!(as_they_are ? put_as_they_are : put_in_steps)(writer, next, count, error))
+            return false;
+        next += count;
+        left -= count;
+    }
+    if (writer->sheet != NULL)
+        writer->until = step_of(writer, batch->until);
+    return true;
 }
 
 bool
@@ -277,29 +288,33 @@ seg_writer_write(SegWriter *writer, const SegBatch *batch, GError **error)
     writer->in_hole = false;
     if (writer->survey.timebase.kind == SEG_TIMES_ESTIMATED)
         writer->period_ns = batch->period_ns;
-    return (writer->spool != NULL ? spool_batch : put_batch)(writer, &plain, error);
+    if (writer->spool == NULL)
+        return put_batch(writer, &plain, error);
+    seg_waiting_add(seg_outfile_stream(writer->spool), &writer->survey, &plain);
+    writer->spool_is_cut = !seg_outfile_is_sound(writer->spool, error);
+    return !writer->spool_is_cut;
 }
 
 static bool
 unspool(SegWriter *writer, GError **error)
 {
     FILE *stream = seg_outfile_stream(writer->spool);
-    g_autofree SegEdge *edges = g_new(SegEdge, SPOOL_EDGES);
-    Record record;
+    g_autofree SegWaiting *waiting = g_new(SegWaiting, 1);
+    SegBatch batch;
 
-    seg_grid_finish(&writer->survey.grid);
     fflush(stream);
-    fseek(stream, 0, SEEK_SET);
-    while (fread(&record, sizeof record, 1, stream) == 1) {
-        const SegBatch batch = {
-            .edges = edges,
-            .count = fread(edges, sizeof(SegEdge), MIN(record.count, SPOOL_EDGES), stream),
-            .until = record.until,
-            .gap = (SegGap)record.gap,
-        };
+    if (!seg_outfile_is_sound(writer->spool, error)) {
+        writer->spool_is_cut = true;
+        return false;
+    }
+    seg_grid_finish(&writer->survey.grid);
+    seg_waiting_start(waiting, stream, &writer->survey);
+    while (seg_waiting_read(waiting, &batch)) {
         if (!put_batch(writer, &batch, error))
             return false;
     }
+    if (!writer->spool_is_cut && writer->sheet != NULL)
+        writer->until = step_of(writer, writer->survey.end);
     return seg_outfile_is_sound(writer->spool, error);
 }
 
@@ -319,8 +334,16 @@ sum_up(SegWriter *writer)
                                         writer->merged > 1 ? "s" : ""));
 }
 
-bool
-seg_writer_commit(SegWriter *writer, GError **error)
+void
+seg_writer_rename(SegWriter *writer, const char *path)
+{
+    g_free(writer->path);
+    writer->path = g_strdup(path);
+    seg_outfile_rename(writer->file, path);
+}
+
+static bool
+finish_sheet(SegWriter *writer, GError **error)
 {
     if (writer->spool != NULL && !unspool(writer, error))
         return false;
@@ -329,9 +352,62 @@ seg_writer_commit(SegWriter *writer, GError **error)
                     writer->path);
         return false;
     }
+    return put_held(writer, error) && writer->ops->finish(writer->sheet, writer->until, error);
+}
+
+bool
+seg_writer_commit(SegWriter *writer, GError **error)
+{
+    if (!finish_sheet(writer, error))
+        return false;
     sum_up(writer);
-    return put_held(writer, error) && writer->ops->finish(writer->sheet, writer->until, error) &&
-           seg_outfile_commit(writer->file, error);
+    return seg_outfile_commit(writer->file, error);
+}
+
+static void
+forget_sheet(SegWriter *writer)
+{
+    if (writer->sheet != NULL)
+        writer->ops->free(g_steal_pointer(&writer->sheet));
+    seg_outfile_cut(writer->file, 0);
+    g_ptr_array_set_size(writer->warnings, 0);
+    writer->layout.origin = 0;
+    writer->holes = writer->merged = 0;
+}
+
+/* The waiting edges hold the room that the file needs, so those that it will not reach give way. */
+static bool
+finish_from_spool(SegWriter *writer)
+{
+    bool finished = false;
+
+    for (int tries = 0; tries < SALVAGE_TRIES && !finished; tries++) {
+        const off_t reached = writer->sheet != NULL ? ftello(seg_outfile_stream(writer->spool)) : 0;
+        const uint64_t size = seg_outfile_cut(writer->spool, UINT64_MAX);
+        if (seg_outfile_filled_disk(writer->file)) {
+            seg_outfile_cut(writer->spool, ((uint64_t)reached + size) / 2);
+            writer->spool_is_cut = true;
+        } else if (writer->sheet != NULL) {
+            break;
+        }
+        forget_sheet(writer);
+        finished = finish_sheet(writer, NULL);
+    }
+    g_clear_pointer(&writer->spool, seg_outfile_free);
+    return finished;
+}
+
+bool
+seg_writer_salvage(SegWriter *writer, SegTicks *until)
+{
+    const bool finished = writer->spool != NULL && finish_from_spool(writer);
+    int64_t step = writer->until;
+
+    if (!finished && (writer->sheet == NULL || !writer->ops->salvage(writer->sheet, &step)))
+        return false;
+    *until = seg_ticks_to_ns(&writer->steps, step + writer->layout.origin);
+    sum_up(writer);
+    return seg_outfile_commit(writer->file, NULL);
 }
 
 const GPtrArray *
@@ -350,6 +426,7 @@ seg_writer_free(SegWriter *writer)
     seg_outfile_free(writer->spool);
     seg_outfile_free(writer->file);
     g_strfreev(writer->layout.names);
+    g_free(writer->layout.provenance);
     g_ptr_array_unref(writer->warnings);
     g_free(writer->path);
     g_free(writer);

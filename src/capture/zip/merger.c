@@ -1,5 +1,6 @@
 #include "src/capture/zip/merger.h"
 
+#include "src/capture/provenance.h"
 #include "src/capture/zip/notes.h"
 
 #define BATCH_EDGES 4096
@@ -258,6 +259,8 @@ seg_merger_read_notes(SegMerger *merger, GError **error)
 
     if (!seg_notes_read(&merger->notes, merger->zip, error))
         return false;
+    if (merger->notes.provenance != NULL)
+        seg_provenance_read(merger->notes.provenance, &merger->reader.info);
     if (timebase->kind == SEG_TIMES_SAMPLED)
         timebase->period_ns = MAX(timebase->period_ns, merger->notes.period_ns);
     return true;

@@ -21,6 +21,7 @@ seg_notes_init(SegNotes *notes)
 void
 seg_notes_clear(SegNotes *notes)
 {
+    g_clear_pointer(&notes->provenance, g_free);
     g_clear_pointer(&notes->holes, g_array_unref);
     g_clear_pointer(&notes->edges, g_array_unref);
 }
@@ -44,7 +45,8 @@ seg_notes_end_hole(SegNotes *notes, int64_t sample)
 bool
 seg_notes_are_needed(const SegNotes *notes)
 {
-    return notes->origin != 0 || notes->period_ns > 0 || notes->holes->len > 0;
+    return notes->origin != 0 || notes->period_ns > 0 || notes->holes->len > 0 ||
+           notes->provenance != NULL;
 }
 
 char *
@@ -58,6 +60,8 @@ seg_notes_text(const SegNotes *notes)
     for (guint i = 0; i < notes->holes->len; i++)
         g_string_append_printf(text, " %" PRId64, g_array_index(notes->holes, int64_t, i));
     g_string_append_c(text, '\n');
+    if (notes->provenance != NULL)
+        g_string_append_printf(text, "provenance=%s\n", notes->provenance);
     return g_string_free(text, FALSE);
 }
 
@@ -95,6 +99,7 @@ seg_notes_read(SegNotes *notes, const SegZip *zip, GError **error)
     if (ini == NULL)
         return false;
 
+    notes->provenance = g_strdup(value_of(ini, "provenance"));
     notes->origin = g_ascii_strtoll(value_of(ini, "origin"), NULL, 10);
     notes->period_ns = g_ascii_strtod(value_of(ini, "period ns"), NULL);
     if (g_str_equal(value_of(ini, "version"), VERSION) && notes->origin <= SAMPLE_MAX &&

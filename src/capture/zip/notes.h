@@ -1,6 +1,6 @@
 /*
  * What a .sr file has no place for, kept in a member of its own that sigrok passes over: a start
- * other than time zero, times coarser than the sample rate, and holes.
+ * other than time zero, times coarser than the sample rate, holes, and where it comes from.
  */
 #pragma once
 
@@ -13,6 +13,7 @@ typedef struct {
     int64_t origin;   /* the first sample's number on the capture's own axis */
     double period_ns; /* 0: the sample period */
     GArray *holes;    /* of int64_t, rising: for each, its first sample and the one after it */
+    char *provenance; /* see provenance.h; or NULL */
 
     /* While reading. */
     guint next; /* in `holes` */

@@ -14,7 +14,8 @@ struct SegPacker {
     uint64_t offset;
     struct libdeflate_compressor *compressor;
     GByteArray *packed;
-    GArray *entries; /* of SegZipEntry */
+    SegZipEntry entry; /* of what is packed */
+    GArray *entries;   /* of SegZipEntry */
     GStringChunk *names;
 };
 
@@ -49,9 +50,11 @@ put_fields(SegPacker *packer, const SegZipEntry *entry, size_t extra_length)
     put(packer, extra_length, 2);
 }
 
-static void
-put_member(SegPacker *packer, const char *name, SegZipEntry entry)
+void
+seg_packer_put(SegPacker *packer, const char *name)
 {
+    SegZipEntry entry = packer->entry;
+
     entry.name = g_string_chunk_insert(packer->names, name);
     entry.offset = packer->offset;
     g_array_append_val(packer->entries, entry);
@@ -89,26 +92,36 @@ seg_packer_free(SegPacker *packer)
 }
 
 void
-seg_packer_add(SegPacker *packer, const char *name, const void *data, size_t size)
+seg_packer_pack(SegPacker *packer, const void *data, size_t size)
 {
     GByteArray *packed = packer->packed;
 
     g_byte_array_set_size(packed,
                           (guint)libdeflate_deflate_compress_bound(packer->compressor, size));
 
-    const SegZipEntry entry = {
+    packer->entry = (SegZipEntry){
         .packed =
             libdeflate_deflate_compress(packer->compressor, data, size, packed->data, packed->len),
         .size = size,
         .crc = libdeflate_crc32(0, data, size),
     };
-    put_member(packer, name, entry);
 }
 
 void
-seg_packer_repeat(SegPacker *packer, const char *name)
+seg_packer_add(SegPacker *packer, const char *name, const void *data, size_t size)
 {
-    put_member(packer, name, g_array_index(packer->entries, SegZipEntry, packer->entries->len - 1));
+    seg_packer_pack(packer, data, size);
+    seg_packer_put(packer, name);
+}
+
+uint64_t
+seg_packer_keep(SegPacker *packer, uint32_t count)
+{
+    const SegZipEntry *last = &g_array_index(packer->entries, SegZipEntry, count - 1);
+
+    packer->offset = last->offset + SEG_ZIP_LOCAL_SIZE + strlen(last->name) + last->packed;
+    g_array_set_size(packer->entries, count);
+    return packer->offset;
 }
 
 static void
