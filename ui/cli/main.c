@@ -6,6 +6,7 @@
 #include "config.h"
 #include "ui/cli/args.h"
 #include "ui/cli/output.h"
+#include "ui/cli/record.h"
 
 static SegExit
 run(int count, char **words, GError **error)
@@ -29,6 +30,7 @@ run(int count, char **words, GError **error)
         return SEG_EXIT_FAILED;
 
     const SegExit status = seg_args_command(args)->run(args, error);
+    seg_record_note_outcome(*error);
     g_autoptr(GError) close_error = NULL;
     if (seg_cli_close_sessions(&close_error))
         return status;
@@ -49,7 +51,7 @@ main(int argc, char **argv)
         seg_message("%s", error->message);
     if (fflush(stdout) != 0 || ferror(stdout)) {
         /* A reader such as head has had all that it wants. */
-        if (seg_cli_reader_left())
+        if (seg_cli_reader_left() || seg_record_outlived_reader())
             return (int)status;
         seg_message("cannot write the output: %s", strerror(errno));
         status = SEG_EXIT_FAILED;
