@@ -8,6 +8,10 @@ typedef struct {
     bool (*send)(SegTarget *target, const SegTransfer *transfer, GError **error);
     bool (*step)(SegTarget *target, const SegPinStep *step, GError **error); /* may be NULL */
     bool (*wait)(SegTarget *target, SegTicks ticks, GError **error);
+    /* Generated code has these three; other targets have none. */
+    void (*begin_loop)(SegTarget *target);
+    void (*end_loop)(SegTarget *target, uint64_t rounds);
+    void (*say)(SegTarget *target, const char *line);
     int64_t (*now_ns)(const SegTarget *target);        /* a device's clock; NULL for a file */
     bool (*finish)(SegTarget *target, GError **error); /* may be NULL */
     void (*report)(const SegTarget *target, GPtrArray *lines); /* may be NULL */
@@ -22,6 +26,7 @@ struct SegTarget {
     SegTimebase timebase;
     SegTargetTotals totals;
     bool live;
+    bool endless;   /* generated code has a loop that it never leaves */
     int64_t due_ns; /* on a device: when the next thing may happen */
     SegClose close; /* of the last transfer */
     GByteArray *reply;

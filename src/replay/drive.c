@@ -12,7 +12,9 @@ typedef struct {
     SegWish wish;
     int64_t start_ns;
     uint64_t keys;
+    uint64_t lines_read;
     uint64_t skipped;
+    int64_t dwell_end_ns; /* on the target's clock */
 } Run;
 
 static int64_t
@@ -21,16 +23,17 @@ run_time_ns(const Run *run)
     return seg_target_now_ns(run->target) - run->start_ns;
 }
 
+/* On the target's clock. */
 static int64_t
-time_left_ns(const Run *run)
+end_ns(const Run *run)
 {
-    return run->job->duration_ns > 0 ? run->job->duration_ns - run_time_ns(run) : INT64_MAX;
+    return run->job->duration_ns > 0 ? run->start_ns + run->job->duration_ns : INT64_MAX;
 }
 
 static bool
 is_over(const Run *run)
 {
-    return seg_target_stopped(run->target) || time_left_ns(run) <= 0;
+    return seg_target_stopped(run->target) || seg_target_now_ns(run->target) >= end_ns(run);
 }
 
 static bool
@@ -51,22 +54,31 @@ poll_keys(Run *run, GError **error)
     return true;
 }
 
+static bool
+wait_and_poll(void *user, GError **error)
+{
+    Run *run = user;
+    const int64_t rest_ns = run->dwell_end_ns - seg_target_now_ns(run->target);
+
+    return seg_target_wait(run->target, MIN(rest_ns, KEY_POLL_NS), error) && poll_keys(run, error);
+}
+
+static bool
+poll_until(Run *run, int64_t until_ns, GError **error)
+{
+    run->dwell_end_ns = until_ns;
+    return seg_target_repeat(run->target, SEG_FOR_EVER, until_ns, wait_and_poll, run, error);
+}
+
 /* Leaves the display as it is for a while, reading the keys meanwhile if that was asked for. */
 static bool
 dwell(Run *run, int64_t ns, GError **error)
 {
-    const int64_t left_ns = time_left_ns(run);
-    const int64_t end_ns = run_time_ns(run) + MIN(ns, left_ns);
+    const int64_t now_ns = seg_target_now_ns(run->target);
+    const int64_t until_ns = MIN(now_ns + ns, end_ns(run));
 
-    if (!run->job->polls_keys)
-        return seg_target_wait(run->target, MIN(ns, left_ns), error);
-    do {
-        const int64_t rest_ns = end_ns - run_time_ns(run);
-        if (!seg_target_wait(run->target, MIN(rest_ns, KEY_POLL_NS), error) ||
-            !poll_keys(run, error))
-            return false;
-    } while (!seg_target_stopped(run->target) && run_time_ns(run) < end_ns);
-    return true;
+    return run->job->polls_keys ? poll_until(run, until_ns, error)
+                                : seg_target_wait(run->target, until_ns - now_ns, error);
 }
 
 static bool
@@ -75,6 +87,7 @@ show_line(Run *run, const char *line, GError **error)
     const SegDrive *job = run->job;
     g_autoptr(GError) fault = NULL;
 
+    run->lines_read++;
     if (seg_board_render_chain(job->board, job->units, line, &run->wish.ram, &fault))
         return seg_driver_show(run->driver, &run->wish, error) &&
                dwell(run, job->interval_ns, error);
@@ -92,7 +105,7 @@ show_line(Run *run, const char *line, GError **error)
 static bool
 check_shown(const Run *run, GError **error)
 {
-    if (seg_target_totals(run->target)->frames > 0 || run->skipped > 0)
+    if (run->lines_read > 0 || run->job->shows)
         return true;
     g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
                 "there was nothing to show. Give --text, or lines on standard input");
@@ -134,6 +147,7 @@ walk(Run *run, GError **error)
         if (!seg_driver_show(run->driver, &run->wish, error))
             return false;
         job->print(line);
+        seg_target_say(run->target, line);
         if (!dwell(run, job->interval_ns, error))
             return false;
     }
@@ -142,8 +156,9 @@ walk(Run *run, GError **error)
 }
 
 static bool
-play_round(Run *run, GError **error)
+play_round(void *user, GError **error)
 {
+    Run *run = user;
     const SegDrive *job = run->job;
 
     if (job->shows && !seg_driver_show(run->driver, &run->wish, error))
@@ -160,17 +175,38 @@ play_round(Run *run, GError **error)
     return job->script != NULL || !repeats || dwell(run, job->interval_ns, error);
 }
 
-/* A device is polled until it is stopped; a file gets one read, unless a duration says more. */
+/* Generated code gets its start-up ahead of the loop, where it would wipe the display each time. */
+static bool
+play_rounds(Run *run, GError **error)
+{
+    const SegDrive *job = run->job;
+    uint64_t rounds = job->rounds;
+
+    if (rounds > 1 && seg_target_loops(run->target)) {
+        if (job->walks || job->lines != NULL) {
+            if (!seg_driver_show(run->driver, &run->wish, error))
+                return false;
+        } else if (job->shows) {
+            if (!play_round(run, error))
+                return false;
+            rounds -= rounds != SEG_FOR_EVER;
+            if (is_over(run))
+                return true;
+        }
+    }
+    return seg_target_repeat(run->target, rounds, end_ns(run), play_round, run, error);
+}
+
 static bool
 keep_polling(Run *run, GError **error)
 {
-    if (!seg_target_is_live(run->target) && run->job->duration_ns == 0)
-        return dwell(run, KEY_POLL_NS, error);
-    while (!is_over(run)) {
-        if (!dwell(run, KEY_POLL_NS, error))
-            return false;
-    }
-    return true;
+    const SegDrive *job = run->job;
+
+    if (!job->polls_keys || job->rounds == SEG_FOR_EVER || is_over(run))
+        return true;
+    if (job->polls_for_ever || job->duration_ns > 0)
+        return poll_until(run, end_ns(run), error);
+    return dwell(run, KEY_POLL_NS, error);
 }
 
 bool
@@ -178,11 +214,9 @@ seg_drive(const SegDrive *job, SegTarget *target, uint64_t *skipped, GError **er
 {
     g_autoptr(SegDriver) driver = seg_driver_new(target);
     Run run = {job, target, driver, job->wish, seg_target_now_ns(target)};
-    bool done = seg_target_wait_for_reset(target, 0, error);
+    const bool done = seg_target_wait_for_reset(target, 0, error) && play_rounds(&run, error) &&
+                      keep_polling(&run, error);
 
-    for (uint64_t round = 0; done && round < job->rounds && (round == 0 || !is_over(&run)); round++)
-        done = play_round(&run, error);
-    done = done && (!job->polls_keys || keep_polling(&run, error));
     *skipped = run.skipped;
     return done;
 }

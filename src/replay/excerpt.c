@@ -18,11 +18,8 @@ seg_excerpt_open(const char *path, const char *source, const SegDecoderConfig *c
 
     self->path = g_strdup(path);
     self->config = *config;
-    self->pass = (SegPass){.config = &self->config,
-                           .first = true,
-                           .from = INT64_MIN,
-                           .until = INT64_MAX,
-                           .end = INT64_MIN};
+    self->pass =
+        (SegPass){.config = &self->config, .from = INT64_MIN, .until = INT64_MAX, .end = INT64_MIN};
     self->retimer = (SegRetimer){.pass = &self->pass, .bytes = g_byte_array_new()};
 
     SegTargetConfig target = {.name = self->path, .inputs = inputs};

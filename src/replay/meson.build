@@ -10,6 +10,7 @@ core_sources += files(
   'line_reader.c',
   'original.c',
   'pass.c',
+  'phrases.c',
   'replay.c',
   'retime.c',
   'script_file.c',
@@ -25,3 +26,21 @@ core_sources += files(
   'translate.c',
   'walk.c',
 )
+
+core_sources += custom_target('code-parts',
+  input: files(
+    'code/c_interface.in',
+    'code/entries.in',
+    'code/frame_entries.in',
+    'code/frames.in',
+    'code/lines.in',
+    'code/play.in',
+    'code/report_entries.in',
+    'code/reports.in',
+    'code/sketch_interface.in',
+    'code/sketch_main.in',
+    'code/step_entries.in',
+    'code/steps.in',
+  ),
+  output: 'code_parts.c',
+  command: [embed, '@OUTPUT@', 'seg_code_parts', '@INPUT@'])

@@ -28,7 +28,7 @@ seg_pass_wait_for(SegPass *pass, SegSchedule *schedule, SegTicks time, int64_t l
     ns = MAX(ns, least_ns);
 
     const bool own_timing = seg_target_config(target)->original == NULL;
-    const bool waited = pass->first && !schedule->begun && own_timing
+    const bool waited = own_timing && seg_target_totals(target)->elapsed == 0
                             ? seg_target_wait_for_reset(target, ns, &pass->error)
                             : seg_target_wait(target, ns, &pass->error);
     *schedule = (SegSchedule){true, time, seg_target_elapsed_ns(target)};

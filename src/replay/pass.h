@@ -8,7 +8,6 @@ typedef struct {
     SegSession *session; /* NULL where the frames come from elsewhere */
     SegTarget *target;
     const SegDecoderConfig *config;
-    bool first;                     /* later passes find the chip out of reset */
     void (*warn)(const char *line); /* may be NULL */
     /* The stretch to play. Once there are edges, `from` is no earlier than the first. */
     SegTicks from;

@@ -20,7 +20,6 @@ play_round(const SegReplay *job, SegSession *session, SegTarget *target, bool fi
     SegPass pass = {.session = session,
                     .target = target,
                     .config = config,
-                    .first = first,
                     .warn = first ? job->warn : NULL,
                     .from = bound(&config->timebase, job->from_ns),
                     .until = bound(&config->timebase, job->until_ns),
@@ -52,16 +51,43 @@ check_played(const SegReplay *job, SegSession *session, const SegTarget *target,
     return false;
 }
 
+typedef struct {
+    const SegReplay *job;
+    SegSession *session;
+    SegTarget *target;
+    uint64_t played;
+} Rounds;
+
+static bool
+next_round(void *user, GError **error)
+{
+    Rounds *self = user;
+
+    if (self->played++ == 0)
+        return play_round(self->job, self->session, self->target, true, error) &&
+               check_played(self->job, self->session, self->target, error);
+    return seg_session_rewind(self->session, error) &&
+           seg_target_wait(self->target, ROUND_GAP_NS, error) &&
+           play_round(self->job, self->session, self->target, false, error);
+}
+
+static bool
+looped_round(void *user, GError **error)
+{
+    return next_round(user, error) &&
+           seg_target_wait(((Rounds *)user)->target, ROUND_GAP_NS, error);
+}
+
 bool
 seg_replay(const SegReplay *job, SegSession *session, SegTarget *target, GError **error)
 {
-    if (!play_round(job, session, target, true, error) ||
-        !check_played(job, session, target, error))
+    Rounds self = {job, session, target};
+    const bool looped = job->rounds > 1 && seg_target_loops(target);
+
+    /* Inside the loop, that wait would come in every round. */
+    if (looped && seg_target_config(target)->original == NULL &&
+        !seg_target_wait_for_reset(target, 0, error))
         return false;
-    for (uint64_t round = 1; round < job->rounds && !seg_target_stopped(target); round++) {
-        if (!seg_session_rewind(session, error) || !seg_target_wait(target, ROUND_GAP_NS, error) ||
-            !play_round(job, session, target, false, error))
-            return false;
-    }
-    return true;
+    return seg_target_repeat(target, job->rounds, INT64_MAX, looped ? looped_round : next_round,
+                             &self, error);
 }

@@ -166,6 +166,59 @@ seg_target_wait_for_reset(SegTarget *target, int64_t ns, GError **error)
 }
 
 bool
+seg_target_loops(const SegTarget *target)
+{
+    return target->ops->begin_loop != NULL;
+}
+
+/* Ends a loop of which one round has been added to the totals since `before`. */
+static void
+end_loop(SegTarget *target, const SegTargetTotals *before, uint64_t rounds, int64_t end_ns)
+{
+    SegTargetTotals *totals = &target->totals;
+    const SegTicks length = totals->elapsed - before->elapsed;
+
+    if (end_ns != INT64_MAX) {
+        const double left_ns = (double)(end_ns - seg_target_ns(target, before->elapsed));
+        const double fitting = ceil(left_ns / fmax((double)seg_target_ns(target, length), 1));
+        rounds = MIN(rounds, (uint64_t)CLAMP(fitting, 1, UINT32_MAX));
+    }
+    target->ops->end_loop(target, rounds);
+    target->endless = target->endless || rounds == SEG_FOR_EVER;
+    if (rounds == SEG_FOR_EVER)
+        return;
+    totals->frames += (totals->frames - before->frames) * (rounds - 1);
+    totals->elapsed += (SegTicks)fmin((double)length * (double)(rounds - 1), 0x1p58);
+}
+
+bool
+seg_target_repeat(SegTarget *target, uint64_t rounds, int64_t end_ns,
+                  bool (*round)(void *user, GError **error), void *user, GError **error)
+{
+    const SegTargetTotals before = target->totals;
+
+    if (rounds > 1 && seg_target_loops(target)) {
+        target->ops->begin_loop(target);
+        if (!round(user, error))
+            return false;
+        end_loop(target, &before, rounds, end_ns);
+        return true;
+    }
+    for (uint64_t played = 1; round(user, error); played++) {
+        if (played >= rounds || seg_target_stopped(target) || seg_target_now_ns(target) >= end_ns)
+            return true;
+    }
+    return false;
+}
+
+void
+seg_target_say(SegTarget *target, const char *line)
+{
+    if (target->ops->say != NULL)
+        target->ops->say(target, line);
+}
+
+bool
 seg_target_close_frame(SegTarget *target, GError **error)
 {
     /* A clock that got ready for a START needs one, or it would count as the start of a byte. */
@@ -230,9 +283,10 @@ summary(const SegTarget *target)
     const uint64_t frames = target->totals.frames;
     const char *verb = target->live ? "sent" : "wrote";
 
-    return g_strdup_printf("%s %" PRIu64 " frame%s for the %s to %s",
+    return g_strdup_printf("%s %" PRIu64 " frame%s for the %s to %s%s",
                            config->dry_run ? "dry run: nothing was touched; would send" : verb,
-                           frames, frames == 1 ? "" : "s", target->chip->name, config->name);
+                           frames, frames == 1 ? "" : "s", target->chip->name, config->name,
+                           target->endless ? ", ending in a loop that goes on for ever" : "");
 }
 
 GStrv

@@ -4,6 +4,7 @@
 #include <stdatomic.h>
 
 #include "decoders/bus/encoder.h"
+#include "src/board/board.h"
 
 typedef enum {
     SEG_TARGET_GPIO,
@@ -21,6 +22,7 @@ typedef enum {
 
 bool seg_target_kind(const char *name, SegTargetKind *kind, GError **error);
 bool seg_target_is_device(SegTargetKind kind);
+bool seg_target_is_code(SegTargetKind kind);
 bool seg_target_keeps_timing(SegTargetKind kind); /* it can take a capture's own */
 
 /* What it points to must outlive the target. */
@@ -33,9 +35,10 @@ typedef struct {
     SegPace pace;
     /* Set for a capture's own timing: the target then takes steps in these ticks, not transfers. */
     const SegTimebase *original;
-    double samplerate; /* of that capture, or 0 */
-    bool forever;      /* generated code plays in a loop */
-    bool dry_run;      /* opens nothing, and hands the plan to `print` */
+    double samplerate;     /* of that capture, or 0 */
+    const SegBoard *board; /* names the keys in a sketch; may be NULL */
+    bool forever;          /* a dry run shows one round of a loop */
+    bool dry_run;          /* opens nothing, and hands the plan to `print` */
     const atomic_bool *stop;
     void (*print)(const char *line); /* the plan, and what a real chip sends back; may be NULL */
     bool print_replies;
@@ -76,6 +79,19 @@ const GByteArray *seg_target_reply(const SegTarget *target);
 bool seg_target_wait(SegTarget *target, int64_t ns, GError **error);
 /* Long enough for a chip that was powered just now to come out of reset, and at least `ns`. */
 bool seg_target_wait_for_reset(SegTarget *target, int64_t ns, GError **error);
+
+#define SEG_FOR_EVER UINT64_MAX
+
+/*
+ * Calls `round` at least once, and again until there were `rounds`, seg_target_now_ns() has reached
+ * `end_ns`, or the stop flag is set. Generated code gets one round, inside a loop.
+ */
+bool seg_target_repeat(SegTarget *target, uint64_t rounds, int64_t end_ns,
+                       bool (*round)(void *user, GError **error), void *user, GError **error);
+bool seg_target_loops(const SegTarget *target); /* it is generated code */
+
+/* Has a sketch print this line when it gets here. */
+void seg_target_say(SegTarget *target, const char *line);
 
 /* Sends the STOP that the last transfer left out, if it did. */
 bool seg_target_close_frame(SegTarget *target, GError **error);

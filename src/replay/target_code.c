@@ -8,12 +8,17 @@
 #define LINE_WIDTH 96
 /* avr-gcc refuses a larger array. */
 #define AVR_TABLE_MAX_BYTES 32767
+/* A pause that a report does not noticeably lengthen. */
+#define REPORT_PAUSE_US 10000
 
 typedef struct {
     SegTarget target;
     SegOutFile *file;
-    bool sketch;
+    SegPhrases *phrases; /* of a sketch; NULL for plain C */
     bool has_pins;
+    bool silent;
+    uint64_t read_frame; /* with the original timing: the frame whose bits are being read */
+    uint32_t read_bits;
     size_t column;
     uint64_t table_bytes;
 } CodeTarget;
@@ -47,8 +52,43 @@ add(CodeTarget *self, uint32_t size, const char *format, ...)
 }
 
 static void
+add_ack_report(CodeTarget *self)
+{
+    if (self->phrases != NULL)
+        add(self, 1, "TELL_ACKS");
+}
+
+static void
+add_key_report(CodeTarget *self)
+{
+    seg_phrases_add_keys(self->phrases, self->target.chip, self->target.config.board);
+    add(self, 1, "TELL_KEYS");
+}
+
+/* A table of steps has no frames, so a read is taken for the keys by its length. */
+static void
+add_read_bit(CodeTarget *self)
+{
+    const SegChip *chip = self->target.chip;
+
+    if (self->read_frame != self->target.totals.frames)
+        self->read_bits = 0;
+    self->read_frame = self->target.totals.frames;
+    if (self->read_bits >= chip->key_bytes * 8U)
+        return;
+
+    const uint32_t bit = chip->bus.lsb_first ? self->read_bits % 8 : 7 - self->read_bits % 8;
+    add(self, 3, "READ_BIT(%u, 0x%02x)", self->read_bits / 8, 1U << bit);
+    if (++self->read_bits == chip->key_bytes * 8U)
+        add_key_report(self);
+}
+
+static void
 add_pause(CodeTarget *self, int64_t microseconds)
 {
+    if (microseconds >= REPORT_PAUSE_US && self->target.totals.frames > 0 &&
+        self->target.chip->bus.ninth == SEG_NINTH_ACK)
+        add_ack_report(self);
     for (; microseconds > 0; microseconds -= UINT32_MAX)
         add(self, 5, "PAUSE_US(%" PRId64 "u)", MIN(microseconds, UINT32_MAX));
     end_line(self);
@@ -72,10 +112,22 @@ code_step(SegTarget *target, const SegPinStep *step, GError **error)
 
     if (step->sample == SEG_SAMPLE_ACK && target->chip->bus.ninth == SEG_NINTH_ACK)
         add(self, 1, "CHECK_ACK");
+    if (step->sample == SEG_SAMPLE_DATA && self->phrases != NULL)
+        add_read_bit(self);
     add(self, 3, "STEP(%s, %" PRId64 "u)", seg_code_action(step), is_long ? ns % 1000 : ns);
     if (is_long)
         add_pause(self, ns / 1000);
     return seg_outfile_is_sound(self->file, error);
+}
+
+static void
+add_bytes(CodeTarget *self, const uint8_t *bytes, uint32_t count)
+{
+    for (uint32_t i = 0; i < count; i++) {
+        if (i % UINT8_MAX == 0)
+            add(self, 2, "SEND(%u)", MIN(count - i, UINT8_MAX));
+        add(self, 1, "0x%02x", bytes[i]);
+    }
 }
 
 static bool
@@ -83,22 +135,67 @@ code_send(SegTarget *target, const SegTransfer *transfer, GError **error)
 {
     CodeTarget *self = (CodeTarget *)target;
     const uint32_t whole = transfer->bits / 8;
+    const uint32_t address =
+        transfer->continued ? 0 : MIN(whole, target->chip->bus.kind->address_bytes);
 
     if (!transfer->continued)
         add(self, 1, "%s", transfer->reply_bytes > 0 ? "BEGIN_READ" : "BEGIN");
-    for (uint32_t i = 0; i < whole; i++) {
-        if (i % UINT8_MAX == 0)
-            add(self, 2, "SEND(%u)", MIN(whole - i, UINT8_MAX));
-        add(self, 1, "0x%02x", transfer->bytes[i]);
-    }
+    add_bytes(self, transfer->bytes, address);
+    if (address > 0)
+        add(self, 1, "SELECT");
+    if (whole > address)
+        add_bytes(self, transfer->bytes + address, whole - address);
     if (transfer->bits % 8 != 0)
         add(self, 3, "SEND_BITS(%u, 0x%02x)", transfer->bits % 8, transfer->bytes[whole]);
     for (uint32_t done = 0; done < transfer->reply_bytes; done += UINT16_MAX)
         add(self, 3, "READ(%uu)", MIN(transfer->reply_bytes - done, UINT16_MAX));
     if (transfer->close != SEG_CLOSE_NOT)
         add(self, 1, "%s", transfer->close == SEG_CLOSE_STOP ? "END" : "END_OPEN");
+    if (self->phrases != NULL && !transfer->foreign && transfer->reply_bytes > 0 &&
+        transfer->reply_bytes == target->chip->key_bytes)
+        add_key_report(self);
     end_line(self);
     return seg_outfile_is_sound(self->file, error);
+}
+
+static void
+code_begin_loop(SegTarget *target)
+{
+    CodeTarget *self = (CodeTarget *)target;
+
+    end_line(self);
+    add(self, 1, "LOOP");
+    end_line(self);
+}
+
+static void
+code_end_loop(SegTarget *target, uint64_t rounds)
+{
+    CodeTarget *self = (CodeTarget *)target;
+
+    end_line(self);
+    add_ack_report(self);
+    if (rounds == SEG_FOR_EVER)
+        add(self, 5, "REPEAT(FOR_EVER)");
+    else
+        add(self, 5, "REPEAT(%" PRIu64 "u)", rounds);
+    end_line(self);
+}
+
+/* In pieces, most of which other lines have too: "02", ".0", "  digit 1", ", segment a". */
+static void
+code_say(SegTarget *target, const char *line)
+{
+    CodeTarget *self = (CodeTarget *)target;
+
+    if (self->phrases == NULL)
+        return;
+
+    g_autofree char *text = g_strconcat(line, "\r\n", NULL);
+    g_auto(GStrv) pieces = g_regex_split_simple("(?=[.,]|  )", text, G_REGEX_RAW, 0);
+    for (char **piece = pieces; *piece != NULL; piece++)
+        add(self, 3, "SAY(%uu)", seg_phrases_add(self->phrases, *piece));
+    end_line(self);
 }
 
 static bool
@@ -108,7 +205,7 @@ code_finish(SegTarget *target, GError **error)
     g_autoptr(GString) tail = g_string_new(NULL);
 
     end_line(self);
-    seg_code_append_tail(tail, &target->config, self->sketch);
+    seg_code_append_tail(tail, &target->config, self->phrases);
     fputs(tail->str, seg_outfile_stream(self->file));
     return seg_outfile_commit(self->file, error);
 }
@@ -125,7 +222,13 @@ code_report(const SegTarget *target, GPtrArray *lines)
                             "AVR. For one, export a shorter part%s",
                             self->table_bytes,
                             target->config.original != NULL ? ", or use --timing datasheet" : ""));
-    if (self->sketch && !self->has_pins)
+    if (self->phrases != NULL)
+        g_ptr_array_add(
+            lines,
+            g_strdup(self->silent ? "the sketch makes no reports, since an Uno has Serial on pins "
+                                    "0 and 1. On another board, set REPORTS at its top"
+                                  : "the sketch reports over Serial, at " SEG_CODE_BAUD " baud"));
+    if (self->phrases != NULL && !self->has_pins)
         g_ptr_array_add(lines, g_strdup("the sketch drives nothing until its pins are chosen: set "
                                         "them at its top, or give --to-pins"));
 }
@@ -133,6 +236,7 @@ code_report(const SegTarget *target, GPtrArray *lines)
 static void
 code_clear(SegTarget *target)
 {
+    seg_phrases_free(((CodeTarget *)target)->phrases);
     seg_outfile_free(((CodeTarget *)target)->file);
 }
 
@@ -178,6 +282,9 @@ seg_code_target_open(const SegTargetConfig *config, bool sketch, const SegLineNa
     static const SegTargetOps ops = {.send = code_send,
                                      .step = code_step,
                                      .wait = code_wait,
+                                     .begin_loop = code_begin_loop,
+                                     .end_loop = code_end_loop,
+                                     .say = code_say,
                                      .finish = code_finish,
                                      .report = code_report,
                                      .clear = code_clear};
@@ -188,7 +295,8 @@ seg_code_target_open(const SegTargetConfig *config, bool sketch, const SegLineNa
     g_autoptr(SegTarget) target = &self->target;
     g_autoptr(GString) head = g_string_new(NULL);
 
-    self->sketch = sketch;
+    self->phrases = sketch ? seg_phrases_new() : NULL;
+    self->silent = seg_code_takes_serial_pins(names);
     self->has_pins = names->name[SEG_ROLE_CLK] != NULL;
     self->file = seg_outfile_open(config->name, error);
     if (self->file == NULL)

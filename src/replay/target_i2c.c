@@ -11,6 +11,8 @@
 
 /* i2c-dev refuses a longer message. */
 #define MESSAGE_MAX_BYTES 8192
+/* No errno value: the adapter sent only some of the messages. */
+#define STOPPED_SHORT (-1)
 
 typedef struct {
     SegTarget target;
@@ -21,6 +23,9 @@ typedef struct {
     struct i2c_msg queue[I2C_RDWR_IOCTL_MAX_MSGS];
     uint32_t queued;
     uint64_t left_out;
+    bool refuses_empty; /* the adapter sends no address without data */
+    uint64_t empty_left_out;
+    uint64_t trimmed;
 } I2cTarget;
 
 bool
@@ -30,7 +35,7 @@ seg_i2c_target_check(const SegTargetConfig *config, GError **error)
     const char *why = NULL;
 
     if (!chip->bus.kind->has_conditions)
-        why = "it has a strobe line. Use an spi: or gpio: target";
+        why = "its frames have no START and STOP. Use an spi: or gpio: target";
     else if (chip->bus.ninth == SEG_NINTH_NONE)
         why = "its bytes have no ninth clock. Use a gpio: target";
     else if (chip->bus.lsb_first)
@@ -54,7 +59,14 @@ fail(const I2cTarget *self, int code, GError **error)
     const SegChip *chip = self->target.chip;
     const bool unanswered = code == ENXIO || code == EREMOTEIO || code == EIO || code == ENODEV;
 
-    if (may_stay_silent(chip) && (unanswered || code == EOPNOTSUPP))
+    if (code == STOPPED_SHORT)
+        g_set_error(
+            error, SEG_ERROR, SEG_ERROR_OUTPUT,
+            "the adapter %s sent only part of a transfer to address 0x%02x, as some do when a "
+            "byte is not acknowledged. Check the chip's supply and wiring%s",
+            self->path, self->queue[0].addr,
+            may_stay_silent(chip) ? ", or use a gpio: target" : "");
+    else if (may_stay_silent(chip) && (unanswered || code == EOPNOTSUPP))
         g_set_error(error, SEG_ERROR, SEG_ERROR_UNSUPPORTED,
                     "the %s never acknowledges, and the adapter %s cannot ignore that. Use a gpio: "
                     "target, or the kernel's i2c-gpio adapter",
@@ -107,15 +119,50 @@ send_smbus(const I2cTarget *self, const struct i2c_msg *message)
 }
 
 static int
+send_messages(const I2cTarget *self, struct i2c_msg *messages, uint32_t count)
+{
+    struct i2c_rdwr_ioctl_data call = {.msgs = messages, .nmsgs = count};
+
+    if ((self->functions & I2C_FUNC_I2C) == 0)
+        return send_smbus(self, messages);
+
+    const int sent = ioctl(self->fd, I2C_RDWR, &call);
+    if (sent < 0)
+        return errno;
+    return (uint32_t)sent < count ? STOPPED_SHORT : 0;
+}
+
+/* An address with nothing after it changes nothing in the chip, so an adapter may refuse it. */
+static int
+send_joined(I2cTarget *self, struct i2c_msg *messages, uint32_t count)
+{
+    struct i2c_msg filled[I2C_RDWR_IOCTL_MAX_MSGS];
+    uint32_t kept = 0;
+
+    for (uint32_t i = 0; i < count; i++) {
+        if (messages[i].len > 0)
+            filled[kept++] = messages[i];
+    }
+    if (kept == count || !self->refuses_empty) {
+        /* The kernel makes this refusal before it touches the bus. Older drivers said EINVAL. */
+        const int code = send_messages(self, messages, count);
+        if (kept == count || (code != EOPNOTSUPP && code != EINVAL))
+            return code;
+    }
+    self->refuses_empty = true;
+    self->empty_left_out += count - kept;
+    return kept > 0 ? send_messages(self, filled, kept) : 0;
+}
+
+static int
 send_queue(I2cTarget *self)
 {
-    struct i2c_rdwr_ioctl_data call = {.msgs = self->queue, .nmsgs = self->queued};
     int code = 0;
 
     if ((self->functions & I2C_FUNC_I2C) != 0)
-        return ioctl(self->fd, I2C_RDWR, &call) < 0 ? errno : 0;
+        return send_joined(self, self->queue, self->queued);
     for (uint32_t i = 0; i < self->queued && code == 0; i++)
-        code = send_smbus(self, &self->queue[i]);
+        code = send_joined(self, &self->queue[i], 1);
     return code;
 }
 
@@ -147,10 +194,9 @@ flush(I2cTarget *self, GError **error)
 static bool
 fits_a_message(const SegTransfer *transfer, GError **error)
 {
-    const bool reads = transfer->bits >= 8 && (transfer->bytes[0] & 1U) != 0;
+    const bool reads = (transfer->bytes[0] & 1U) != 0;
 
-    if (transfer->bits >= 8 && transfer->bits % 8 == 0 &&
-        (reads ? transfer->bits == 8 : transfer->reply_bytes == 0) &&
+    if ((reads ? transfer->bits / 8 == 1 : transfer->reply_bytes == 0) &&
         transfer->bits / 8 + transfer->reply_bytes <= MESSAGE_MAX_BYTES)
         return true;
     g_set_error(error, SEG_ERROR, SEG_ERROR_UNSUPPORTED,
@@ -194,7 +240,9 @@ i2c_send(SegTarget *target, const SegTransfer *transfer, GError **error)
         self->left_out++;
         return flush(self, error);
     }
-    if (transfer->bits == 0)
+    /* The chip drops an unfinished byte, and an adapter cannot send one. */
+    self->trimmed += transfer->bits % 8 != 0;
+    if (transfer->bits < 8)
         return flush(self, error);
     if (!fits_a_message(transfer, error) || !enqueue(self, transfer, error))
         return false;
@@ -224,6 +272,17 @@ i2c_report(const SegTarget *target, GPtrArray *lines)
         g_ptr_array_add(lines, g_strdup_printf("%" PRIu64 " of them, for other devices, stayed off "
                                                "this computer's bus",
                                                self->left_out));
+    if (self->empty_left_out > 0)
+        g_ptr_array_add(lines,
+                        g_strdup_printf("left out %" PRIu64
+                                        " of them: an address with no data, such as a probe, "
+                                        "which this adapter cannot send",
+                                        self->empty_left_out));
+    if (self->trimmed > 0)
+        g_ptr_array_add(lines, g_strdup_printf("left out the unfinished byte of %" PRIu64
+                                               " of them, which an adapter "
+                                               "cannot send and the chip would drop",
+                                               self->trimmed));
     g_ptr_array_add(lines, g_strdup_printf("the adapter sets the clock; the %s allows up to %s",
                                            target->chip->name,
                                            seg_label_rate(seg_fastest_clock(target->chip)).text));

@@ -20,6 +20,12 @@ seg_target_is_device(SegTargetKind kind)
 }
 
 bool
+seg_target_is_code(SegTargetKind kind)
+{
+    return kind == SEG_TARGET_C || kind == SEG_TARGET_SKETCH;
+}
+
+bool
 seg_target_keeps_timing(SegTargetKind kind)
 {
     return kind != SEG_TARGET_I2C && kind != SEG_TARGET_SPI && kind != SEG_TARGET_SCRIPT;
@@ -65,8 +71,7 @@ seg_target_check_file(const SegTargetConfig *config, SegTargetKind kind, GError 
             return false;
     }
     return seg_outfile_check(config->name, NULL, error) &&
-           ((kind != SEG_TARGET_C && kind != SEG_TARGET_SKETCH) ||
-            seg_code_target_check(config, error));
+           (!seg_target_is_code(kind) || seg_code_target_check(config, error));
 }
 
 static bool
@@ -100,7 +105,7 @@ seg_target_open_as(const SegTargetConfig *config, SegTargetKind kind, GError **e
         return seg_plan_target_open(config, kind, &names, error);
     if (kind == SEG_TARGET_CAPTURE)
         return seg_capture_target_open(config, error);
-    if (!seg_target_is_device(kind))
+    if (seg_target_is_code(kind))
         return seg_code_target_open(config, kind == SEG_TARGET_SKETCH, &names, error);
 
     const char *path = config->name + strcspn(config->name, ":") + 1;

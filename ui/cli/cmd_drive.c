@@ -180,13 +180,15 @@ read_job(const SegArgs *args, const SegTargetChoice *choice, SegDrive *job, GErr
 
     job->walks = seg_args_has(args, "walk");
     job->polls_keys = seg_args_has(args, "keys");
+    job->polls_for_ever = !choice->config.dry_run &&
+                          (seg_target_is_device(choice->kind) || choice->kind == SEG_TARGET_SKETCH);
     job->rounds = choice->rounds;
     job->shows = seg_args_has(args, "text") || !job->wish.on || (lines && job->polls_keys);
     if (job->walks)
         job->interval_ns = WALK_INTERVAL_NS;
     else if (!lines || !seg_target_is_device(choice->kind))
         job->interval_ns = LINE_INTERVAL_NS;
-    if (lines && choice->rounds > 1) {
+    if (lines && seg_cli_reads_again(choice)) {
         g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
                     "standard input can be read only once. Repeat --text, --script or --walk");
         return false;
@@ -215,7 +217,7 @@ run(const SegArgs *args, GError **error)
     if (board == NULL ||
         !seg_board_render_chain(board, job.units, text != NULL ? text : "", &job.wish.ram, error))
         return SEG_EXIT_FAILED;
-    job.board = board;
+    job.board = choice.config.board = board;
     return load_and_play(args, chip, job, &choice, error);
 }
 

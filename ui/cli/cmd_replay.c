@@ -61,8 +61,8 @@ open_other_board(const SegArgs *args, const SegReplay *job, GError **error)
 }
 
 static bool
-check_source(const SegArgs *args, const SegSession *session, const SegReplay *job, bool original,
-             GError **error)
+check_source(const SegArgs *args, const SegSession *session, const SegReplay *job,
+             const SegTargetChoice *choice, bool original, GError **error)
 {
     const SegDecoderConfig *config = seg_session_config(session);
     const bool needs_time = original || seg_args_has(args, "from") || seg_args_has(args, "until");
@@ -70,7 +70,7 @@ check_source(const SegArgs *args, const SegSession *session, const SegReplay *jo
     if (needs_time && config->timebase.kind == SEG_TIMES_UNKNOWN)
         return refuse(error, "the capture has no sample rate, so its times are unknown. Give "
                              "--samplerate, or replay all of it with --timing datasheet");
-    if (job->rounds > 1 && seg_session_info(session)->stream)
+    if (seg_cli_reads_again(choice) && seg_session_info(session)->stream)
         return refuse(error, "a stream can be played only once. Save it with --record, and repeat "
                              "that file");
     if (job->as.board != NULL && config->chip->ram_cells == 0)
@@ -85,7 +85,7 @@ play(const SegArgs *args, const SegReplay *job, SegTargetChoice *choice, bool or
 {
     const char *source = seg_args_operand(args, 0);
     SegSession *session = seg_cli_open_display(args, source, error);
-    if (session == NULL || !check_source(args, session, job, original, error))
+    if (session == NULL || !check_source(args, session, job, choice, original, error))
         return SEG_EXIT_FAILED;
 
     const SegDecoderConfig *config = seg_session_config(session);
@@ -94,6 +94,7 @@ play(const SegArgs *args, const SegReplay *job, SegTargetChoice *choice, bool or
     g_autofree char *title = g_strdup_printf("A replay of %s.", name);
     g_autofree char *pins = seg_pins_text(&config->pins, info);
 
+    choice->config.board = job->as.board != NULL ? job->as.board : seg_session_board(session);
     choice->config.title = title;
     choice->config.original = original ? &config->timebase : NULL;
     choice->config.samplerate = info->samplerate;

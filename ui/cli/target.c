@@ -58,8 +58,8 @@ choose_rounds(const SegArgs *args, SegTargetChoice *choice, GError **error)
                     "with --loop, %s would never end. Use --repeat N", choice->config.name);
         return false;
     }
-    if (seg_target_is_device(choice->kind) && !choice->config.dry_run)
-        choice->rounds = UINT64_MAX;
+    if (!choice->config.dry_run)
+        choice->rounds = SEG_FOR_EVER;
     choice->config.forever = true;
     return true;
 }
@@ -100,6 +100,12 @@ seg_cli_choose_target(const SegArgs *args, const char *input, SegTargetChoice *c
 }
 
 bool
+seg_cli_reads_again(const SegTargetChoice *choice)
+{
+    return choice->rounds > 1 && (choice->config.dry_run || !seg_target_is_code(choice->kind));
+}
+
+bool
 seg_cli_choose_pace(const SegArgs *args, const SegChip *chip, SegTargetChoice *choice,
                     GError **error)
 {
@@ -125,6 +131,19 @@ request_stop(int number)
         seg_source_stop(source);
 }
 
+static void
+mention_levels(const SegChip *chip)
+{
+    g_autofree char *supply = seg_chip_supply_text(chip);
+
+    if (supply != NULL)
+        seg_message("the %s's supply is %s. Most GPIO lines give 3.3 V and take no more",
+                    chip->name, supply);
+    else
+        seg_message("look up the chip's supply range and input levels: most GPIO lines give 3.3 V "
+                    "and take no more");
+}
+
 SegTarget *
 seg_cli_open_target(const SegTargetChoice *choice, SegSource *source, GError **error)
 {
@@ -139,7 +158,11 @@ seg_cli_open_target(const SegTargetChoice *choice, SegSource *source, GError **e
             before.sa_handler != SIG_IGN)
             sigaction(numbers[i], &action, NULL);
     }
-    return seg_target_open(&choice->config, error);
+
+    SegTarget *target = seg_target_open(&choice->config, error);
+    if (target != NULL && choice->kind == SEG_TARGET_GPIO)
+        mention_levels(choice->config.pace.chip);
+    return target;
 }
 
 SegExit

@@ -27,6 +27,8 @@ typedef struct {
  */
 bool seg_cli_choose_target(const SegArgs *args, const char *input, SegTargetChoice *choice,
                            GError **error);
+/* Whether its input is read anew for each round, which generated code spares it. */
+bool seg_cli_reads_again(const SegTargetChoice *choice);
 /* Reads --clock. */
 bool seg_cli_choose_pace(const SegArgs *args, const SegChip *chip, SegTargetChoice *choice,
                          GError **error);
