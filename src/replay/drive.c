@@ -136,7 +136,7 @@ static bool
 walk(Run *run, GError **error)
 {
     const SegDrive *job = run->job;
-    g_autoptr(GArray) stops = seg_walk_plan(job->board, job->units);
+    g_autoptr(GArray) stops = seg_walk_plan(job->board, &job->wish);
 
     for (guint i = 0; i < stops->len && !is_over(run); i++) {
         const SegWalkStop *stop = &g_array_index(stops, SegWalkStop, i);

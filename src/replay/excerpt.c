@@ -1,6 +1,10 @@
 #include "src/replay/excerpt.h"
 
+#include <string.h>
+
+#include "src/replay/driver.h"
 #include "src/replay/retime.h"
+#include "src/replay/wish.h"
 
 struct SegExcerpt {
     char *path;
@@ -41,13 +45,32 @@ seg_excerpt_free(SegExcerpt *excerpt)
     g_free(excerpt);
 }
 
+/* So that the stretch lights a display by itself. */
+static void
+restore(SegExcerpt *self, const SegState *state)
+{
+    static const uint8_t unwritten[SEG_RAM_MAX];
+    SegPass *pass = &self->pass;
+    g_autoptr(SegDriver) driver = seg_driver_new(pass->target);
+    SegWish wish;
+
+    if (memcmp(state->ram.known, unwritten, state->ram.size) == 0)
+        return;
+    seg_wish_from_state(&wish, self->config.chip, state);
+    wish.address = self->config.address;
+    if (seg_target_wait_for_reset(pass->target, 0, &pass->error))
+        seg_driver_show(driver, &wish, &pass->error);
+}
+
 void
 seg_excerpt_frame(void *user, const SegFrameReport *report)
 {
     SegExcerpt *self = user;
 
-    if (self->pass.from == INT64_MIN)
+    if (self->pass.from == INT64_MIN) {
         self->pass.from = report->frame->start;
+        restore(self, report->before);
+    }
     seg_retimer_frame(&self->retimer, report);
 }
 

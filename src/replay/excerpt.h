@@ -1,4 +1,4 @@
-/* Saves a stretch of frames as a drive script. */
+/* Saves a stretch of frames as a drive script, after frames that restore the state before it. */
 #pragma once
 
 #include "decoders/decoder.h"

@@ -25,6 +25,7 @@ core_sources += files(
   'target_spi.c',
   'translate.c',
   'walk.c',
+  'wish.c',
 )
 
 core_sources += custom_target('code-parts',

@@ -15,6 +15,7 @@
 
 typedef struct {
     SegPass *pass;
+    SegMender mender;
     GArray *edges; /* of SegEdge, with bit n the level of role n */
     GArray *marks; /* of SegMark */
     GArray *steps; /* of SegPinStep; the last one's hold is open */
@@ -151,14 +152,16 @@ set_lines(Copier *self, SegTicks time)
 {
     const SegDecoderConfig *config = self->pass->config;
     const bool has_dout = config->pins.channel[SEG_ROLE_DOUT] != SEG_NO_CHANNEL;
-    const bool strobed = config->chip->bus.kind->selects;
+    const bool has_stb = seg_chip_has_role(config->chip, SEG_ROLE_STB);
     const SegRole data = self->released && has_dout ? SEG_ROLE_DOUT : SEG_ROLE_DIO;
     const SegPinStep stb = {.line = SEG_ROLE_STB, .level = self->levels & LINE(SEG_ROLE_STB)};
     const SegPinStep clk = {.line = SEG_ROLE_CLK,
                             .level = self->levels & LINE(SEG_ROLE_CLK),
                             .sample = sample_at(self, time)};
+    const bool selects =
+        config->chip->bus.kind->selects && stb.level != seg_idle_level(config->chip, SEG_ROLE_STB);
 
-    if (strobed && !stb.level)
+    if (has_stb && selects)
         set_line(self, stb);
     if (!clk.level)
         set_line(self, clk);
@@ -167,7 +170,7 @@ set_lines(Copier *self, SegTicks time)
                                 .released = self->released});
     if (clk.level)
         set_line(self, clk);
-    if (strobed && stb.level)
+    if (has_stb && !selects)
         set_line(self, stb);
 }
 
@@ -240,22 +243,33 @@ play_before(Copier *self, SegTicks horizon)
 }
 
 static void
-before(void *user, const SegBatch *batch)
+take_edges(void *user, const SegEdge *edges, size_t count)
 {
     Copier *self = user;
     const SegPins *pins = &self->pass->config->pins;
 
-    for (size_t i = 0; i < batch->count; i++) {
-        SegEdge edge = {.time = batch->edges[i].time};
+    for (size_t i = 0; i < count; i++) {
+        SegEdge edge = {.time = edges[i].time};
 
         for (SegRole role = 0; role <= SEG_ROLE_DOUT; role++) {
             if (pins->channel[role] != SEG_NO_CHANNEL)
-                edge.levels |= ((batch->edges[i].levels >> pins->channel[role]) & 1U) << role;
+                edge.levels |= ((edges[i].levels >> pins->channel[role]) & 1U) << role;
         }
         if (edge.levels != self->arrived)
             g_array_append_val(self->edges, edge);
         self->arrived = edge.levels;
     }
+}
+
+static void
+before(void *user, const SegBatch *batch)
+{
+    Copier *self = user;
+
+    if (seg_mends_touch_edges(&self->mender.mends))
+        seg_mender_push(&self->mender, batch, take_edges, self);
+    else
+        take_edges(self, batch->edges, batch->count);
 }
 
 static void
@@ -322,5 +336,6 @@ seg_play_original(SegPass *pass)
                               .after = after,
                               .finish = finish};
 
+    seg_mender_init(&self.mender, &pass->config->mends, pass->config->chip, &pass->config->pins);
     seg_pass_run(pass, &player);
 }

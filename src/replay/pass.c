@@ -48,7 +48,7 @@ seg_pass_run(SegPass *pass, const SegPlayer *player)
     g_autoptr(SegDecoder) decoder = seg_decoder_new(pass->config, &player->sink);
     SegBatch batch;
 
-    seg_source_watch(seg_session_source(pass->session), seg_pins_mask(&pass->config->pins));
+    seg_session_narrow(pass->session);
     while (!seg_pass_is_over(pass) && !seg_target_stopped(pass->target) &&
            seg_session_read(pass->session, &batch, &pass->error) == SEG_READ_BATCH) {
         if (pass->end == INT64_MIN && batch.count > 0)

@@ -211,7 +211,7 @@ seg_walk_survey(const SegSurvey *job, SegTarget *target, GError **error)
     g_array_set_clear_func(answers, forget);
     for (uint32_t wire = 0; wire < seg_wire(job->wish.ram.size, 0); wire++) {
         const Answer answer = {.wire = (SegWire)wire};
-        if (seg_walk_can_light(survey.chip, answer.wire))
+        if (seg_walk_can_light(survey.chip, &job->wish, answer.wire))
             g_array_append_val(answers, answer);
     }
     if (!seg_target_wait_for_reset(target, 0, error) || !interview(&survey, job, target, error))

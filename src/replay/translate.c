@@ -2,9 +2,11 @@
 
 #include <string.h>
 
+#include "decoders/chips/settings.h"
 #include "src/analysis/readings.h"
 #include "src/board/wiring.h"
 #include "src/replay/driver.h"
+#include "src/replay/wish.h"
 
 typedef struct {
     SegPass *pass;
@@ -46,10 +48,9 @@ loses_something(const SegFace *face, uint32_t digits, const SegRam *ram)
 }
 
 static void
-warn_of_loss(Translator *self, const SegRam *ram)
+warn_of_loss(Translator *self, const SegBoard *board, const SegRam *ram)
 {
-    const SegTranslation *job = self->as;
-    const uint32_t digits = seg_board_digit_count(job->board) * job->units;
+    const uint32_t digits = seg_board_digit_count(board) * self->as->units;
 
     if (self->warned || self->pass->warn == NULL || !loses_something(self->face, digits, ram))
         return;
@@ -58,25 +59,50 @@ warn_of_loss(Translator *self, const SegRam *ram)
     g_autofree char *line = g_strdup_printf(
         "the reading \"%s\" does not fit the %u digits of the %s, so part of it is left out. "
         "Choose a larger chip or another --as-board",
-        text, digits, seg_board_chip(job->board)->name);
+        text, digits, seg_board_chip(board)->name);
     self->pass->warn(line);
     self->warned = true;
+}
+
+static bool
+is_chosen(const SegWish *wish, SegSetting setting)
+{
+    return (wish->chosen >> setting) & 1U;
+}
+
+/* The capture decides whatever the user and the board have left open. */
+static SegWish
+wish_for(const Translator *self, const SegState *state)
+{
+    const SegChip *from = self->pass->config->chip;
+    const SegChip *to = seg_board_chip(self->as->board);
+    const SegWish *chosen = &self->as->wish;
+    SegWish wish = *chosen;
+
+    if (from == to)
+        seg_wish_take_state(to, &wish, state);
+    for (SegSetting setting = 0; setting < SEG_SET_COUNT; setting++) {
+        if (is_chosen(chosen, setting))
+            wish.setting[setting] = chosen->setting[setting];
+    }
+    /* A capture that began after the display was switched on does not show that it was. */
+    if (!is_chosen(chosen, SEG_SET_DISPLAY))
+        wish.on = seg_state_lit(from, state, NULL) != 0;
+    if (!is_chosen(chosen, SEG_SET_BRIGHTNESS))
+        wish.brightness = match_brightness(from, state, to);
+    return wish;
 }
 
 static void
 show(Translator *self, SegTicks time, const SegState *state)
 {
     SegPass *pass = self->pass;
-    const SegTranslation *job = self->as;
-    const SegChip *chip = pass->config->chip;
-    SegWish wish = job->wish;
+    SegWish wish = wish_for(self, state);
+    const SegBoard *board = seg_wish_board(&wish, self->as->board);
 
-    /* A capture that began after the display was switched on does not show that it was. */
-    wish.on = seg_state_lit(chip, state, NULL) != 0;
-    wish.brightness = match_brightness(chip, state, seg_board_chip(job->board));
     seg_board_face(seg_session_board(pass->session), state, self->face);
-    seg_board_render_face_chain(job->board, job->units, self->face, &wish.ram);
-    warn_of_loss(self, &wish.ram);
+    seg_board_render_face_chain(board, self->as->units, self->face, &wish.ram);
+    warn_of_loss(self, board, &wish.ram);
     if (seg_pass_wait_for(pass, &self->schedule, time, 0))
         seg_driver_show(self->driver, &wish, &pass->error);
 }

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "decoders/chips/settings.h"
+
 /* A stop's place in the walk: digits, then icons, then the matrix, then what the board omits. */
 #define ICON_RANK (SEG_DIGIT_MAX * SEG_SEGMENT_COUNT)
 #define MATRIX_RANK (ICON_RANK + SEG_ICON_MAX)
@@ -15,39 +17,42 @@ seg_walk_light(SegRam *ram, SegWire wire)
         ram->cell[seg_wire_cell(wire)] = (uint8_t)(1U << seg_wire_bit(wire));
 }
 
+/* The chip with the wish's settings and only this bit set. */
 static void
-state_with(const SegChip *chip, uint32_t units, SegWire wire, SegState *state)
+state_with(const SegChip *chip, const SegWish *wish, SegWire wire, SegState *state)
 {
-    seg_state_init_power_on(chip, state);
-    seg_state_set_units(chip, state, units > 1 ? units : 0);
+    SegWish lit = *wish;
+
+    lit.on = true;
+    seg_wish_state(chip, &lit, state);
+    state->ram.size = wish->ram.size;
     memset(state->ram.known, (int)((1U << chip->cell_bits) - 1), state->ram.size);
     seg_walk_light(&state->ram, wire);
 }
 
-bool
-seg_walk_can_light(const SegChip *chip, SegWire wire)
+static bool
+lights_anything(const SegChip *chip, const SegState *state)
 {
-    if (seg_wire_bit(wire) >= chip->cell_bits)
-        return false;
-    /* Only the chips with two bytes to a grid have bits that lead nowhere. */
-    if (chip->digits != SEG_DIGITS_EVEN)
-        return true;
-
     g_autofree SegOutputs *outputs = g_new(SegOutputs, 1);
-    SegState state;
 
-    state_with(chip, 1, wire, &state);
-    state.setting[SEG_SET_DISPLAY] = 1;
-    state.setting[SEG_SET_SLEEP] = 0;
-    for (uint32_t mode = 0; mode < MAX(chip->mode_count, 1U); mode++) {
-        state.setting[SEG_SET_MODE] = (int16_t)mode;
-        seg_state_outputs(chip, &state, outputs);
-        for (uint32_t grid = 0; grid < outputs->grids; grid++) {
-            if (outputs->lit[grid] != 0)
-                return true;
-        }
+    seg_state_outputs(chip, state, outputs);
+    for (uint32_t grid = 0; grid < outputs->grids; grid++) {
+        if (outputs->lit[grid] != 0)
+            return true;
     }
     return false;
+}
+
+bool
+seg_walk_can_light(const SegChip *chip, const SegWish *wish, SegWire wire)
+{
+    SegState state;
+
+    /* A character's cell holds a code, whose bits light nothing of their own. */
+    if (seg_wire_bit(wire) >= chip->cell_bits || seg_wire_cell(wire) < chip->characters)
+        return false;
+    state_with(chip, wish, wire, &state);
+    return lights_anything(chip, &state);
 }
 
 /* Names the one thing that the face has lit, or returns NULL. */
@@ -93,7 +98,7 @@ clear_stop(gpointer stop)
 }
 
 GArray *
-seg_walk_plan(const SegBoard *board, uint32_t units)
+seg_walk_plan(const SegBoard *board, const SegWish *wish)
 {
     const SegChip *chip = seg_board_chip(board);
     GArray *stops = g_array_new(FALSE, FALSE, sizeof(SegWalkStop));
@@ -101,15 +106,15 @@ seg_walk_plan(const SegBoard *board, uint32_t units)
     g_autofree SegFace *face = g_new(SegFace, 1);
 
     g_array_set_clear_func(stops, clear_stop);
-    for (uint32_t wire = 0; wire < seg_wire(chip->ram_cells * units, 0); wire++) {
+    for (uint32_t wire = 0; wire < seg_wire(wish->ram.size, 0); wire++) {
         SegWalkStop stop = {.wire = (SegWire)wire};
         SegState state;
 
-        state_with(chip, units, stop.wire, &state);
+        state_with(chip, wish, stop.wire, &state);
         seg_board_face(board, &state, face);
         stop.name = name_lit(face, &ranks[wire]);
         if (stop.name == NULL && seg_board_name(board) == NULL &&
-            seg_walk_can_light(chip, stop.wire))
+            seg_walk_can_light(chip, wish, stop.wire))
             stop.name = g_strdup("outside the plain layout");
         if (stop.name != NULL)
             g_array_append_val(stops, stop);

@@ -14,10 +14,10 @@ typedef struct {
  * A GArray of SegWalkStop that owns its names, in the order of reading. Without a board of its own,
  * it goes on to the bits that the plain layout leaves out.
  */
-GArray *seg_walk_plan(const SegBoard *board, uint32_t units);
+GArray *seg_walk_plan(const SegBoard *board, const SegWish *wish);
 
-/* Whether the chip has pins for this bit. */
-bool seg_walk_can_light(const SegChip *chip, SegWire wire);
+/* Whether a pin shows this bit with the wish's settings. */
+bool seg_walk_can_light(const SegChip *chip, const SegWish *wish, SegWire wire);
 
 /* Darkens all of `ram` but this bit, which may be SEG_NO_WIRE. */
 void seg_walk_light(SegRam *ram, SegWire wire);

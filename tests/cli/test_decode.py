@@ -1,12 +1,14 @@
 """`decode`: the frames, as JSON and as text."""
 
+import csv
+import io
 import json
 import subprocess
 
 import pytest
 
 from support.runner import assert_no_crash, environment
-from support.waves import CORE_CHIPS, Wave
+from support.waves import CORE_CHIPS, MS, Wave
 
 TWO_WIRE = ("--pins", "clk=clk,dio=dio")
 STROBED = ("--pins", "clk=clk,dio=dio,stb=stb")
@@ -103,3 +105,72 @@ def test_frames_appear_while_the_pipe_is_open(segscope):
         assert json.loads(run.stdout.readline())["bytes"] == [0x68, 0x06]
         errors = run.communicate()[1]
     assert_no_crash(run.returncode, errors)
+
+
+@pytest.fixture
+def busy(tmp_path):
+    """A display that is refreshed every 10 ms beside a sensor. From 50 ms it shows 2."""
+    wave = Wave("bl55088").idle(MS).show("1")
+    for step in range(1, 8):
+        wave.idle(step * 10 * MS - wave.now).write_text("1" if step < 5 else "2")
+        wave.frame("90 00")
+        if step == 3:
+            wave.frame("7c 75", clk_high=400, at_clock=3)
+    return wave, wave.idle(MS).write(tmp_path / "busy.sr", samplerate=20e6)
+
+
+def sent_bytes(frames):
+    return [frame["bytes"] for frame in frames]
+
+
+def test_only_faults_changes_or_the_display(segscope, busy):
+    wave, path = busy
+    sent = [frame.data for frame in wave.sent]
+    start_up = [frame.data for frame in Wave("bl55088").show("1").sent]
+    [second] = [frame.data for frame in Wave("bl55088").write_text("2").sent]
+
+    def only(*kinds):
+        options = [word for kind in kinds for word in ("--only", kind)]
+        return sent_bytes(segscope.lines("decode", path, "--chip", "bl55088", *options, status=0))
+
+    assert only("faults") == [[0x7C, 0x75]]
+    assert only("changes") == [*start_up, second]
+    assert only("display") == [data for data in sent if data[0] != 0x90]
+    assert only("faults", "changes") == only("changes,faults") == [*start_up, [0x7C, 0x75], second]
+
+
+def test_a_filtered_listing_keeps_the_frames_numbers(segscope, busy):
+    wave, path = busy
+    lines = segscope("decode", path, "--chip", "bl55088", "--only", "faults").stdout.splitlines()
+    number = 1 + max(n for n, frame in enumerate(wave.sent) if frame.data == [0x7C, 0x75])
+    assert lines[1].split()[0] == str(number) and "timing.clk-high" in "".join(lines)
+    assert len(lines) < 8
+
+
+def test_a_window_lists_the_whole_frames_inside_it(segscope, busy):
+    wave, path = busy
+    start, end = wave.sent[6].start + 20_000, wave.sent[12].end - 20_000
+    window = ["--chip", "bl55088", "--from", f"{start}ns", "--until", f"{end}ns"]
+    assert segscope.lines("decode", path, *window) == segscope.lines("decode", path, *window[:2])[7:12]
+    # The state is carried in, so a refresh at the window's start changes nothing.
+    changes = segscope.lines("decode", path, "--only", "changes", "--from", "15ms")
+    assert [round(frame["start_ns"] / MS) for frame in changes] == [50]
+
+
+def test_an_empty_listing_says_why(segscope, busy):
+    _, path = busy
+    assert "that stretch" in segscope("decode", path, "--from", "11.9ms", "--until", "12ms").stderr
+    assert "none of the" in segscope("decode", path, "--only", "faults", "--from", "40ms").stderr
+    assert '"faults"' in segscope.refusal("decode", path, "--only", "fault")
+    assert "two formats" in segscope.refusal("decode", path, "--csv", "--json")
+
+
+def test_csv_has_a_row_for_each_frame(segscope, busy):
+    wave, path = busy
+    text = segscope("decode", path, "--chip", "bl55088", "--csv").stdout
+    rows = list(csv.DictReader(io.StringIO(text), strict=True))
+    assert [list(bytes.fromhex(row["bytes"])) for row in rows] == [s.data for s in wave.sent]
+    for row, sent in zip(rows, wave.sent):
+        assert abs(int(row["start_ns"]) - sent.start) <= 50 and None not in (*row, *row.values())
+        assert row["acks"] == "A" * len(sent.data)
+    assert [row["findings"] for row in rows if row["severity"] == "error"] == ["timing.clk-high"]

@@ -1,7 +1,7 @@
 """`diff` compares meaning, and `check` guards a driver in CI."""
 
 import pytest
-from support.waves import CHIPS, MS, Wave
+from support.waves import CHIPS, CORE_CHIPS, MS, Wave
 
 
 def run(chip, refreshes=2, pause=50 * MS, texts=("12.34", "56.78"), **timing):
@@ -96,7 +96,7 @@ def test_expect_text(segscope, tmp_path, build, text, status):
 
 def test_fail_on_and_ignore(segscope, tmp_path):
     path = Wave("sdi1640").write_text("12").write(tmp_path / "a.vcd")
-    strict = ("check", path, "--fail-on", "warning")
+    strict = ("check", path, "--from-power-on", "--fail-on", "warning")
 
     assert segscope("check", path).returncode == 0
     assert segscope(*strict).returncode == 1
@@ -116,3 +116,40 @@ def test_a_flicker(segscope, tmp_path):
     bad = run("bl55088").frames("7c 74 | 7c 75")
     [difference] = differences(segscope, tmp_path, run("bl55088"), bad)
     assert "go dark" in difference["message"]
+
+
+@pytest.mark.parametrize("chip", [*CORE_CHIPS, "max7219", "ht1621", "tm1637"])
+def test_two_runs_of_a_thermometer(segscope, tmp_path, chip):
+    monday, tuesday = run(chip, texts=["21.5", "21.6"]), run(chip, texts=["9.8", "9.9", "10.0"])
+    assert differences(segscope, tmp_path, monday, tuesday) != []
+    assert differences(segscope, tmp_path, monday, tuesday, "--ignore", "readings") == []
+
+
+def test_what_still_differs_with_the_readings_ignored(segscope, tmp_path):
+    good, bad = run("bct72328", texts=["1"]), Wave("bct72328").write_text("2").display_on()
+    bad.frame("8f", clk_low=200)
+    found = differences(segscope, tmp_path, good, bad, "--ignore", "readings")
+    assert {"finding", "start-up"} <= {each["kind"] for each in found} <= {
+        "finding", "start-up", "setting"}
+    fewer = differences(segscope, tmp_path, good, bad, "--ignore", "readings,timing.clk-low")
+    assert fewer == [each for each in found if "clk-low" not in each["message"]] != found
+    assert '"readings"' in segscope.refusal("diff", "a", "b", "--ignore", "reading")
+
+
+def test_a_window_compares_only_what_lies_inside(segscope, tmp_path):
+    def counting(first, brightness, last, **timing):
+        wave = Wave("sdi1640").show(first).frame(brightness, **timing)
+        for step, text in enumerate(["2", "3", last], 1):
+            wave.idle(step * 200 * MS - wave.now).write_text(text).frame("8f")
+        return wave.idle(200 * MS)
+
+    waves = counting("1", "8f", "4"), counting("7", "88", "5", clk_low=200)
+
+    def kinds(*window):
+        return {each["kind"] for each in differences(segscope, tmp_path, *waves, *window)}
+
+    assert kinds("--from", "300ms", "--until", "500ms") == set()
+    assert kinds("--from", "300ms") == {"reading", "ram"}
+    assert kinds("--until", "500ms") >= {"finding", "setting", "reading"}
+    # What was set before the window still stands inside it.
+    assert kinds("--from", "100ms", "--until", "500ms") == {"setting", "reading"}

@@ -10,6 +10,16 @@ from support.waves import CHIPS, CORE_CHIPS, ram_for
 KEY_CHIPS = ("tm1650", "ch455", "tm1637", "tm1638", "tm1628", "bct72328", "pt6312", "ht16k33")
 # Their traffic also fits a chip with more RAM, which it would leave part-written.
 SHORTER_TWINS = ("tm1620", "bu97950")
+GLASS = """[board]
+version=1
+chips=bl55088
+[digits]
+cells=00
+segments=a b c d e f g dot
+[settings]
+mode=4com
+contrast=8
+"""
 
 
 @pytest.fixture
@@ -131,6 +141,9 @@ def test_lines_of_standard_input_become_readings(segscope, drive):
         ("--chip sdi1640 --text 1 --clock 2MHz", "", "1 MHz"),
         ("--chip sdi1640 --text 1 --chain 2", "", "daisy"),
         ("--chip ht16k33 --text 1 --address 0x3e", "", "0x70"),
+        ("--chip bl55088 --text 1 --set contrast=16", "", "0 to 15"),
+        ("--chip bl55088 --text 1 --set contrst=1", "", '"contrast"'),
+        ("--chip bl55088 --text 1 --set contrast", "", "NAME=VALUE"),
         ("--chip sdi1640 --text 1 --loop", "", "--repeat"),
         ("--chip sdi1640 --text 1 --to-pins clk=1,dio=2", "", "--to-pins"),
     ],
@@ -279,3 +292,72 @@ def test_ctrl_c_discards_a_file_that_is_not_complete(segscope, tmp_path):
     assert_no_crash(process.returncode, stderr)
     assert process.returncode == 2 and "interrupted" in stderr
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("kept.vcd", "kept")]
+
+
+def test_settings_come_from_the_board_and_then_from_set(segscope, drive, tmp_path):
+    """Table 8: EVRSET is 110 and the step, and MODSET 11111 and the duty, with C = 1."""
+    def start_up(*args):
+        return frames(segscope, drive("bl55088", "--text", "1", *args), "bl55088")[0].split()
+
+    assert {"c0", "fc"} <= set(start_up())
+    assert {"c9", "ff"} <= set(start_up("--set", "mode=4com", "--set", "Contrast = 9"))
+    board = tmp_path / "glass.board"
+    board.write_text(GLASS)
+    assert {"c8", "ff"} <= set(start_up("--board", board))
+    assert {"ca", "ff"} <= set(start_up("--board", board, "--set", "contrast=10"))
+
+
+def test_the_plain_layout_follows_the_mode(segscope, drive):
+    path = drive("bl55088", "--text", "12.34", "--set", "mode=4com,contrast=8")
+    assert segscope.json("show", path)["text"].rstrip() == "12.34"
+    assert segscope.findings(path, "--from-power-on") == {}
+
+
+def test_the_walk_leaves_out_what_the_mode_cannot_light(segscope, tmp_path):
+    printed = segscope("drive", "--chip", "bl55088", "--set", "mode=4com", "--walk",
+                       "--to", tmp_path / "walk.script").stdout.splitlines()
+    assert len(printed) == 38 * 4
+
+
+def test_a_lone_stop_comes_before_the_first_start(segscope, drive):
+    lines = drive("bl55088", "--text", "1", name="out.script").read_text().splitlines()
+    assert [line.split()[0] for line in lines if line[0] != "#"][1:4] == ["wait", "stop", "send"]
+    for path in (drive("bl55088", "--text", "1"),
+                 drive("bl55088", "--script", "-", stdin="\n".join(lines), name="again.vcd")):
+        changes = [word for word in path.read_text().split("$enddefinitions $end")[1].split()
+                   if word[0] != "#"]
+        # The data line rises, and then falls, while the clock is high.
+        assert changes[2:7] == ['0!', '0"', '1!', '1"', '0"']
+
+
+def test_gpio_targets_mention_supply_and_levels(segscope, tmp_path):
+    said = segscope("drive", "--chip", "sdi1640", "--text", "1", "--dry-run", "--to-pins",
+                    "clk=1,dio=2", "--to", f"gpio:{tmp_path}/absent", status=0).stderr
+    assert "5.5 V" in said and "0.7 VDD" in said
+
+
+@pytest.mark.parametrize(
+    "args, words",
+    [
+        ("--board in.c --text 1 --to in.c", "being read"),
+        ("--script in.script --to in.script", "being read"),
+        ("--text 1 --to blink.ino", "did not write"),
+        ("--walk --save blink.ino --to out.vcd", "blink.ino"),
+        ("--walk --save out.vcd --to ./out.vcd", "of its own"),
+        ("--walk --save absent/my.board --to out.vcd", "folder"),
+    ],
+)
+def test_no_input_and_nobodys_code_is_replaced(segscope, tmp_path, args, words):
+    files = {"in.c": GLASS, "in.script": "segscope-script 1\nsend 7c 75",
+             "blink.ino": "void setup() {}\nvoid loop() {}\n"}
+    for name, text in files.items():
+        (tmp_path / name).write_text(text)
+    message = segscope.refusal("drive", "--chip", "bl55088", *args.split(), cwd=tmp_path,
+                               stdin="1a\ndone\n")
+    assert words in message
+    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == files
+
+
+def test_generated_code_may_be_generated_again(drive):
+    drive("tm1637", "--text", "1", name="out.ino")
+    assert '"2"' in drive("tm1637", "--text", "2", name="out.ino").read_text()

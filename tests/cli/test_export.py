@@ -77,8 +77,9 @@ def test_the_sketch_runs_on_the_arduino_core_and_has_no_default_pins(segscope, t
     sketch = tmp_path / "display.ino"
     segscope("drive", "--chip", "tm1637", "--text", "HELP", "--to", sketch, *pins, status=0)
     core = ARDUINO / "cores/arduino"
-    parts = [core / name for name in ("main.cpp", "wiring.c", "wiring_digital.c", "hooks.c")]
-    flags = [f"-I{core}", f"-I{ARDUINO}/variants/standard"]
+    parts = [core / name for name in ("main.cpp", "wiring.c", "wiring_digital.c", "hooks.c",
+                                      "Print.cpp", "HardwareSerial.cpp", "HardwareSerial0.cpp")]
+    flags = [f"-I{core}", f"-I{ARDUINO}/variants/standard", "-ffunction-sections", "-Wl,--gc-sections"]
     sources = [sketch.rename(sketch.with_suffix(".cpp")), *parts]
     path = run_on_avr(sources, "tm1637", tmp_path / "uno.vcd", flags)
     if pins:
@@ -126,3 +127,35 @@ def test_a_file_name_stays_text(segscope, tool, tmp_path, compiler, flags):
     segscope("replay", capture, "--timing", "datasheet", "--loop", "--to", source, status=0)
     assert r"a\x0a#error b \x3f\x3f) \xc3\xa9\x5c\x0a\x2a.vcd" in source.read_text("ascii")
     subprocess.run([tool(compiler), *flags, "-fsyntax-only", source], check=True)
+
+
+def sent(segscope, path, chip):
+    return [frame["bytes"] for frame in segscope.lines("decode", path, "--chip", chip)]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "replay in.vcd --repeat 3",
+        "replay in.vcd --repeat 3 --timing datasheet",
+        "replay in.vcd --repeat 3 --as tm1637",
+        "drive --text 12 --repeat 3",
+        "drive --text 12 --repeat 100 --duration 450ms",
+    ],
+)
+def test_a_loop_plays_what_the_capture_target_writes_out(segscope, tmp_path, command):
+    Wave("tm1637").idle(MS).show("1").idle(50 * MS).write_text("2").write(tmp_path / "in.vcd")
+    for name in ("direct.vcd", "code.c"):
+        segscope(*command.split(), "--chip", "tm1637", "--to", name, cwd=tmp_path, status=0)
+    expected = sent(segscope, tmp_path / "direct.vcd", "tm1637")
+    assert sent(segscope, run_on_host(tmp_path / "code.c", "tm1637"), "tm1637") == expected
+    assert len(expected) > 6
+
+
+@pytest.mark.parametrize("command", ["replay -", "drive --walk"])
+def test_a_million_rounds_take_no_more_room_than_one(segscope, tmp_path, command):
+    capture = Wave("tm1637").show("1").vcd(1e6)
+    for rounds in (1, 1_000_000):
+        segscope(*command.split(), "--chip", "tm1637", "--repeat", rounds,
+                 "--to", tmp_path / f"{rounds}.c", stdin=capture, status=0)
+    assert (tmp_path / "1000000.c").stat().st_size < (tmp_path / "1.c").stat().st_size + 300

@@ -212,3 +212,19 @@ def test_third_party_drivers_keep_their_ram(segscope, replay, shared, timing):
         if timing == "datasheet":
             assert not [rule for rule in segscope.findings(path, *chip) if "timing" in rule]
             assert segscope.faults(path, *chip) <= segscope.faults(source, *chip), entry["file"]
+
+
+def test_as_takes_settings_from_the_capture_unless_they_are_set(segscope, replay, tmp_path):
+    wave = Wave("bl55088").idle(MS).frames("7c f6 c9 ff 00 | 7c 00 66 | 7c 75").idle(MS)
+    source = wave.write(tmp_path / "glass.vcd")
+    assert {0xC9, 0xFF} <= set(contents(segscope, replay(source, "--as", "bl55088"))[0])
+    changed = replay(source, "--as", "bl55088", "--set", "contrast=10")
+    assert {0xCA, 0xFF} <= set(contents(segscope, changed)[0])
+    assert "--as" in segscope.refusal("replay", source, "--set", "contrast=1", "--to", changed)
+
+
+def test_a_script_file_plays_the_same_frames(segscope, replay, tmp_path):
+    wave = counter()
+    script = replay(wave.write(tmp_path / "in.vcd"), name="out.script")
+    segscope("drive", "--chip", "bdp650a", "--script", script, "--to", tmp_path / "out.vcd")
+    assert contents(segscope, tmp_path / "out.vcd") == [frame.data for frame in wave.sent]

@@ -68,7 +68,9 @@ print_differences(const Result *result)
     const GArray *differences = result->diff->differences;
 
     if (differences->len == 0)
-        seg_print_styled(SEG_STYLE_GOOD, "No difference in meaning.\n");
+        seg_print_styled(
+            SEG_STYLE_GOOD, "No difference in meaning%s.\n",
+            result->profile[SEG_GOOD]->ignored.readings ? ", with readings and RAM left out" : "");
     for (uint32_t i = 0; i < differences->len; i++) {
         const SegDifference *difference = &g_array_index(differences, SegDifference, i);
         g_autoptr(GString) text = g_string_new(difference->message);
@@ -184,12 +186,38 @@ print_text(const Result *result)
     print_sides(result);
 }
 
+static bool
+read_ignored(const SegArgs *args, SegIgnored *ignored, GError **error)
+{
+    g_autofree char *joined = g_strjoinv(",", (char **)seg_args_values(args, "ignore"));
+    g_auto(GStrv) words = g_strsplit(joined, ",", -1);
+
+    for (char **word = words; *word != NULL; word++) {
+        SegRule rule = SEG_RULE_COUNT;
+
+        if (g_ascii_strcasecmp(*word, "readings") == 0) {
+            ignored->readings = true;
+        } else if (seg_rule_find(*word, &rule, NULL)) {
+            ignored->rules[rule] = true;
+        } else {
+            seg_set_unknown_error(
+                error, "thing to ignore", *word, (const char *const[]){"readings", NULL},
+                "--ignore takes readings, or a rule that \"segscope rules\" lists");
+            return false;
+        }
+    }
+    return true;
+}
+
 static SegExit
 run(const SegArgs *args, GError **error)
 {
     const char *good_name = seg_args_operand(args, 0);
     const char *bad_name = seg_args_operand(args, 1);
+    SegIgnored ignored = {0};
 
+    if (!read_ignored(args, &ignored, error))
+        return SEG_EXIT_FAILED;
     if (strcmp(good_name, "-") == 0 && strcmp(bad_name, "-") == 0) {
         g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
                     "standard input can be only one of the two captures. Give the other as a file");
@@ -197,13 +225,15 @@ run(const SegArgs *args, GError **error)
     }
 
     SegSession *good_session = seg_cli_open_board(args, good_name, error);
-    g_autoptr(SegProfile) good = good_session != NULL ? seg_profile_new(good_session, error) : NULL;
+    g_autoptr(SegProfile) good =
+        good_session != NULL ? seg_profile_new(good_session, &ignored, error) : NULL;
     SegSession *bad_session = good != NULL ? seg_cli_open(args, bad_name, error) : NULL;
     if (bad_session == NULL)
         return SEG_EXIT_FAILED;
     seg_session_follow(bad_session, good_session);
-    g_autoptr(SegProfile) bad =
-        seg_session_identify(bad_session, error) ? seg_profile_new(bad_session, error) : NULL;
+    g_autoptr(SegProfile) bad = seg_session_identify(bad_session, error)
+                                    ? seg_profile_new(bad_session, &ignored, error)
+                                    : NULL;
     if (bad == NULL)
         return SEG_EXIT_FAILED;
 
@@ -228,7 +258,14 @@ const SegCommand seg_command_diff = {
         "limits, pauses, channel order, file format and the number of identical "
         "refreshes are no differences. The options apply to both captures. The exit "
         "status is 1 when they differ.",
-    .examples = "segscope diff good.sr bad.sr\nsegscope diff release.vcd today.vcd --json",
+    .examples = "segscope diff good.sr bad.sr\nsegscope diff release.vcd today.vcd --json\n"
+                "segscope diff monday.sr tuesday.sr --ignore readings",
     .groups = SEG_OPTIONS_READING,
+    .options =
+        (const SegOption[]){
+            {"ignore", "readings|RULE",
+             "Leave out the readings and RAM, or a rule's findings; repeatable"},
+            {NULL},
+        },
     .run = run,
 };

@@ -2,9 +2,12 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "decoders/chips/settings.h"
 #include "src/board/file.h"
+#include "src/capture/outfile.h"
 #include "src/replay/drive.h"
 #include "src/replay/walk.h"
+#include "src/replay/wish.h"
 #include "ui/cli/output.h"
 #include "ui/cli/target.h"
 
@@ -25,7 +28,9 @@ check_combination(const SegArgs *args, GError **error)
         if (!seg_cli_exclude(args, clashes[i][0], clashes[i][1], error))
             return false;
     }
-    if (!seg_args_has(args, "chip")) {
+    if (!seg_args_has(args, "chip") &&
+        (!seg_args_has(args, "board") ||
+         g_str_equal(seg_args_value(args, "board"), SEG_BOARD_PLAIN))) {
         g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
                     "there is no chip to drive. Name it with --chip (segscope chips lists them)");
         return false;
@@ -61,23 +66,29 @@ read_time(const SegArgs *args, const char *option, int64_t least_ns, int64_t *ns
 }
 
 static bool
-read_wish(const SegArgs *args, const SegChip *chip, SegDrive *job, GError **error)
+read_wish(const SegArgs *args, const SegBoard *board, SegDrive *job, GError **error)
 {
-    uint32_t brightness = chip->brightness_levels;
+    const SegChip *chip = seg_board_chip(board);
     uint32_t address = 0;
 
+    job->wish = (SegWish){.on = true, .brightness = chip->brightness_levels};
+    if (!seg_wish_choose(&job->wish, board, seg_args_values(args, "set"), error))
+        return false;
+
+    uint32_t brightness = job->wish.brightness;
     if (!seg_args_number(args, "brightness", 1, chip->brightness_levels, &brightness, error) ||
         !seg_args_number(args, "chain", 1, SEG_CHAIN_MAX, &job->units, error) ||
         !seg_args_number(args, "address", 1, 0x7f, &address, error))
         return false;
-    job->wish.on = !seg_args_has(args, "off");
+    job->wish.on = job->wish.on && !seg_args_has(args, "off");
     job->wish.brightness = (uint8_t)brightness;
     job->wish.address = (uint8_t)address;
-    if (!seg_args_has(args, "script") || seg_args_has(args, "text") || !job->wish.on)
+    if (!seg_args_has(args, "script") || seg_args_has(args, "text") || seg_args_has(args, "off"))
         return seg_driver_check(chip, job->units, address, error);
 
     /* A script alone sends its own frames, to bare framing too, and takes no settings. */
     return seg_cli_require(args, "brightness", "text", error) &&
+           seg_cli_require(args, "set", "text", error) &&
            seg_cli_require(args, "chain", "text", error) &&
            seg_cli_require(args, "address", "text", error);
 }
@@ -183,7 +194,8 @@ read_job(const SegArgs *args, const SegTargetChoice *choice, SegDrive *job, GErr
     job->polls_for_ever = !choice->config.dry_run &&
                           (seg_target_is_device(choice->kind) || choice->kind == SEG_TARGET_SKETCH);
     job->rounds = choice->rounds;
-    job->shows = seg_args_has(args, "text") || !job->wish.on || (lines && job->polls_keys);
+    job->shows =
+        seg_args_has(args, "text") || seg_args_has(args, "off") || (lines && job->polls_keys);
     if (job->walks)
         job->interval_ns = WALK_INTERVAL_NS;
     else if (!lines || !seg_target_is_device(choice->kind))
@@ -197,37 +209,86 @@ read_job(const SegArgs *args, const SegTargetChoice *choice, SegDrive *job, GErr
            read_time(args, "duration", 1, &job->duration_ns, error);
 }
 
+/* A walk takes long to answer, and must not then find that it cannot be saved. */
+static bool
+check_save(const SegArgs *args, const SegTargetChoice *choice, GError **error)
+{
+    const char *path = seg_args_value(args, "save");
+
+    if (path == NULL)
+        return true;
+
+    g_autofree char *board = g_canonicalize_filename(path, NULL);
+    g_autofree char *target = g_canonicalize_filename(choice->config.name, NULL);
+    if (g_str_equal(board, target)) {
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "--save and --to both name %s. Give the board a file of its own", path);
+        return false;
+    }
+
+    g_autoptr(SegOutFile) trial = seg_outfile_open(path, error);
+    return trial != NULL && seg_outfile_check(path, "-", error) &&
+           seg_board_check_path(path, error);
+}
+
+/* Without --chip, a board says which chip it is for. */
+static SegBoard *
+open_board(const SegArgs *args, GError **error)
+{
+    const char *name = seg_args_value(args, "chip");
+    const SegChip *chip = name != NULL ? seg_chip_find(name, error) : NULL;
+
+    if (name != NULL && chip == NULL)
+        return NULL;
+    return seg_board_open(seg_args_value(args, "board"), chip, error);
+}
+
+static bool
+render(const SegArgs *args, const SegBoard *board, SegDrive *job, GError **error)
+{
+    const SegChip *chip = seg_board_chip(board);
+    const char *text = seg_args_value(args, "text");
+    SegState state;
+
+    job->board = seg_wish_board(&job->wish, board);
+    if (!seg_board_render_chain(job->board, job->units, text != NULL ? text : "", &job->wish.ram,
+                                error))
+        return false;
+    seg_wish_state(chip, &job->wish, &state);
+    if (job->wish.chosen != 0 && seg_state_hidden_segments(chip, &state) > 0)
+        seg_message("warning: with these settings, the %s does not light all of that text",
+                    chip->name);
+    return true;
+}
+
 static SegExit
 run(const SegArgs *args, GError **error)
 {
     SegDrive job = {.units = 1, .print = seg_cli_print_line, .warn = seg_cli_warn_line};
-    const char *text = seg_args_value(args, "text");
+    g_autoptr(SegBoard) board = check_combination(args, error) ? open_board(args, error) : NULL;
     SegTargetChoice choice;
 
-    if (!check_combination(args, error))
+    if (board == NULL)
         return SEG_EXIT_FAILED;
 
-    const SegChip *chip = seg_chip_find(seg_args_value(args, "chip"), error);
-    if (chip == NULL || !check_features(args, chip, error) || !read_wish(args, chip, &job, error) ||
+    const SegChip *chip = seg_board_chip(board);
+    if (!check_features(args, chip, error) || !read_wish(args, board, &job, error) ||
         !seg_cli_choose_target(args, uses_stdin(args) ? "-" : NULL, &choice, error) ||
-        !seg_cli_choose_pace(args, chip, &choice, error) || !read_job(args, &choice, &job, error))
+        !seg_cli_choose_pace(args, chip, &choice, error) || !read_job(args, &choice, &job, error) ||
+        !check_save(args, &choice, error) || !render(args, board, &job, error))
         return SEG_EXIT_FAILED;
-
-    g_autoptr(SegBoard) board = seg_board_open(seg_args_value(args, "board"), chip, error);
-    if (board == NULL ||
-        !seg_board_render_chain(board, job.units, text != NULL ? text : "", &job.wish.ram, error))
-        return SEG_EXIT_FAILED;
-    job.board = choice.config.board = board;
+    choice.config.board = board;
     return load_and_play(args, chip, job, &choice, error);
 }
 
 static const SegOption options[] = {
-    {"chip", "CHIP", "The chip to drive"},
+    {"chip", "CHIP", "The chip to drive; a board names its own"},
     {"board", "NAME|FILE", "How its digits are wired"},
     {"chain", "N", "The number of chips in a daisy chain (MAX7219)"},
     {"address", "ADDRESS", "Its 7-bit I²C address, where it has a choice"},
     {"text", "TEXT", "What to show, from the left; otherwise each line of standard input"},
     {"brightness", "LEVEL", "From 1 to the chip's highest level, which is the default"},
+    {"set", "NAME=VALUE", "A setting, as \"segscope chips CHIP\" lists them; repeatable"},
     {"off", NULL, "Leave the display switched off"},
     {"keys", NULL, "Poll the keys and print each press and release, until Ctrl-C"},
     {"script", "FILE", "Send the raw frames and waits of a script"},
@@ -248,11 +309,13 @@ const SegCommand seg_command_drive = {
         "walks through the segments, polls the keys or plays a script.\n\n"
         "Driving pins can damage a board: disconnect any other controller, and try --dry-run "
         "first. The exit status is 1 if a chip on GPIO lines did not acknowledge.",
-    .examples = "segscope drive --chip bdp650a --text 12.34 --to demo.vcd\n"
-                "segscope drive --chip ht16k33 --text 42 --brightness 4 --to i2c:/dev/i2c-1\n"
-                "segscope drive --chip tm1638 --keys --to gpio:/dev/gpiochip0 --to-pins "
-                "clk=17,dio=27,stb=22\n"
-                "segscope drive --chip max7219 --walk --save my.board --to spi:/dev/spidev0.0",
+    .examples =
+        "segscope drive --chip bdp650a --text 12.34 --to demo.vcd\n"
+        "segscope drive --chip ht16k33 --text 42 --brightness 4 --to i2c:/dev/i2c-1\n"
+        "segscope drive --chip bl55088 --set mode=4com --set contrast=8 --walk --to lcd.ino\n"
+        "segscope drive --chip tm1638 --keys --to gpio:/dev/gpiochip0 --to-pins "
+        "clk=17,dio=27,stb=22\n"
+        "segscope drive --chip max7219 --walk --save my.board --to spi:/dev/spidev0.0",
     .options = options,
     .run = run,
 };

@@ -2,6 +2,7 @@
 
 #include "src/replay/driver.h"
 #include "src/replay/replay.h"
+#include "src/replay/wish.h"
 #include "ui/cli/output.h"
 #include "ui/cli/target.h"
 
@@ -41,6 +42,7 @@ read_job(const SegArgs *args, SegReplay *job, GError **error)
         !seg_args_time(args, "until", &job->until_ns, error) ||
         !seg_args_number(args, "as-chain", 1, SEG_CHAIN_MAX, &job->as.units, error) ||
         !seg_args_number(args, "as-address", 1, 0x7f, &address, error) ||
+        !seg_cli_require(args, "set", "as", error) ||
         !seg_cli_require(args, "as-board", "as", error) ||
         !seg_cli_require(args, "as-chain", "as", error) ||
         !seg_cli_require(args, "as-address", "as", error))
@@ -128,7 +130,8 @@ run(const SegArgs *args, GError **error)
         return SEG_EXIT_FAILED;
     if (seg_args_has(args, "as")) {
         job.as.board = board = open_other_board(args, &job, error);
-        if (board == NULL)
+        if (board == NULL ||
+            !seg_wish_choose(&job.as.wish, board, seg_args_values(args, "set"), error))
             return SEG_EXIT_FAILED;
     }
     job.rounds = choice.rounds;
@@ -146,6 +149,8 @@ static const SegOption options[] = {
     {"until", "TIME", "End with the last frame that starts by this time"},
     {"as", "CHIP", "Show the same readings on another chip, with its own start-up"},
     {"as-board", "NAME|FILE", "That chip's board"},
+    {"set", "NAME=VALUE",
+     "A setting of that chip, as \"segscope chips CHIP\" lists them; repeatable"},
     {"as-chain", "N", "The number of those chips in a daisy chain (MAX7219)"},
     {"as-address", "ADDRESS", "That chip's 7-bit I²C address"},
     {NULL},

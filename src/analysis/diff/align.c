@@ -2,9 +2,8 @@
 
 #include <string.h>
 
-/* How far ahead a match is looked for. Lists that are no longer than the first get the best one. */
+/* How far ahead a match is looked for. Lists that are no longer than this get the best one. */
 #define WINDOW_MAX 256
-#define WINDOW_USUAL 48
 /* The most frames in a refresh that is recognised when it repeats. */
 #define PERIOD_MAX 80
 
@@ -46,12 +45,12 @@ static void
 add_row(Aligner *self, SegRunKind kind, bool good, bool bad)
 {
     GArray *runs = self->runs;
-    SegRun *last = runs->len > 0 ? &g_array_index(runs, SegRun, runs->len - 1) : NULL;
+    SegAlignedRun *last = runs->len > 0 ? &g_array_index(runs, SegAlignedRun, runs->len - 1) : NULL;
 
     if (last == NULL || last->kind != kind) {
-        const SegRun run = {kind, {self->list[SEG_GOOD].placed, self->list[SEG_BAD].placed}};
+        const SegAlignedRun run = {kind, {self->list[SEG_GOOD].placed, self->list[SEG_BAD].placed}};
         g_array_append_val(runs, run);
-        last = &g_array_index(runs, SegRun, runs->len - 1);
+        last = &g_array_index(runs, SegAlignedRun, runs->len - 1);
     }
     last->count[SEG_GOOD] += good;
     last->count[SEG_BAD] += bad;
@@ -136,11 +135,10 @@ fill_window(Aligner *self)
 {
     const uint64_t *good = self->list[SEG_GOOD].keys + self->list[SEG_GOOD].next;
     const uint64_t *bad = self->list[SEG_BAD].keys + self->list[SEG_BAD].next;
-    const size_t limit = self->size[SEG_GOOD] == 0 ? WINDOW_MAX : WINDOW_USUAL;
 
     for (SegSide side = 0; side < SEG_SIDES; side++) {
         self->origin[side] = self->list[side].next;
-        self->size[side] = MIN(self->list[side].count - self->origin[side], limit);
+        self->size[side] = MIN(self->list[side].count - self->origin[side], WINDOW_MAX);
     }
 
     const size_t stride = self->size[SEG_BAD] + 1;
@@ -185,7 +183,7 @@ GArray *
 seg_align(const uint64_t *good, size_t good_count, const uint64_t *bad, size_t bad_count)
 {
     Aligner self = {.list = {list_of(good, good_count), list_of(bad, bad_count)},
-                    .runs = g_array_new(FALSE, FALSE, sizeof(SegRun)),
+                    .runs = g_array_new(FALSE, FALSE, sizeof(SegAlignedRun)),
                     .common = g_new(uint16_t, (size_t)(WINDOW_MAX + 1) * (WINDOW_MAX + 1))};
     const List *left = &self.list[SEG_GOOD];
     const List *right = &self.list[SEG_BAD];

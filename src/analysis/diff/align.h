@@ -31,8 +31,9 @@ typedef struct {
     SegRunKind kind;
     size_t first[SEG_SIDES];
     size_t count[SEG_SIDES];
-} SegRun;
+} SegAlignedRun;
 
-/* A GArray of SegRun that covers both lists of keys in order. The time is linear in their length.
+/* A GArray of SegAlignedRun that covers both lists of keys in order. The time is linear in their
+ * length.
  */
 GArray *seg_align(const uint64_t *good, size_t good_count, const uint64_t *bad, size_t bad_count);

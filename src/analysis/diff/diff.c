@@ -54,7 +54,9 @@ compare_findings(Comparison *comparison, SegSide side, SegSeverity severity)
         const SegFinding *other =
             seg_findings_find(comparison->side[!side]->findings, finding->rule);
 
-        if (finding->severity == severity && (other == NULL || other->severity < severity))
+        if (finding->severity == severity &&
+            !comparison->side[side]->ignored.rules[finding->rule] &&
+            (other == NULL || other->severity < severity))
             place(add(comparison, SEG_DIFFERS_FINDING, "Only the %s capture has %s: %s.",
                       side_names[side], seg_rule_info(finding->rule)->id, finding->message),
                   side, finding->first);
@@ -93,7 +95,7 @@ align(const SegProfile *const *sides, GArray *rows)
         seg_align(good, sides[SEG_GOOD]->start_up->len, bad, sides[SEG_BAD]->start_up->len);
 
     for (uint32_t i = 0; i < runs->len; i++) {
-        const SegRun *run = &g_array_index(runs, SegRun, i);
+        const SegAlignedRun *run = &g_array_index(runs, SegAlignedRun, i);
 
         for (size_t n = 0; n < MAX(run->count[SEG_GOOD], run->count[SEG_BAD]); n++) {
             SegPairing row = {0};
@@ -333,8 +335,10 @@ seg_diff(const SegProfile *good, const SegProfile *bad)
                   side_names[bad->darkens]),
               (SegSide)bad->darkens, bad->darkens ? bad->darkened : good->darkened);
     compare_chain(&comparison);
-    compare_readings(&comparison);
-    compare_ram(&comparison);
+    if (!good->ignored.readings) {
+        compare_readings(&comparison);
+        compare_ram(&comparison);
+    }
     compare_findings(&comparison, SEG_GOOD, SEG_SEVERITY_ERROR);
     compare_findings(&comparison, SEG_GOOD, SEG_SEVERITY_WARNING);
     return diff;

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "src/analysis/diff/align.h"
-#include "src/analysis/readings.h"
+#include "src/analysis/history/monitor.h"
 
 #define START_UP_MAX 256
 #define COMMANDS_MAX 4096
@@ -13,6 +13,7 @@ struct SegProfiler {
     SegProfile *profile;
     SegReadings *readings;
     bool written;
+    bool inside; /* the window */
     uint64_t last_display;
 };
 
@@ -27,6 +28,24 @@ seg_setting_lasts(SegSetting setting)
     return setting != SEG_SET_POINTER && setting != SEG_SET_FIXED_ADDRESS &&
            setting != SEG_SET_READ_MODE && setting != SEG_SET_DEVICE &&
            setting != SEG_SET_INPUT_BANK;
+}
+
+/* Where readings are left out, a frame that writes RAM counts only for the settings that it
+ * carries. */
+static uint64_t
+command_key(const SegProfile *profile, const SegFrameReport *report)
+{
+    uint64_t key = seg_frame_key(report);
+
+    if (key == SEG_KEY_ASIDE || !profile->ignored.readings || !(report->effect.did & SEG_DID_WRITE))
+        return key;
+    key = SEG_DIGEST_SEED;
+    for (uint32_t bits = report->effect.settings; bits != 0; bits &= bits - 1) {
+        const SegSetting setting = (SegSetting)__builtin_ctz(bits);
+        if (seg_setting_lasts(setting))
+            key = seg_digest(seg_digest(key, setting), (uint16_t)report->after->setting[setting]);
+    }
+    return key;
 }
 
 static uint64_t
@@ -59,10 +78,10 @@ count_command(SegProfile *profile, uint64_t key)
 }
 
 static void
-note_command(SegProfile *profile, const SegFrameReport *report)
+note_command(SegProfile *profile, const SegFrameReport *report, uint64_t key)
 {
     const SegFrame *frame = report->frame;
-    SegCommandSeen command = {seg_frame_key(report), frame->start};
+    SegCommandSeen command = {key, frame->start};
 
     for (uint32_t i = 0; i < profile->start_up->len; i++) {
         if (g_array_index(profile->start_up, SegCommandSeen, i).key == command.key)
@@ -94,41 +113,73 @@ note_setting(SegValuesSeen *seen, int16_t value, SegTicks time)
     }
 }
 
+static void
+note_settings(SegProfile *profile, uint32_t settings, const SegState *state, SegTicks time)
+{
+    for (SegSetting setting = 0; setting < SEG_SET_COUNT && settings >> setting != 0; setting++) {
+        if (((settings >> setting) & 1U) && seg_setting_lasts(setting))
+            note_setting(&profile->settings[setting], state->setting[setting], time);
+    }
+}
+
+static bool
+is_early(const SegProfile *profile, SegTicks time)
+{
+    return profile->config.has_judge_from && time < profile->config.judge_from;
+}
+
+/* The state that is carried into the window counts as set at its start. */
+static void
+enter_window(SegProfiler *profiler, const SegState *state)
+{
+    SegProfile *profile = profiler->profile;
+
+    if (!profiler->inside && profile->config.has_judge_from) {
+        note_settings(profile, UINT32_MAX, state, profile->config.judge_from);
+        profile->history = profiler->last_display = display_key(profile->config.chip, state);
+    }
+    profiler->inside = true;
+}
+
+static void
+note_frame(SegProfiler *profiler, const SegFrameReport *report)
+{
+    SegProfile *profile = profiler->profile;
+    const SegChip *chip = profile->config.chip;
+    const SegEffect *effect = &report->effect;
+    const uint64_t key = command_key(profile, report);
+    const uint64_t display = display_key(chip, report->after);
+
+    enter_window(profiler, report->before);
+    if (!profile->darkens && effect->settings != 0 &&
+        seg_state_lit(chip, report->before, NULL) == 1 &&
+        seg_state_lit(chip, report->after, NULL) == 0) {
+        profile->darkens = true;
+        profile->darkened = report->frame->start;
+    }
+    if (key != SEG_KEY_ASIDE)
+        count_command(profile, key);
+    if (key != SEG_KEY_ASIDE && !profile->started && profile->start_up->len < START_UP_MAX)
+        note_command(profile, report, key);
+    note_settings(profile, effect->settings, report->after, report->frame->start);
+    if (display != profiler->last_display && (effect->did & (SEG_DID_WRITE | SEG_DID_SET)))
+        profile->history = seg_digest(profile->history, display);
+    profiler->last_display = display;
+}
+
 void
 seg_profiler_frame(void *user, const SegFrameReport *report)
 {
     SegProfiler *profiler = user;
     SegProfile *profile = profiler->profile;
-    const SegChip *chip = profile->config.chip;
-    const SegFrame *frame = report->frame;
-    const SegEffect *effect = &report->effect;
-    const uint64_t key = seg_frame_key(report);
 
     seg_readings_frame(profiler->readings, report);
-    if (!profile->darkens && effect->settings != 0 &&
-        seg_state_lit(chip, report->before, NULL) == 1 &&
-        seg_state_lit(chip, report->after, NULL) == 0) {
-        profile->darkens = true;
-        profile->darkened = frame->start;
-    }
-    if (key != SEG_KEY_ASIDE)
-        count_command(profile, key);
-    if (key != SEG_KEY_ASIDE && !profile->started && profile->start_up->len < START_UP_MAX)
-        note_command(profile, report);
-    for (uint32_t bits = effect->settings; bits != 0; bits &= bits - 1) {
-        const int setting = __builtin_ctz(bits);
-        if (seg_setting_lasts((SegSetting)setting))
-            note_setting(&profile->settings[setting], report->after->setting[setting],
-                         frame->start);
-    }
-    profiler->written = profiler->written || (effect->did & SEG_DID_WRITE);
+    if (!is_early(profile, report->frame->start))
+        note_frame(profiler, report);
+    profiler->written = profiler->written || (report->effect.did & SEG_DID_WRITE);
     profile->started =
-        profile->started || (profiler->written && seg_state_lit(chip, report->after, NULL) == 1);
-
-    const uint64_t display = display_key(chip, report->after);
-    if (display != profiler->last_display && (effect->did & (SEG_DID_WRITE | SEG_DID_SET)))
-        profile->history = seg_digest(profile->history, display);
-    profiler->last_display = display;
+        profile->started ||
+        (profiler->written && seg_state_lit(profile->config.chip, report->after, NULL) == 1);
 }
 
 void
@@ -155,6 +206,11 @@ on_reading(void *user, const SegReading *reading)
     const SegChip *chip = profile->config.chip;
     SegReadingSeen seen = {display_key(chip, reading->state), reading->time};
 
+    if (profile->ignored.readings && readings->len > 0)
+        return;
+    /* Of those before the window, only the one that still stands counts. */
+    if (is_early(profile, reading->time))
+        g_array_set_size(readings, 0);
     if (readings->len > 0 &&
         g_array_index(readings, SegReadingSeen, readings->len - 1).key == seen.key)
         return;
@@ -171,7 +227,7 @@ on_reading(void *user, const SegReading *reading)
         g_array_set_size(readings, 0);
     if (readings->len == 0)
         profile->opening = reading->state->ram;
-    seen.text = g_string_chunk_insert(profile->strings, text);
+    seen.text = g_string_chunk_insert_const(profile->strings, text);
     g_array_append_val(readings, seen);
 }
 
@@ -208,6 +264,7 @@ seg_profiler_finish(SegProfiler *profiler, const SegDecoder *decoder)
     SegProfile *profile = profiler->profile;
 
     seg_readings_finish(profiler->readings);
+    enter_window(profiler, seg_decoder_state(decoder));
     profile->config = *seg_decoder_config(decoder);
     profile->state = *seg_decoder_state(decoder);
     profile->findings = seg_decoder_findings(decoder);
@@ -217,15 +274,16 @@ seg_profiler_finish(SegProfiler *profiler, const SegDecoder *decoder)
 }
 
 SegProfile *
-seg_profile_new(SegSession *session, GError **error)
+seg_profile_new(SegSession *session, const SegIgnored *ignored, GError **error)
 {
     g_autoptr(SegProfiler) profiler =
         seg_profiler_new(seg_session_config(session), seg_session_board(session));
-    const SegSink sink = {
-        .frame = seg_profiler_frame, .state = seg_profiler_state, .user = profiler};
-    g_autoptr(SegDecoder) decoder = seg_session_decode(session, &sink, error);
+    const SegMonitorOptions options = {
+        .sink = {.frame = seg_profiler_frame, .state = seg_profiler_state, .user = profiler}};
 
-    return decoder != NULL ? seg_profiler_finish(profiler, decoder) : NULL;
+    profiler->profile->ignored = *ignored;
+    g_autoptr(SegMonitor) monitor = seg_monitor_session(session, &options, error);
+    return monitor != NULL ? seg_profiler_finish(profiler, seg_monitor_decoder(monitor)) : NULL;
 }
 
 void

@@ -26,7 +26,14 @@ typedef struct {
     SegTicks time[SEG_VALUES_MAX];
 } SegValuesSeen;
 
+/* What a comparison leaves out. All zeros is nothing. */
 typedef struct {
+    bool readings; /* and RAM, also in the frames of the start-up */
+    bool rules[SEG_RULE_COUNT];
+} SegIgnored;
+
+typedef struct {
+    SegIgnored ignored;
     SegDecoderConfig config;
     const SegBoard *board;
     SegState state;
@@ -61,7 +68,7 @@ void seg_profiler_state(void *user, SegTicks time, const SegState *state);
 SegProfile *seg_profiler_finish(SegProfiler *profiler, const SegDecoder *decoder);
 
 /* Decodes an identified session, which must outlive the profile. */
-SegProfile *seg_profile_new(SegSession *session, GError **error);
+SegProfile *seg_profile_new(SegSession *session, const SegIgnored *ignored, GError **error);
 void seg_profile_free(SegProfile *profile);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegProfile, seg_profile_free)
 

@@ -1,4 +1,4 @@
-/* The two forms of a decode listing. Each function appends whole lines. */
+/* The forms of a decode listing. Each function appends whole lines. */
 #pragma once
 
 #include "src/sigrok/host.h"
@@ -20,6 +20,7 @@ typedef struct {
 } SegListedFrame;
 
 typedef struct {
+    const char *header; /* or NULL */
     void (*frame)(GString *out, const SegListedFrame *frame);
     /* One that belongs to no frame. Where this is NULL, it goes with the next frame. */
     void (*finding)(GString *out, const SegDecoderConfig *config, const SegRepeat *finding);
@@ -30,3 +31,4 @@ typedef struct {
 
 extern const SegListingFormat seg_listing_text;
 extern const SegListingFormat seg_listing_json;
+extern const SegListingFormat seg_listing_csv;

@@ -2,10 +2,10 @@
  * A long capture has millions of numbers, and a jansson tree for each frame would cost more than
  * the decoding. So the lines are written directly, and jansson only escapes text that needs it.
  */
-#include <stdio.h>
 #include <string.h>
 
 #include "ui/cli/decode/format.h"
+#include "ui/cli/decode/page.h"
 
 #define ADD(out, literal) add(out, "" literal, sizeof(literal) - 1)
 
@@ -197,15 +197,8 @@ add_annotation(GString *out, const SegTimebase *timebase, const SegPdRow *row,
     ADD(out, "}\n");
 }
 
-static void
-print(const char *out, size_t size)
-{
-    seg_progress_clear();
-    (void)fwrite(out, 1, size, stdout); /* main() looks at the stream's error flag */
-}
-
 const SegListingFormat seg_listing_json = {
     .frame = add_frame,
     .annotation = add_annotation,
-    .print = print,
+    .print = seg_page_print_plain,
 };

@@ -1,4 +1,5 @@
 ui_sources += files(
+  'csv.c',
   'guests.c',
   'json.c',
   'listing.c',

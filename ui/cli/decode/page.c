@@ -1,5 +1,6 @@
 #include "ui/cli/decode/page.h"
 
+#include <stdio.h>
 #include <string.h>
 
 /* A style starts at a control character, which printable text never holds. */
@@ -77,4 +78,11 @@ seg_page_print(const char *page, size_t size)
             style = (SegStyle)(page[end] - STYLE_MARK);
         at = end + 1;
     }
+}
+
+void
+seg_page_print_plain(const char *page, size_t size)
+{
+    seg_progress_clear();
+    (void)fwrite(page, 1, size, stdout); /* main() looks at the stream's error flag */
 }

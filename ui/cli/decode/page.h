@@ -14,3 +14,5 @@ void seg_page_add_cell(GString *page, SegStyle style, int width, const char *tex
 void seg_page_add_part(GString *page, SegStyle style, uint32_t width, const char **text);
 
 void seg_page_print(const char *page, size_t size);
+/* For text with no styles, which goes out byte for byte. */
+void seg_page_print_plain(const char *page, size_t size);
