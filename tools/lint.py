@@ -99,7 +99,7 @@ def main() -> int:
     faults = [
         fault for path in files if language(path) == "c" for fault in layers.faults(ROOT, path)
     ]
-    faults += unbuilt(files)
+    faults += [*unbuilt(files), *layers.circles(ROOT)]
     for fault in faults:
         print(fault)
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:

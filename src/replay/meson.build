@@ -1,4 +1,3 @@
-core_sources += files('../script/script.c')
 core_sources += files(
   'bitbang.c',
   'code_text.c',

@@ -1,4 +1,5 @@
 unit_tests = [
+  'test_align',
   'test_analog',
   'test_art',
   'test_bitbang',
@@ -7,6 +8,7 @@ unit_tests = [
   'test_deglitch',
   'test_gpio_events',
   'test_grid',
+  'test_i2c_target',
   'test_index',
   'test_inflate',
   'test_key_list',
