@@ -1,0 +1,124 @@
+/* What a firmware source offers beyond its edges: the wiring of its chip, and its controls. */
+#include "src/firmware/presses.h"
+#include "src/firmware/run.h"
+
+const char *
+seg_firmware_summary(const SegFirmware *firmware)
+{
+    return firmware->summary;
+}
+
+char *
+seg_firmware_take_serial(SegFirmware *firmware)
+{
+    return seg_serial_take(&firmware->serial);
+}
+
+uint64_t
+seg_firmware_keys(const SegFirmware *firmware)
+{
+    return firmware->hookup.chip != NULL ? seg_keys_of_chip(firmware->hookup.chip) : 0;
+}
+
+uint64_t
+seg_firmware_keys_down(SegFirmware *firmware)
+{
+    return atomic_load(&firmware->controls.down) | atomic_load(&firmware->controls.held) |
+           atomic_load(&firmware->controls.tapped);
+}
+
+static uint64_t
+key_mask(const SegFirmware *firmware, uint32_t key)
+{
+    return key < 64 ? seg_firmware_keys(firmware) & UINT64_C(1) << key : 0;
+}
+
+void
+seg_firmware_hold(SegFirmware *firmware, uint32_t key, bool down)
+{
+    if (down)
+        atomic_fetch_or(&firmware->controls.held, key_mask(firmware, key));
+    else
+        atomic_fetch_and(&firmware->controls.held, ~key_mask(firmware, key));
+}
+
+void
+seg_firmware_tap(SegFirmware *firmware, uint32_t key)
+{
+    atomic_fetch_or(&firmware->controls.tapped, key_mask(firmware, key));
+}
+
+void
+seg_firmware_pause(SegFirmware *firmware, bool paused)
+{
+    atomic_store(&firmware->controls.paused, paused);
+}
+
+void
+seg_firmware_reset(SegFirmware *firmware)
+{
+    atomic_store(&firmware->controls.resets, true);
+}
+
+static SegFirmware *
+start_trial(const SegFirmware *firmware, const SegHookup *hookup)
+{
+    SegFirmware *trial = seg_firmware_new(&firmware->plan, true);
+
+    trial->hookup = *hookup;
+    /* What could fail has been done once already, to open `firmware`. */
+    seg_firmware_power_on(trial, NULL);
+    return trial;
+}
+
+SegReader *
+seg_firmware_trial(const SegFirmware *firmware, const SegHookup *hookup)
+{
+    return &start_trial(firmware, hookup)->reader;
+}
+
+bool
+seg_firmware_listened(const SegFirmware *trial, SegPins *pins)
+{
+    *pins = trial->listened;
+    return pins->channel[SEG_ROLE_CLK] != SEG_NO_CHANNEL;
+}
+
+bool
+seg_firmware_check_keys(const SegFirmware *firmware, const SegBoard *board, GError **error)
+{
+    for (uint32_t i = 0; i < firmware->presses->len; i++) {
+        uint32_t key = 0;
+        if (!seg_key_find(board, g_array_index(firmware->presses, SegPress, i).name, &key, error))
+            return false;
+    }
+    return true;
+}
+
+/* The wire that the firmware looks at during its first read, unless that is one of the others. */
+static int8_t
+find_data_output(const SegFirmware *firmware, const SegHookup *hookup)
+{
+    g_autoptr(SegFirmware) trial = start_trial(firmware, hookup);
+    const SegHabits *habits = seg_machine_habits(trial->machine);
+
+    while (habits->read_channel == SEG_NO_CHANNEL && seg_firmware_run_slice(trial))
+        continue;
+    if (habits->read_channel == SEG_NO_CHANNEL ||
+        (seg_pins_mask(&hookup->pins) >> habits->read_channel) & 1)
+        return SEG_NO_CHANNEL;
+    return habits->read_channel;
+}
+
+bool
+seg_firmware_wire(SegFirmware *firmware, SegHookup *hookup, const SegBoard *board, GError **error)
+{
+    int8_t *output = &hookup->pins.channel[SEG_ROLE_DOUT];
+
+    if (!seg_presses_resolve(firmware->presses, board, error))
+        return false;
+    if (hookup->chip->bus.has_dout && *output == SEG_NO_CHANNEL)
+        *output = find_data_output(firmware, hookup);
+    firmware->hookup = *hookup;
+    return seg_firmware_power_on(firmware, error);
+}
