@@ -2,6 +2,7 @@ core_sources += files(
   'backlog.c',
   'bus_scan.c',
   'detect.c',
+  'expect.c',
   'fit.c',
   'identify.c',
   'pins.c',
@@ -11,6 +12,7 @@ core_sources += files(
   'session.c',
   'update.c',
   'watch.c',
+  'wire_in.c',
 )
 
 subdir('diff')

@@ -88,7 +88,7 @@ seg_session_open(const SegRequest *request, GError **error)
     if (session->source == NULL)
         return NULL;
     if (!seg_pins_parse(request->pins, seg_session_info(session), &session->clues.pins, error) ||
-        !check_clues(&session->clues, error))
+        !check_clues(&session->clues, error) || !seg_session_wire_firmware(session, error))
         return NULL;
     return g_steal_pointer(&session);
 }
@@ -289,6 +289,7 @@ seg_session_finish(SegSession *session, SegDecoder *decoder)
         if (channel->fall.ns > 0)
             seg_decoder_note_slope(decoder, SEG_LIMIT_FALL, channel->fall.time, channel->fall.ns);
     }
+    seg_source_testify(session->source, decoder);
     seg_decoder_finish(decoder);
     if (session->identified)
         seg_session_check_crossing(session, decoder);

@@ -16,6 +16,7 @@ typedef struct {
     uint8_t address;
     uint32_t display; /* which of several, from 1 */
     bool from_power_on;
+    bool unanswered; /* the chip is left out on purpose: ninth bits and read data are no evidence */
 } SegRequest;
 
 typedef struct SegSession SegSession;

@@ -34,3 +34,5 @@ struct SegSession {
 /* Reads the source itself, past the backlog. */
 SegRead seg_session_fetch(SegSession *session, SegBatch *batch, GError **error);
 void seg_session_check_crossing(SegSession *session, SegDecoder *decoder);
+/* Wires the chip in, where the source is firmware. It may add to the clues. */
+bool seg_session_wire_firmware(SegSession *session, GError **error);

@@ -1,7 +1,5 @@
 #include "src/analysis/watch.h"
 
-#include "src/analysis/history/monitor.h"
-
 typedef struct {
     SegMonitor *monitor;
     GPtrArray *due; /* of SegMoment: those still to come, the earliest last */
@@ -86,22 +84,26 @@ seg_watch(SegSession *session, const SegWatch *watch, GError **error)
         .every_state = watch->every_state,
         .restates = watch->restates,
         .board = seg_session_board(session),
+        .info = seg_session_info(session),
     };
-    g_autoptr(SegMonitor) monitor = seg_monitor_new(config, &options);
+    SegMonitor *monitor = seg_monitor_new(config, &options);
+    g_autoptr(SegMonitor) owned = watch->monitor == NULL ? monitor : NULL;
     g_autoptr(GPtrArray) due = g_ptr_array_new();
     Progress progress = {.monitor = monitor, .due = due};
 
+    if (owned == NULL)
+        *watch->monitor = monitor;
     for (uint32_t i = 0; i < watch->moment_count; i++)
         g_ptr_array_add(due, &watch->moments[i]);
     g_ptr_array_sort(due, latest_first);
     if (!watch->all_channels)
-        seg_source_watch(seg_session_source(session), seg_pins_mask(&config->pins));
+        seg_session_narrow(session);
 
     SegBatch batch;
     SegRead read = SEG_READ_BATCH;
     while ((read = seg_session_read(session, &batch, error)) == SEG_READ_BATCH) {
         push_batch(&progress, batch);
-        if (watch->reading == NULL && due->len == 0)
+        if (watch->reading == NULL && owned != NULL && due->len == 0)
             return true;
     }
     if (read == SEG_READ_FAILED)

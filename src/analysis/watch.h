@@ -1,8 +1,7 @@
 /* Reads a session for what its display showed: at given moments, and each time it changed. */
 #pragma once
 
-#include "src/analysis/readings.h"
-#include "src/analysis/session.h"
+#include "src/analysis/history/monitor.h"
 
 #define SEG_AT_END INT64_MAX
 
@@ -23,6 +22,8 @@ typedef struct {
     bool every_state;
     bool restates;     /* as in SegMonitorOptions */
     bool all_channels; /* something else needs the channels that the display does not use */
+    /* If not NULL, reading goes to the end, and the caller gets the monitor at once, to free. */
+    SegMonitor **monitor;
 } SegWatch;
 
 bool seg_watch(SegSession *session, const SegWatch *watch, GError **error);

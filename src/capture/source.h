@@ -20,6 +20,7 @@ typedef struct {
     const char *mcu;            /* NULL: what the file says, or else an ATmega328P */
     double clock;               /* in Hz; 0 likewise, or else 16 MHz */
     bool absent;                /* no chip answers */
+    bool live;                  /* in real time, and with no end unless a duration is given */
     const char *const *presses; /* "KS6/K1@0.5s+100ms"; ends with NULL */
 } SegFirmwareOptions;
 

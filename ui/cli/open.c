@@ -2,6 +2,7 @@
 #include <signal.h>
 #include <stdio.h>
 
+#include "src/firmware/firmware.h"
 #include "src/sigrok/host.h"
 #include "ui/cli/args.h"
 #include "ui/cli/output.h"
@@ -129,6 +130,16 @@ warn_at_once(void *user, const SegBatch *batch, GError **error)
 }
 
 static bool
+print_serial(void *user, const SegBatch *batch, GError **error)
+{
+    for (char *line = NULL; (line = seg_firmware_take_serial(user)) != NULL; g_free(line)) {
+        seg_progress_clear();
+        (void)fprintf(stderr, "serial: %s\n", line);
+    }
+    return true;
+}
+
+static bool
 flush_output(void *user, const SegBatch *batch, GError **error)
 {
     (void)fflush(stdout);
@@ -168,6 +179,12 @@ seg_cli_open(const SegArgs *args, const char *source, GError **error)
 
     if (session == NULL)
         return NULL;
+
+    SegFirmware *firmware = seg_source_firmware(seg_session_source(session));
+    if (firmware != NULL) {
+        seg_message("%s runs on a simulated %s", source, seg_firmware_summary(firmware));
+        seg_session_add_tap(session, &(SegTap){.batch = print_serial, .user = firmware});
+    }
     if (seg_session_info(session)->stream) {
         catch_interrupts();
         seg_session_add_tap(session, &(SegTap){.batch = warn_at_once, .user = session});
