@@ -6,6 +6,7 @@
 
 #define WAITING_EDGES_MAX 65536
 #define STEPS_MAX 4096
+#define STEPS_ROOM (STEPS_MAX + 2 * SEG_ROLE_COUNT) /* an edge's steps are never split */
 /* After this much quiet on a live bus, no more marks are waited for. */
 #define QUIET_NS 100000000
 /* A stretch that --from or --until cuts out keeps this much idle bus at that end. */
@@ -13,12 +14,17 @@
 
 #define LINE(role) (UINT64_C(1) << (role))
 
+typedef enum { DRIVE_NOT_YET, DRIVE_LOW, DRIVE_HIGH, RELEASED_LOW, RELEASED_HIGH } Drive;
+
 typedef struct {
     SegPass *pass;
+    uint64_t channel[SEG_ROLE_DOUT + 1]; /* each role's mask in the capture, or 0 */
+    bool has_stb;
+    bool selects; /* the strobe is a select, which is active at `select_level` */
+    bool select_level;
     SegMender mender;
     GArray *edges; /* of SegEdge, with bit n the level of role n */
     GArray *marks; /* of SegMark */
-    GArray *steps; /* of SegPinStep; the last one's hold is open */
     guint next_mark;
     uint64_t arrived; /* the levels of the newest edge */
     bool marked_open; /* the newest mark is inside a frame */
@@ -35,7 +41,9 @@ typedef struct {
     /* The target. */
     bool playing;
     SegTicks now;
-    SegPinStep line[SEG_ROLE_STB + 1];
+    Drive line[SEG_ROLE_STB + 1];
+    size_t step_count;
+    SegPinStep *steps; /* the last one's hold is open */
 } Copier;
 
 static bool
@@ -104,9 +112,8 @@ flush_steps(Copier *self)
     SegPass *pass = self->pass;
 
     if (pass->error == NULL)
-        seg_target_step(pass->target, (const SegPinStep *)self->steps->data, self->steps->len,
-                        &pass->error);
-    g_array_set_size(self->steps, 0);
+        seg_target_step(pass->target, self->steps, self->step_count, &pass->error);
+    self->step_count = 0;
 }
 
 static void
@@ -117,23 +124,23 @@ hold_until(Copier *self, SegTicks time)
 
     if (time <= self->now || pass->error != NULL)
         return;
-    if (self->steps->len > 0)
-        g_array_index(self->steps, SegPinStep, self->steps->len - 1).hold +=
+    if (self->step_count > 0)
+        self->steps[self->step_count - 1].hold +=
             __builtin_sub_overflow(time, self->now, &hold) ? INT64_MAX : hold;
     else
         seg_target_wait(pass->target, seg_pass_ns(pass, self->now, time), &pass->error);
     self->now = time;
 }
 
-static void
-set_line(Copier *self, SegPinStep step)
+static inline void
+set_line(Copier *self, SegRole line, bool level, bool released, SegSample sample)
 {
-    SegPinStep *line = &self->line[step.line];
+    const Drive drive = (Drive)((released ? RELEASED_LOW : DRIVE_LOW) + level);
 
-    if (self->playing && line->level == step.level && line->released == step.released)
+    if (self->line[line] == drive)
         return;
-    *line = step;
-    g_array_append_val(self->steps, step);
+    self->line[line] = drive;
+    self->steps[self->step_count++] = (SegPinStep){0, line, level, released, sample};
 }
 
 static SegSample
@@ -150,28 +157,21 @@ sample_at(const Copier *self, SegTicks time)
 static void
 set_lines(Copier *self, SegTicks time)
 {
-    const SegDecoderConfig *config = self->pass->config;
-    const bool has_dout = config->pins.channel[SEG_ROLE_DOUT] != SEG_NO_CHANNEL;
-    const bool has_stb = seg_chip_has_role(config->chip, SEG_ROLE_STB);
-    const SegRole data = self->released && has_dout ? SEG_ROLE_DOUT : SEG_ROLE_DIO;
-    const SegPinStep stb = {.line = SEG_ROLE_STB, .level = self->levels & LINE(SEG_ROLE_STB)};
-    const SegPinStep clk = {.line = SEG_ROLE_CLK,
-                            .level = self->levels & LINE(SEG_ROLE_CLK),
-                            .sample = sample_at(self, time)};
-    const bool selects =
-        config->chip->bus.kind->selects && stb.level != seg_idle_level(config->chip, SEG_ROLE_STB);
+    const SegRole data =
+        self->released && self->channel[SEG_ROLE_DOUT] != 0 ? SEG_ROLE_DOUT : SEG_ROLE_DIO;
+    const bool stb = self->levels & LINE(SEG_ROLE_STB);
+    const bool clk = self->levels & LINE(SEG_ROLE_CLK);
+    const bool stb_leads = self->selects && stb == self->select_level;
 
-    if (has_stb && selects)
-        set_line(self, stb);
-    if (!clk.level)
-        set_line(self, clk);
-    set_line(self, (SegPinStep){.line = SEG_ROLE_DIO,
-                                .level = self->levels & LINE(data),
-                                .released = self->released});
-    if (clk.level)
-        set_line(self, clk);
-    if (has_stb && !selects)
-        set_line(self, stb);
+    if (stb_leads)
+        set_line(self, SEG_ROLE_STB, stb, false, SEG_SAMPLE_NONE);
+    if (!clk)
+        set_line(self, SEG_ROLE_CLK, false, false, SEG_SAMPLE_NONE);
+    set_line(self, SEG_ROLE_DIO, self->levels & LINE(data), self->released, SEG_SAMPLE_NONE);
+    if (clk)
+        set_line(self, SEG_ROLE_CLK, true, false, sample_at(self, time));
+    if (self->has_stb && !stb_leads)
+        set_line(self, SEG_ROLE_STB, stb, false, SEG_SAMPLE_NONE);
 }
 
 static SegTicks
@@ -215,7 +215,7 @@ play_edge(Copier *self, guint index)
         begin_before(self, edge->time);
     if (self->playing)
         hold_until(self, edge->time);
-    if (between_frames || self->steps->len >= STEPS_MAX)
+    if (between_frames || self->step_count >= STEPS_MAX)
         flush_steps(self);
 
     follow_marks(self, index);
@@ -246,19 +246,23 @@ static void
 take_edges(void *user, const SegEdge *edges, size_t count)
 {
     Copier *self = user;
-    const SegPins *pins = &self->pass->config->pins;
+    const uint64_t pins = self->channel[SEG_ROLE_CLK] | self->channel[SEG_ROLE_DIO] |
+                          self->channel[SEG_ROLE_STB] | self->channel[SEG_ROLE_DOUT];
+    guint kept = self->edges->len;
 
+    g_array_set_size(self->edges, kept + (guint)count);
     for (size_t i = 0; i < count; i++) {
-        SegEdge edge = {.time = edges[i].time};
+        uint64_t levels = 0;
 
-        for (SegRole role = 0; role <= SEG_ROLE_DOUT; role++) {
-            if (pins->channel[role] != SEG_NO_CHANNEL)
-                edge.levels |= ((edges[i].levels >> pins->channel[role]) & 1U) << role;
-        }
-        if (edge.levels != self->arrived)
-            g_array_append_val(self->edges, edge);
-        self->arrived = edge.levels;
+        if ((edges[i].levels & pins) == self->arrived)
+            continue;
+        self->arrived = edges[i].levels & pins;
+#pragma GCC unroll 4
+        for (SegRole role = 0; role <= SEG_ROLE_DOUT; role++)
+            levels |= (uint64_t)((edges[i].levels & self->channel[role]) != 0) << role;
+        g_array_index(self->edges, SegEdge, kept++) = (SegEdge){edges[i].time, levels};
     }
+    g_array_set_size(self->edges, kept);
 }
 
 static void
@@ -328,14 +332,23 @@ seg_play_original(SegPass *pass)
 {
     g_autoptr(GArray) edges = g_array_new(FALSE, FALSE, sizeof(SegEdge));
     g_autoptr(GArray) marks = g_array_new(FALSE, FALSE, sizeof(SegMark));
-    g_autoptr(GArray) steps = g_array_new(FALSE, FALSE, sizeof(SegPinStep));
-    Copier self = {
-        .pass = pass, .edges = edges, .marks = marks, .steps = steps, .arrived = UINT64_MAX};
+    g_autofree SegPinStep *steps = g_new(SegPinStep, STEPS_ROOM);
+    const SegChip *chip = pass->config->chip;
+    Copier self = {.pass = pass,
+                   .edges = edges,
+                   .marks = marks,
+                   .steps = steps,
+                   .has_stb = seg_chip_has_role(chip, SEG_ROLE_STB),
+                   .selects = chip->bus.kind->selects,
+                   .select_level = !seg_idle_level(chip, SEG_ROLE_STB),
+                   .arrived = UINT64_MAX};
     const SegPlayer player = {.sink = {.mark = on_mark, .user = &self},
                               .before = before,
                               .after = after,
                               .finish = finish};
 
-    seg_mender_init(&self.mender, &pass->config->mends, pass->config->chip, &pass->config->pins);
+    for (SegRole role = 0; role <= SEG_ROLE_DOUT; role++)
+        self.channel[role] = seg_pin_mask(&pass->config->pins, role);
+    seg_mender_init(&self.mender, &pass->config->mends, chip, &pass->config->pins);
     seg_pass_run(pass, &player);
 }

@@ -5,11 +5,25 @@
 #include "src/capture/outfile.h"
 #include "src/replay/code_text.h"
 
-#define LINE_WIDTH 96
+#define LINE_WIDTH 100
+#define INDENT 4
 /* avr-gcc refuses a larger array. */
 #define AVR_TABLE_MAX_BYTES 32767
 /* A pause that a report does not noticeably lengthen. */
 #define REPORT_PAUSE_US 10000
+
+#define ENTRY_MAX 48
+#define STEP_TEXTS 251
+
+/* A capture has millions of steps but few different ones, and formatting each would take most of
+ * the time. */
+typedef struct {
+    const char *action;
+    SegTicks hold;
+    int64_t pause_us; /* what does not fit the entry */
+    size_t length;
+    char text[ENTRY_MAX];
+} StepText;
 
 typedef struct {
     SegTarget target;
@@ -19,16 +33,34 @@ typedef struct {
     bool silent;
     uint64_t read_frame; /* with the original timing: the frame whose bits are being read */
     uint32_t read_bits;
+    char line[LINE_WIDTH + 1];
     size_t column;
+    StepText steps[STEP_TEXTS];
     uint64_t table_bytes;
 } CodeTarget;
 
 static void
 end_line(CodeTarget *self)
 {
-    if (self->column > 0)
-        fputc('\n', seg_outfile_stream(self->file));
+    if (self->column == 0)
+        return;
+    self->line[self->column] = '\n';
+    fwrite(self->line, 1, self->column + 1, seg_outfile_stream(self->file));
     self->column = 0;
+}
+
+static void
+add_text(CodeTarget *self, uint32_t size, const char *entry, size_t length)
+{
+    if (self->column + length + 2 > LINE_WIDTH)
+        end_line(self);
+    do
+        self->line[self->column++] = ' ';
+    while (self->column < INDENT);
+    memcpy(self->line + self->column, entry, length);
+    self->column += length;
+    self->line[self->column++] = ',';
+    self->table_bytes += size;
 }
 
 /* Adds an entry that takes `size` bytes of the table. */
@@ -37,18 +69,13 @@ static void add(CodeTarget *self, uint32_t size, const char *format, ...) G_GNUC
 static void
 add(CodeTarget *self, uint32_t size, const char *format, ...)
 {
-    char entry[48];
+    char entry[ENTRY_MAX];
     va_list arguments;
 
     va_start(arguments, format);
     g_vsnprintf(entry, sizeof entry, format, arguments);
     va_end(arguments);
-
-    if (self->column + strlen(entry) + 2 > LINE_WIDTH)
-        end_line(self);
-    fprintf(seg_outfile_stream(self->file), "%s%s,", self->column == 0 ? "    " : " ", entry);
-    self->column += strlen(entry) + 2;
-    self->table_bytes += size;
+    add_text(self, size, entry, strlen(entry));
 }
 
 static void
@@ -103,20 +130,39 @@ code_wait(SegTarget *target, SegTicks ticks, GError **error)
     return seg_outfile_is_sound(self->file, error);
 }
 
+static const StepText *
+text_of(CodeTarget *self, const SegPinStep *step)
+{
+    const char *action = seg_code_action(step);
+    const uint64_t kind = step->released ? 0 : 1U + step->line * 2U + step->level;
+    StepText *known = &self->steps[((uint64_t)step->hold * 8 + kind) % STEP_TEXTS];
+
+    if (known->action != action || known->hold != step->hold) {
+        const int64_t ns = seg_target_ns(&self->target, step->hold);
+        const bool is_long = ns > UINT16_MAX;
+
+        *known = (StepText){action, step->hold, is_long ? ns / 1000 : 0};
+        g_snprintf(known->text, ENTRY_MAX, "STEP(%s, %" PRId64 "u)", action,
+                   is_long ? ns % 1000 : ns);
+        known->length = strlen(known->text);
+    }
+    return known;
+}
+
 static bool
 code_step(SegTarget *target, const SegPinStep *step, GError **error)
 {
     CodeTarget *self = (CodeTarget *)target;
-    const int64_t ns = seg_target_ns(target, step->hold);
-    const bool is_long = ns > UINT16_MAX;
+    const StepText *entry = text_of(self, step);
 
     if (step->sample == SEG_SAMPLE_ACK && target->chip->bus.ninth == SEG_NINTH_ACK)
-        add(self, 1, "CHECK_ACK");
+        add_text(self, 1, "CHECK_ACK", strlen("CHECK_ACK"));
     if (step->sample == SEG_SAMPLE_DATA && self->phrases != NULL)
         add_read_bit(self);
-    add(self, 3, "STEP(%s, %" PRId64 "u)", seg_code_action(step), is_long ? ns % 1000 : ns);
-    if (is_long)
-        add_pause(self, ns / 1000);
+    add_text(self, 3, entry->text, entry->length);
+    if (entry->pause_us == 0)
+        return true;
+    add_pause(self, entry->pause_us);
     return seg_outfile_is_sound(self->file, error);
 }
 
