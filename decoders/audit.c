@@ -210,6 +210,7 @@ seg_audit_frame(SegDecoder *decoder, const SegRun *run)
         return;
     }
     decoder->totals.frames++;
+    decoder->totals.last_frame = frame->start;
     if (decoder->state.unpowered) {
         flag_frame(decoder, SEG_RULE_UNPOWERED, frame, 0);
     } else if (run->effect.did & SEG_DID_FOREIGN) {

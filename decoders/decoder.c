@@ -123,7 +123,7 @@ on_frame(void *user, const SegFrame *sent)
     /* Clocks that a MAX7219 sees while it is not selected are no frame unless they fill a byte. */
     if (frame.unselected && frame.count == 0)
         return;
-    let_time_pass(decoder, frame.start);
+    let_time_pass(decoder, decoder->config.chip->bus.kind->latches ? frame.end : frame.start);
     if (frame.start == decoder->first_time && decoder->config.from_power_on)
         frame.headless = false;
     if (decoder->sink.frame != NULL)
@@ -137,7 +137,7 @@ on_frame(void *user, const SegFrame *sent)
         .address = decoder->config.address,
         .flag = on_event,
         .user = decoder,
-        .supply_volts = decoder->config.supply_volts,
+        .supply_volts = decoder->config.supply.volts,
     };
     seg_run_frame(&run);
     seg_audit_frame(decoder, &run);
@@ -299,6 +299,38 @@ push_with_supply(SegDecoder *decoder, const SegEdge *edges, size_t count, uint64
     seg_framer_push(&decoder->framer, edges + first, count - first);
 }
 
+static bool
+is_supplied(const SegDecoder *decoder)
+{
+    return decoder->config.supply.present != (decoder->crossings % 2 == 1);
+}
+
+/* Takes the analog supply's crossings up to `time`. The lines keep their levels across each. */
+static void
+pass_crossings(SegDecoder *decoder, SegTicks time)
+{
+    const SegSupplyCourse *course = &decoder->config.supply;
+
+    while (decoder->crossings < course->count && course->crossings[decoder->crossings] <= time) {
+        const SegEdge held = {course->crossings[decoder->crossings++], decoder->framer.levels};
+        if (!decoder->supply_known)
+            continue;
+        take_supply(decoder, held.time, is_supplied(decoder));
+        seg_framer_push(&decoder->framer, &held, 1);
+    }
+}
+
+static void
+push_with_course(SegDecoder *decoder, const SegEdge *edges, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        pass_crossings(decoder, edges[i].time);
+        if (!decoder->supply_known)
+            take_supply(decoder, edges[i].time, is_supplied(decoder));
+        seg_framer_push(&decoder->framer, &edges[i], 1);
+    }
+}
+
 static void
 take_edges(void *user, const SegEdge *edges, size_t count)
 {
@@ -306,7 +338,9 @@ take_edges(void *user, const SegEdge *edges, size_t count)
     const uint64_t vdd = seg_pin_mask(&decoder->config.pins, SEG_ROLE_VDD);
 
     seg_startup_edges(decoder, edges, count);
-    if (vdd != 0)
+    if (decoder->config.supply.measured)
+        push_with_course(decoder, edges, count);
+    else if (vdd != 0)
         push_with_supply(decoder, edges, count, vdd);
     else
         seg_framer_push(&decoder->framer, edges, count);
@@ -326,9 +360,12 @@ take_batch(SegDecoder *decoder, const SegBatch *batch)
         seg_mender_push(&decoder->mender, batch, take_edges, decoder);
     else
         take_edges(decoder, batch->edges, batch->count);
+    pass_crossings(decoder, batch->until);
     decoder->last_time = batch->until;
     seg_framer_idle(&decoder->framer, batch->until);
-    let_time_pass(decoder, decoder->framer.open ? decoder->framer.frame.start : batch->until);
+    /* A latched word counts from its end, and may never get its latch. */
+    const bool midway = decoder->framer.open && !decoder->config.chip->bus.kind->latches;
+    let_time_pass(decoder, midway ? decoder->framer.frame.start : batch->until);
 }
 
 static void

@@ -3,16 +3,27 @@
 
 #include "decoders/mend.h"
 
+#define SEG_CROSSINGS_MAX 32
+
+/* An analog supply, as the chip feels it. It stands in for the levels of the vdd channel. */
+typedef struct {
+    bool measured;
+    double volts; /* the usual value */
+    bool present; /* at the start */
+    uint32_t count;
+    SegTicks crossings[SEG_CROSSINGS_MAX]; /* of the chip's reset level, either way */
+} SegSupplyCourse;
+
 typedef struct {
     const SegChip *chip;
     SegPins pins;
     uint8_t address; /* 7-bit I²C address; 0 takes the first that the chip can have and is used */
     SegTimebase timebase;
     bool from_power_on;
-    bool chip_detected;  /* rather than named by the user */
-    bool histograms;     /* fills SegLimitResult.histogram, at a cost for every edge */
-    SegMends mends;      /* a defect to read through */
-    double supply_volts; /* as measured; 0 where it is unknown */
+    bool chip_detected; /* rather than named by the user */
+    bool histograms;    /* fills SegLimitResult.histogram, at a cost for every edge */
+    SegMends mends;     /* a defect to read through */
+    SegSupplyCourse supply;
     /* State is carried in from before `judge_from`, but nothing there is counted or raised. */
     bool has_judge_from;
     SegTicks judge_from;
@@ -81,6 +92,7 @@ typedef struct {
     SegTicks end;
     uint64_t frames; /* those with a whole byte, other devices' included */
     uint64_t own_frames;
+    SegTicks last_frame; /* the start of the latest with a whole byte */
     uint64_t runts;
     uint64_t acks_due;
     uint64_t acks_missed;

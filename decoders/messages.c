@@ -149,9 +149,9 @@ seg_event_message(const SegDecoderConfig *config, const SegEvent *event)
     case SEG_RULE_POWER_LOST:
         return g_strdup(losses[value]);
     case SEG_RULE_UNEVEN_SCAN:
-        return g_strdup_printf("select line %d is held %.1f times as long as the others, so its "
-                               "digit is brighter and the rest dim or flicker",
-                               (value >> 16) + 1, (value & 0xFFFF) / 10.0);
+        return g_strdup_printf("one digit is held %.1f times as long as any other, so it is "
+                               "brighter and the rest are dim or flicker",
+                               value / 10.0);
     case SEG_RULE_DISPLAY_OFF:
         return g_strdup_printf("the display is dark at the end: %s", seg_dark_text((SegDark)value));
     case SEG_RULE_ON_BEFORE_RAM:

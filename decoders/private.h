@@ -106,6 +106,7 @@ struct SegDecoder {
     SegTally tallies[SEG_RULE_COUNT];
     bool begun;
     bool supply_known;
+    uint32_t crossings; /* how many of the analog supply's have passed */
     bool finished;
     SegTicks first_time;
     SegTicks last_time;

@@ -12,6 +12,10 @@
 #define BINS (2 * SIDE + 1)
 #define VOLTS_MAX 16000
 
+#define STEPS_MAX 4096
+#define FINEST_STEP 0.04 /* volts; it doubles whenever the steps run out */
+#define COARSEST_STEP 0.7
+
 #define IDLE_THRESHOLD 0.8 /* between low and high in every logic family from 1.2 V up */
 
 typedef struct {
@@ -36,6 +40,9 @@ typedef enum { ZONE_NONE, ZONE_LOW, ZONE_HIGH } Zone;
 
 struct SegAnalog {
     Survey *survey;
+    GArray *steps; /* of SegVoltStep */
+    double step;
+    SegVolts found;
     SegChannel *channel;
     double tick_ns; /* 0: no slopes are measured */
     double threshold, rises_at, falls_at;
@@ -231,6 +238,8 @@ seg_analog_new(void)
     SegAnalog *analog = g_new0(SegAnalog, 1);
 
     analog->survey = g_new0(Survey, 1);
+    analog->steps = g_array_new(false, false, sizeof(SegVoltStep));
+    analog->step = FINEST_STEP;
     return analog;
 }
 
@@ -240,7 +249,43 @@ seg_analog_free(SegAnalog *analog)
     if (analog == NULL)
         return;
     g_free(analog->survey);
+    g_array_unref(analog->steps);
     g_free(analog);
+}
+
+/* Appends `next` to the `count` steps, or merges it into the last. Returns the new count. */
+static uint32_t
+merge_step(SegVoltStep *steps, uint32_t count, SegVoltStep next, double size)
+{
+    if (count > 0 && fabsf(next.volts - steps[count - 1].volts) < size) {
+        steps[count - 1].lowest = MIN(steps[count - 1].lowest, next.lowest);
+        return count;
+    }
+    steps[count] = next;
+    return count + 1;
+}
+
+static void
+follow_course(SegAnalog *analog, SegTicks time, double volts)
+{
+    GArray *steps = analog->steps;
+    uint32_t count = steps->len;
+
+    g_array_set_size(steps, count + 1);
+    SegVoltStep *all = (SegVoltStep *)steps->data;
+    count = merge_step(all, count, (SegVoltStep){time, (float)volts, (float)volts}, analog->step);
+    while (count == STEPS_MAX && (analog->step *= 2) < COARSEST_STEP) {
+        count = 0;
+        for (uint32_t i = 0; i < STEPS_MAX; i++)
+            count = merge_step(all, count, all[i], analog->step);
+    }
+    g_array_set_size(steps, analog->step < COARSEST_STEP ? count : 0);
+}
+
+static double
+median_of(double a, double b, double c)
+{
+    return CLAMP(a, MIN(b, c), MAX(b, c));
 }
 
 void
@@ -250,6 +295,12 @@ seg_analog_survey(SegAnalog *analog, SegTicks time, double volts, uint64_t count
 
     if (!(fabs(volts) < VOLTS_MAX) || count == 0)
         return;
+    /* A spike of one sample is the probe's as often as the supply's. */
+    if (analog->step < COARSEST_STEP)
+        follow_course(analog, time,
+                      count > 1 || survey->runs < 2
+                          ? volts
+                          : median_of(volts, survey->previous[0], survey->previous[1]));
     survey->volts.counts[bin_of(volts)] += count;
     if (survey->runs++ >= 2)
         survey->bends.counts[bin_of(fabs(volts - 2 * survey->previous[0] + survey->previous[1]))]++;
@@ -281,7 +332,19 @@ seg_analog_choose(SegAnalog *analog, SegReader *reader, uint32_t channel,
     analog->channel = &reader->info.channels[channel];
     if (!given_threshold(&reader->info, channel, options->threshold, &analog->threshold, error))
         return false;
-    if (find_levels(&survey->volts, noise, &levels)) {
+
+    const double median = quantile(&survey->volts, 0, BINS, 0.5);
+    const bool swings = find_levels(&survey->volts, noise, &levels);
+    analog->found = (SegVolts){
+        .swings = swings,
+        .low = swings ? levels.low : median,
+        .high = swings ? levels.high : median,
+        .noise = noise,
+        .steps = (const SegVoltStep *)analog->steps->data,
+        .step_count = analog->steps->len,
+    };
+    analog->channel->volts = &analog->found;
+    if (swings) {
         if (isnan(analog->threshold))
             analog->threshold = (levels.low + levels.high) / 2;
         else if (analog->threshold <= levels.low || analog->threshold >= levels.high)
@@ -293,7 +356,6 @@ seg_analog_choose(SegAnalog *analog, SegReader *reader, uint32_t channel,
         if (reader->info.timebase.kind != SEG_TIMES_UNKNOWN)
             analog->tick_ns = seg_tick_ns(&reader->info.timebase);
     } else if (isnan(analog->threshold)) {
-        const double median = quantile(&survey->volts, 0, BINS, 0.5);
         analog->threshold = IDLE_THRESHOLD;
         analog->level = median > IDLE_THRESHOLD;
         band = INFINITY;

@@ -6,14 +6,30 @@
 
 #include "src/capture/reader.h"
 
+/* The channel moves to `volts`, and stays near that until the next step. */
+typedef struct {
+    SegTicks time;
+    float volts;
+    float lowest;
+} SegVoltStep;
+
+/* What the survey found. */
+struct SegVolts {
+    bool swings; /* between two levels, as logic does; else both are the median */
+    double low;
+    double high;
+    double noise;
+    const SegVoltStep *steps; /* the course of a channel that moves little, such as a supply */
+    uint32_t step_count;      /* 0 for a busy one */
+};
+
 typedef struct SegAnalog SegAnalog;
 
 SegAnalog *seg_analog_new(void);
 void seg_analog_free(SegAnalog *analog);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegAnalog, seg_analog_free)
 
-/* The `count` samples from `time` on are at `volts`. Not-a-number and overrange marks are passed
- * over. */
+/* The `count` samples from `time` on are at `volts`. Not-a-number and overrange are ignored. */
 void seg_analog_survey(SegAnalog *analog, SegTicks time, double volts, uint64_t count);
 
 /*

@@ -2,6 +2,18 @@
 
 #include <string.h>
 
+#include "src/analysis/history/content.h"
+#include "src/analysis/history/levels.h"
+
+static void
+start_parts(SegHistory *history)
+{
+    seg_pacer_init(&history->pacer, history->config);
+    seg_flicker_init(&history->flicker, history->config);
+    seg_restarts_init(&history->restarts, history->config);
+    seg_clash_init(&history->clash, history->config->chip);
+}
+
 SegHistory *
 seg_history_new(const SegDecoderConfig *config, const SegBoard *board, const SegSourceInfo *info)
 {
@@ -10,40 +22,81 @@ seg_history_new(const SegDecoderConfig *config, const SegBoard *board, const Seg
     history->config = config;
     history->board = board;
     history->info = info;
-    seg_pacer_init(&history->pacer, config);
+    start_parts(history);
     return history;
 }
 
 void
 seg_history_free(SegHistory *history)
 {
+    if (history == NULL)
+        return;
+    seg_crosstalk_free(history->crosstalk);
     g_free(history);
 }
 
 void
 seg_history_restart(SegHistory *history, const SegState *state)
 {
-    seg_pacer_init(&history->pacer, history->config);
+    SegRam patterns;
+
+    start_parts(history);
     memset(&history->samples, 0, sizeof history->samples);
     seg_history_reading(history, state);
+    seg_state_patterns(history->config->chip, state, &patterns);
+    history->written = history->drawn = false;
+    history->first_drawn = history->config->judge_from;
+    for (uint32_t cell = 0; cell < patterns.size; cell++)
+        history->drawn |= patterns.cell[cell] != 0;
 }
 
 void
-seg_history_batch(SegHistory *history, const SegBatch *batch)
+seg_history_begin_batch(SegHistory *history, const SegBatch *batch)
 {
     if (batch->gap != SEG_GAP_NONE)
         seg_pacer_skip(&history->pacer, batch->count > 0 ? batch->edges[0].time : batch->until);
+    if (history->crosstalk != NULL)
+        seg_crosstalk_begin_batch(history->crosstalk, batch);
+}
+
+void
+seg_history_end_batch(SegHistory *history)
+{
+    if (history->crosstalk != NULL)
+        seg_crosstalk_end_batch(history->crosstalk);
 }
 
 void
 seg_history_event(SegHistory *history, const SegEvent *event)
 {
+    if (event->rule == SEG_RULE_GLITCH && history->crosstalk != NULL)
+        seg_crosstalk_glitch(history->crosstalk, event);
+}
+
+/* A display that its driver scans is lit and wiped by design, and has no start-up. */
+static bool
+follows_pictures(const SegHistory *history)
+{
+    return history->pacer.tick_ns > 0 && !history->pacer.scanned;
 }
 
 void
 seg_history_frame(SegHistory *history, const SegFrameReport *report, const SegUpdate *update)
 {
+    if (!history->written && (report->effect.did & SEG_DID_WRITE)) {
+        history->written = true;
+        history->first_write = update->start;
+    }
+    if (!history->drawn && seg_cells_first(&update->lit) >= 0) {
+        history->drawn = true;
+        history->first_drawn = update->start;
+    }
     seg_pacer_add(&history->pacer, update);
+    seg_clash_frame(&history->clash, report, update);
+    if (follows_pictures(history)) {
+        seg_flicker_frame(&history->flicker, report, update);
+        seg_restarts_frame(&history->restarts, report, update, history->pacer.rounds);
+    }
 }
 
 void
@@ -71,13 +124,43 @@ judge_refresh(const SegHistory *history, SegDecoder *decoder, const SegTotals *t
                       text);
 }
 
+/* A shift register's bits mean nothing until a board says how they are wired. */
+static void
+judge_data(const SegHistory *history, SegDecoder *decoder)
+{
+    const SegChip *chip = history->config->chip;
+    const bool forced = seg_state_forces_all_on(chip, seg_decoder_state(decoder));
+
+    if (!history->written ||
+        (!seg_chip_has_setting(chip, SEG_SET_DISPLAY) && seg_board_name(history->board) == NULL))
+        return;
+    if (history->drawn)
+        seg_content_judge(&history->samples, history->board, history->first_drawn, decoder);
+    else if (!seg_decoder_is_dark(decoder) && !forced)
+        seg_decoder_raise(decoder,
+                          &(SegEvent){SEG_RULE_BLANK, SEG_SEVERITY_NOTE, history->first_write,
+                                      history->first_write},
+                          "every byte that is written to RAM is blank");
+}
+
 void
 seg_history_judge(const SegHistory *history, SegDecoder *decoder)
 {
     SegTotals totals;
 
+    if (history->info != NULL && history->info->untimed)
+        seg_decoder_reword(decoder, SEG_RULE_NO_RATE,
+                           "a log of bytes has no times, so no timing was judged");
     if (history->config->chip->ram_cells == 0)
         return;
     seg_decoder_totals(decoder, &totals);
     judge_refresh(history, decoder, &totals);
+    seg_flicker_judge(&history->flicker, decoder);
+    seg_restarts_judge(&history->restarts, decoder);
+    seg_clash_judge(&history->clash, decoder);
+    judge_data(history, decoder);
+    if (history->info != NULL)
+        seg_levels_judge(history->info, decoder);
+    if (history->crosstalk != NULL)
+        seg_crosstalk_judge(history->crosstalk, history->info, decoder);
 }

@@ -1,7 +1,11 @@
 /* What shows only over time or in the data. Each part follows the frames, and is judged last. */
 #pragma once
 
+#include "src/analysis/history/clash.h"
+#include "src/analysis/history/crosstalk.h"
+#include "src/analysis/history/flicker.h"
 #include "src/analysis/history/pace.h"
+#include "src/analysis/history/restarts.h"
 #include "src/board/solver/guess.h"
 #include "src/capture/source.h"
 
@@ -10,7 +14,15 @@ typedef struct {
     const SegBoard *board;
     const SegSourceInfo *info; /* or NULL */
     SegPacer pacer;
-    SegSamples samples; /* of the settled readings */
+    SegFlicker flicker;
+    SegRestarts restarts;
+    SegClash clash;
+    SegCrosstalk *crosstalk; /* NULL unless the batches hold every channel */
+    SegSamples samples;      /* of the settled readings */
+    bool written;
+    SegTicks first_write;
+    bool drawn; /* RAM has held something other than blanks */
+    SegTicks first_drawn;
 } SegHistory;
 
 /* All three must outlast the history. */
@@ -20,8 +32,9 @@ void seg_history_free(SegHistory *history);
 /* Forgets all so far, and goes on from `state`. */
 void seg_history_restart(SegHistory *history, const SegState *state);
 
-/* A batch comes before its events and frames, and those before their readings. */
-void seg_history_batch(SegHistory *history, const SegBatch *batch);
+/* A batch's events and frames come between these two, and before their readings. */
+void seg_history_begin_batch(SegHistory *history, const SegBatch *batch);
+void seg_history_end_batch(SegHistory *history);
 void seg_history_event(SegHistory *history, const SegEvent *event);
 void seg_history_frame(SegHistory *history, const SegFrameReport *report, const SegUpdate *update);
 void seg_history_reading(SegHistory *history, const SegState *state);

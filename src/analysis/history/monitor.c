@@ -166,6 +166,8 @@ seg_monitor_new(const SegDecoderConfig *config, const SegMonitorOptions *options
     monitor->readings = seg_readings_new(config, monitor->options.every_state, on_reading, monitor);
     monitor->history =
         seg_history_new(monitor->config, monitor->options.board, monitor->options.info);
+    if (monitor->options.all_channels && monitor->options.info != NULL)
+        monitor->history->crosstalk = seg_crosstalk_new(monitor->config);
     if (monitor->options.diagnoses) {
         monitor->evidence = seg_evidence_new(config);
         monitor->evidence->history = monitor->history;
@@ -192,8 +194,9 @@ seg_monitor_push(SegMonitor *monitor, const SegBatch *batch)
 {
     SegTicks quiet_until = 0;
 
-    seg_history_batch(monitor->history, batch);
+    seg_history_begin_batch(monitor->history, batch);
     seg_decoder_push(monitor->decoder, batch);
+    seg_history_end_batch(monitor->history);
     /* A frame that has been open for longer than any takes is a hang, and refreshes nothing. */
     if (!seg_decoder_open_frame(monitor->decoder, &quiet_until) || batch->count == 0)
         quiet_until = batch->until;
@@ -219,6 +222,27 @@ seg_monitor_finish(SegMonitor *monitor, SegSession *session)
     seg_history_judge(monitor->history, monitor->decoder);
 }
 
+/* Few captures have glitches, so the first reading leaves the other channels out. */
+static void
+trace_glitches(SegMonitor *monitor, SegSession *session)
+{
+    const SegMonitorOptions options = {
+        .all_channels = true, .board = monitor->options.board, .info = monitor->options.info};
+    g_autoptr(GArray) findings = seg_decoder_findings(monitor->decoder);
+    SegBatch batch;
+
+    if (seg_findings_find(findings, SEG_RULE_GLITCH) == NULL ||
+        options.info->channel_count <= seg_line_count(monitor->config->chip) ||
+        !seg_session_rewind(session, NULL))
+        return;
+
+    g_autoptr(SegMonitor) again = seg_monitor_new(monitor->config, &options);
+    while (!seg_crosstalk_is_settled(again->history->crosstalk) &&
+           seg_session_read(session, &batch, NULL) == SEG_READ_BATCH)
+        seg_monitor_push(again, &batch);
+    seg_crosstalk_judge(again->history->crosstalk, options.info, monitor->decoder);
+}
+
 SegMonitor *
 seg_monitor_session(SegSession *session, const SegMonitorOptions *options, GError **error)
 {
@@ -228,14 +252,18 @@ seg_monitor_session(SegSession *session, const SegMonitorOptions *options, GErro
 
     own.board = seg_session_board(session);
     own.info = seg_session_info(session);
+    own.all_channels |= own.diagnoses && own.info->stream;
 
     g_autoptr(SegMonitor) monitor = seg_monitor_new(seg_session_config(session), &own);
-    seg_session_narrow(session);
+    if (!own.all_channels)
+        seg_session_narrow(session);
     while ((status = seg_session_read(session, &batch, error)) == SEG_READ_BATCH)
         seg_monitor_push(monitor, &batch);
     if (status == SEG_READ_FAILED)
         return NULL;
     seg_monitor_finish(monitor, session);
+    if (own.diagnoses && !own.all_channels)
+        trace_glitches(monitor, session);
     return g_steal_pointer(&monitor);
 }
 

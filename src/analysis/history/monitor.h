@@ -15,6 +15,7 @@ typedef struct {
     bool every_state;       /* readings are not settled: see seg_readings_new() */
     bool restates;          /* a reading comes again when the refresh stops or resumes */
     bool diagnoses;         /* gathers what seg_monitor_diagnose() needs */
+    bool all_channels;      /* the batches hold them, so that glitches can be traced to one */
     /* Both may be NULL, and must outlast the monitor. */
     const SegBoard *board;     /* NULL reads the chip's plain layout */
     const SegSourceInfo *info; /* names the other channels, and has the analog ones' volts */
@@ -34,7 +35,10 @@ void seg_monitor_push(SegMonitor *monitor, const SegBatch *batch);
  */
 void seg_monitor_finish(SegMonitor *monitor, SegSession *session);
 
-/* Reads an identified session to its end. `options` may be NULL; board and info are filled in. */
+/*
+ * Reads an identified session to its end. `options` may be NULL; board and info are filled in.
+ * For a diagnosis, a file with glitches is read again, for the channels that may cause them.
+ */
 SegMonitor *seg_monitor_session(SegSession *session, const SegMonitorOptions *options,
                                 GError **error);
 

@@ -1,6 +1,5 @@
-/* Runs the inquiries in order, from the wires up, and words the verdict. */
+/* Runs the inquiries in order, from the wires up. */
 #include <stdarg.h>
-#include <string.h>
 
 #include "src/analysis/why/inquiry.h"
 
@@ -93,8 +92,10 @@ inquire(SegInquiry *inquiry)
 {
     const SegFinding *silence = seg_inquiry_open(inquiry, SEG_RULE_NO_TRAFFIC);
 
-    if (seg_inquire_wires(inquiry))
+    seg_inquire_surroundings(inquiry);
+    if (inquiry->explained[SEG_RULE_NO_TRAFFIC] || seg_inquire_wires(inquiry))
         return;
+    seg_inquire_lapse(inquiry);
     seg_inquire_signals(inquiry);
     if (silence != NULL) {
         if (inquiry->causes->len == 0)
@@ -102,6 +103,7 @@ inquire(SegInquiry *inquiry)
                               "The lines move, but no frame is for the %s.", inquiry->chip->name);
         return;
     }
+    seg_inquire_course(inquiry);
     /* A display that is dark for sure comes before a flaw in what it would have shown. */
     const bool dark_first = inquiry->lit == 0 || inquiry->evidence->broken_on;
     const bool commands_lost =
@@ -122,89 +124,8 @@ inquire(SegInquiry *inquiry)
                           "Nobody acknowledges anything. That is right for a CH455: if it is one, "
                           "say so with --chip ch455. A BDP650A or TM1650 would answer, so that one "
                           "has no supply, is not connected, or has clock and data swapped.");
+    seg_inquire_data(inquiry);
     seg_inquire_layout(inquiry);
-}
-
-static void
-hint_at_keys(SegInquiry *inquiry)
-{
-    const SegEvidence *evidence = inquiry->evidence;
-    const SegFinding *over = seg_inquiry_open(inquiry, SEG_RULE_OVER_READ);
-
-    if (evidence->keys != 0)
-        g_string_append_printf(
-            inquiry->hints,
-            " At %s the chip sent key %s; if the firmware misses it, read the data line after the "
-            "rising clock edge.",
-            seg_inquiry_when(inquiry, evidence->keys_time).text,
-            seg_board_key_name(inquiry->board, (uint32_t)__builtin_ctzll(evidence->keys)).text);
-    if (over != NULL)
-        g_string_append_printf(inquiry->hints,
-                               " Note that %s, so the driver may expect another "
-                               "key layout.",
-                               over->message);
-}
-
-static char *
-verdict(SegInquiry *inquiry)
-{
-    const bool holed = seg_inquiry_count(inquiry, SEG_RULE_DAMAGED) +
-                           seg_inquiry_count(inquiry, SEG_RULE_LOST_EDGES) >
-                       0;
-    g_autofree char *text = seg_inquiry_reading(inquiry, inquiry->state);
-    GString *verdict =
-        g_string_new(holed ? "What is left of the capture shows no fault" : "The bus is fine");
-
-    if (*text == '\0')
-        g_string_append(verdict, ", but the driver leaves every digit blank.");
-    else if (strspn(text, "?") == strlen(text))
-        g_string_append(verdict, ", but the capture holds no display data.");
-    else
-        g_string_append_printf(verdict,
-                               "%s the display should read \"%s\"%s. If it does not, check its "
-                               "supply, the wiring from the chip to the display, and the board's "
-                               "layout.",
-                               inquiry->lit == 1 ? ", and" : ". If it is on,", text,
-                               seg_board_is_assumed(inquiry->board)
-                                   ? ", assuming plain wiring, which LCD glass seldom has"
-                                   : "");
-    if (inquiry->totals.lopsided && inquiry->chip->bus.ninth != SEG_NINTH_ACK)
-        g_string_append(
-            verdict,
-            " The clock's highs are much shorter than its lows. If the driver does not make them "
-            "so, its edges rise slowly, and the chip may see less of them than the analyzer.");
-    hint_at_keys(inquiry);
-    g_string_append(verdict, inquiry->hints->str);
-    return g_string_free(verdict, FALSE);
-}
-
-static char *
-capture_next(const SegInquiry *inquiry)
-{
-    GString *next = g_string_new(NULL);
-    double rate = 0;
-
-    for (uint32_t i = 0; i < inquiry->limits->len; i++)
-        rate = MAX(rate, g_array_index(inquiry->limits, SegLimitResult, i).settling_rate);
-    if (seg_inquiry_count(inquiry, SEG_RULE_DAMAGED) +
-            seg_inquiry_count(inquiry, SEG_RULE_LOST_EDGES) >
-        0)
-        g_string_append(next, " Part of the record is missing, and the fault may be there: capture "
-                              "again.");
-    if (inquiry->timebase->kind == SEG_TIMES_UNKNOWN)
-        g_string_append(next, " With no sample rate, timing was not judged: give --samplerate.");
-    if (rate > 0)
-        g_string_append_printf(next,
-                               " The sample rate is too low to judge every timing limit: "
-                               "capture at %s or more.",
-                               seg_label_rate(rate).text);
-    if (!inquiry->from_power_on &&
-        (inquiry->lit == SEG_UNKNOWN || seg_inquiry_count(inquiry, SEG_RULE_ASSUMED) > 0))
-        g_string_append(next, " The capture does not show the whole start-up: begin before "
-                              "power-on, and add --from-power-on.");
-    if (next->len > 0)
-        g_string_erase(next, 0, 1);
-    return g_string_free(next, next->len == 0);
 }
 
 static void
@@ -243,12 +164,21 @@ seg_diagnose(const SegEvidence *evidence, const SegDecoder *decoder, const SegBo
         return diagnosis;
     }
     seg_decoder_totals(decoder, &inquiry.totals);
-    inquiry.from_power_on = config->from_power_on || inquiry.totals.edges[SEG_ROLE_VDD] > 0;
+
+    SegState likely = evidence->fresh;
+    likely.ram = inquiry.state->ram;
+    inquiry.likely_state = inquiry.totals.startup != SEG_STARTUP_UNSEEN &&
+                                   inquiry.totals.edges[SEG_ROLE_VDD] == 0 &&
+                                   likely.units == inquiry.state->units
+                               ? &likely
+                               : inquiry.state;
+    if (evidence->history != NULL)
+        inquiry.pace = seg_pacer_pace(&evidence->history->pacer, inquiry.totals.end);
     inquire(&inquiry);
     if (inquiry.causes->len == 0)
-        diagnosis->verdict = verdict(&inquiry);
+        diagnosis->verdict = seg_inquiry_verdict(&inquiry);
     if (inquiry.totals.own_frames > 0)
-        diagnosis->capture_next = capture_next(&inquiry);
+        diagnosis->capture_next = seg_inquiry_next_capture(&inquiry);
     return diagnosis;
 }
 

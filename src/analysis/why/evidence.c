@@ -195,6 +195,7 @@ seg_evidence_frame(void *user, const SegFrameReport *report)
     const bool flawed = evidence->odd || evidence->too_fast || evidence->unanswered;
 
     follow_settings(evidence, report);
+    evidence->begins_cut |= frame->headless && frame->count > 0 && evidence->opening_count == 0;
     if (frame->count > 0 && !frame->headless && evidence->opening_count < SEG_EXHIBITS_MAX)
         keep(&evidence->opening[evidence->opening_count++], frame);
     if (!evidence->broken_on && frame->count < 3 && frame->ending != SEG_END_CUT &&

@@ -22,6 +22,7 @@ struct SegEvidence {
     SegState fresh;            /* the settings, had the capture begun at power-on */
     uint32_t settings_sent;
 
+    bool begins_cut; /* the first frame lacks its beginning */
     uint32_t opening_count;
     SegExhibit opening[SEG_EXHIBITS_MAX];
 

@@ -9,7 +9,8 @@ typedef struct {
     const SegTimebase *timebase;
     const SegBoard *board;
     const SegState *state;
-    bool from_power_on;
+    const SegState *likely_state; /* with power-on values, where the start-up is in the capture */
+    SegPace pace;
     int lit;
     SegTotals totals;
     GArray *findings;
@@ -35,6 +36,16 @@ void seg_cause_append(char **text, const char *format, ...) G_GNUC_PRINTF(2, 3);
 char *seg_inquiry_reading(const SegInquiry *inquiry, const SegState *state);
 SegLabel seg_inquiry_when(const SegInquiry *inquiry, SegTicks time);
 
+/* A relative that would take the opening frames without complaint, and show all of them. */
+const SegChip *seg_inquiry_relative(const SegInquiry *inquiry);
+
+/* What shows by itself, and makes the bus look faulty: voltages, a hang, another device. */
+void seg_inquire_surroundings(SegInquiry *inquiry);
+void seg_inquire_supply(SegInquiry *inquiry);
+void seg_inquire_lapse(SegInquiry *inquiry);
+/* A refresh that stops, restarts or flickers, and data that is no picture. */
+void seg_inquire_course(SegInquiry *inquiry);
+void seg_inquire_data(SegInquiry *inquiry);
 /* True if the wires are at fault in a way that makes everything else meaningless. */
 bool seg_inquire_wires(SegInquiry *inquiry);
 void seg_inquire_signals(SegInquiry *inquiry);
@@ -42,3 +53,7 @@ void seg_inquire_protocol(SegInquiry *inquiry);
 void seg_inquire_state(SegInquiry *inquiry);
 void seg_inquire_mode(SegInquiry *inquiry);
 void seg_inquire_layout(SegInquiry *inquiry);
+
+/* What to say when there is no cause, and how to take a capture that tells more, or NULL. */
+char *seg_inquiry_verdict(SegInquiry *inquiry);
+char *seg_inquiry_next_capture(const SegInquiry *inquiry);

@@ -1,7 +1,11 @@
 core_sources += files(
   'commands.c',
+  'course.c',
   'diagnosis.c',
   'evidence.c',
+  'layout.c',
   'signals.c',
+  'state.c',
   'unknown.c',
+  'verdict.c',
 )
