@@ -238,9 +238,14 @@ code_say(SegTarget *target, const char *line)
         return;
 
     g_autofree char *text = g_strconcat(line, "\r\n", NULL);
-    g_auto(GStrv) pieces = g_regex_split_simple("(?=[.,]|  )", text, G_REGEX_RAW, 0);
-    for (char **piece = pieces; *piece != NULL; piece++)
-        add(self, 3, "SAY(%uu)", seg_phrases_add(self->phrases, *piece));
+    for (const char *start = text, *end = text + 1; *start != '\0'; end++) {
+        if (strchr(".,", *end) == NULL && !g_str_has_prefix(end, "  "))
+            continue;
+
+        g_autofree char *piece = g_strndup(start, (gsize)(end - start));
+        add(self, 3, "SAY(%uu)", seg_phrases_add(self->phrases, piece));
+        start = end;
+    }
     end_line(self);
 }
 

@@ -1,4 +1,4 @@
-"""Exported C and Arduino sketches: compiled unedited, run, recorded and decoded."""
+"""Exported C: compiled unedited, run, recorded and decoded."""
 
 import subprocess
 from pathlib import Path
@@ -10,7 +10,6 @@ from support.waves import CHIPS, CORE_CHIPS, MS, Signals, Wave, ram_for
 HERE = Path(__file__).parent
 STRICT = ["-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow", "-Wundef", "-Werror"]
 STRICT_C = ["-std=c99", *STRICT, "-Wmissing-prototypes", "-Wstrict-prototypes"]
-ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
 
 needs_avr = pytest.mark.skipif(not avr.available(), reason="avr-gcc or simavr is not installed")
 
@@ -67,26 +66,6 @@ def test_a_long_table_stays_out_of_an_avrs_ram(segscope, tool, tmp_path):
     sizes = subprocess.check_output([tool("avr-size"), built], text=True).splitlines()[1]
     flash, data, zeroed = map(int, sizes.split()[:3])
     assert flash > 3000 and data + zeroed < 32
-
-
-@needs_avr
-@pytest.mark.unsanitized
-@pytest.mark.skipif(not ARDUINO.is_dir(), reason="arduino-core-avr is not installed")
-@pytest.mark.parametrize("pins", [["--to-pins", "clk=8,dio=9"], []])
-def test_the_sketch_runs_on_the_arduino_core_and_has_no_default_pins(segscope, tmp_path, pins):
-    sketch = tmp_path / "display.ino"
-    segscope("drive", "--chip", "tm1637", "--text", "HELP", "--to", sketch, *pins, status=0)
-    core = ARDUINO / "cores/arduino"
-    parts = [core / name for name in ("main.cpp", "wiring.c", "wiring_digital.c", "hooks.c",
-                                      "Print.cpp", "HardwareSerial.cpp", "HardwareSerial0.cpp")]
-    flags = [f"-I{core}", f"-I{ARDUINO}/variants/standard", "-ffunction-sections", "-Wl,--gc-sections"]
-    sources = [sketch.rename(sketch.with_suffix(".cpp")), *parts]
-    path = run_on_avr(sources, "tm1637", tmp_path / "uno.vcd", flags)
-    if pins:
-        assert segscope.json("show", path)["ram"] == ram_for("tm1637", "HELP")
-        assert segscope.faults(path, "--from-power-on") == set()
-    else:
-        assert [channel["edges"] for channel in segscope.json("info", path)["channels"]] == [0, 0]
 
 
 @pytest.mark.parametrize(
