@@ -56,6 +56,14 @@ seg_decoder_flag(SegDecoder *decoder, SegRule rule, SegTicks start, SegTicks end
     seg_decoder_raise(decoder, &event, NULL);
 }
 
+static double
+known_tick_ns(const SegDecoder *decoder)
+{
+    const SegTimebase *timebase = &decoder->config.timebase;
+
+    return timebase->kind == SEG_TIMES_UNKNOWN ? 0 : seg_tick_ns(timebase);
+}
+
 static void
 on_event(void *user, const SegEvent *event)
 {
@@ -138,6 +146,7 @@ on_frame(void *user, const SegFrame *sent)
         .flag = on_event,
         .user = decoder,
         .supply_volts = decoder->config.supply.volts,
+        .tick_ns = known_tick_ns(decoder),
     };
     seg_run_frame(&run);
     seg_audit_frame(decoder, &run);
@@ -470,7 +479,8 @@ seg_decoder_peek(const SegDecoder *decoder, SegState *state)
         return;
 
     const SegFrame frame = seg_framer_peek(&decoder->framer);
-    SegRun run = {decoder->config.chip, &frame, state, decoder->config.address};
+    SegRun run = {decoder->config.chip, &frame, state, decoder->config.address,
+                  .tick_ns = known_tick_ns(decoder)};
     seg_run_frame(&run);
 }
 

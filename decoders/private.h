@@ -3,6 +3,7 @@
 
 #include "decoders/bus/framer.h"
 #include "decoders/chips/family.h"
+#include "decoders/decoder.h"
 
 /* The occurrences of one rule. */
 typedef struct {

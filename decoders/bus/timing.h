@@ -1,7 +1,7 @@
 /* Bounded statistics for each timing limit, judged with the sample period in mind. */
 #pragma once
 
-#include "decoders/decoder.h"
+#include "decoders/config.h"
 
 #define SEG_DOUBTS_MAX 4
 #define SEG_HELD_MAX 56

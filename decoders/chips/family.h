@@ -16,6 +16,7 @@ typedef struct {
     void (*flag)(void *user, const SegEvent *event); /* may be NULL */
     void *user;
     double supply_volts; /* as measured; 0 where it is unknown */
+    double tick_ns;      /* 0 where the capture has no rate */
 } SegRun;
 
 /* A read that the chip is to answer. */

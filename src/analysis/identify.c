@@ -1,4 +1,5 @@
 /* Settles a session's chip, pins and board from what the user gave and what the traffic shows. */
+#include "src/analysis/history/levels.h"
 #include "src/analysis/session_private.h"
 
 static bool
@@ -238,6 +239,7 @@ seg_session_identify(SegSession *session, GError **error)
     session->config.has_judge_from = session->request.options.window.has_from;
     session->config.judge_from =
         seg_ns_to_ticks(&session->config.timebase, session->request.options.window.from_ns);
+    seg_levels_configure(&session->config, seg_session_info(session));
     session->board = seg_board_open(session->request.board, session->config.chip, error);
     session->identified = session->board != NULL;
     return session->identified;

@@ -159,7 +159,7 @@ print_expectations(const Check *check)
 static void
 print_text(const Check *check)
 {
-    const SegPace pace = seg_monitor_pace(check->monitor);
+    const SegCadence pace = seg_monitor_pace(check->monitor);
     g_autofree char *refresh = seg_pace_text(&pace);
 
     seg_print_heading(check->session);
@@ -194,7 +194,7 @@ static void
 print_json(const Check *check)
 {
     const SegDecoderConfig *config = check->config;
-    const SegPace pace = seg_monitor_pace(check->monitor);
+    const SegCadence pace = seg_monitor_pace(check->monitor);
     const bool paced = pace.period_ns > 0;
 
     seg_print_json(json_pack("{ss so sI so so so so so}", "chip", config->chip->id, "pins",

@@ -11,7 +11,7 @@ static void
 print_text(const SegSession *session, const SegMonitor *monitor)
 {
     const SegDecoder *decoder = seg_monitor_decoder(monitor);
-    const SegPace pace = seg_monitor_pace(monitor);
+    const SegCadence pace = seg_monitor_pace(monitor);
     g_autofree char *refresh = seg_pace_text(&pace);
     g_autoptr(SegDiagnosis) diagnosis = seg_monitor_diagnose(monitor);
     const SegDecoderConfig *config = seg_decoder_config(decoder);

@@ -111,7 +111,7 @@ static json_t *
 timing_notes(const Page *page)
 {
     const SegTimebase *timebase = &page->config->timebase;
-    const SegPace pace = seg_monitor_pace(page->parts->monitor);
+    const SegCadence pace = seg_monitor_pace(page->parts->monitor);
     g_autofree char *refresh = seg_pace_text(&pace);
     json_t *notes = json_array();
 

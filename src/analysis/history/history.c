@@ -108,7 +108,7 @@ seg_history_reading(SegHistory *history, const SegState *state)
 static void
 judge_refresh(const SegHistory *history, SegDecoder *decoder, const SegTotals *totals)
 {
-    const SegPace pace = seg_pacer_pace(&history->pacer, totals->end);
+    const SegCadence pace = seg_pacer_pace(&history->pacer, totals->end);
 
     if (totals->hung || !seg_pacer_has_stopped(&history->pacer, totals->end) ||
         (!history->pacer.scanned && seg_decoder_is_dark(decoder)))

@@ -294,7 +294,7 @@ seg_monitor_findings(const SegMonitor *monitor)
     return seg_decoder_findings(copy != NULL ? copy : monitor->decoder);
 }
 
-SegPace
+SegCadence
 seg_monitor_pace(const SegMonitor *monitor)
 {
     SegTotals totals;

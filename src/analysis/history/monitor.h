@@ -49,7 +49,7 @@ SegDecoder *seg_monitor_decoder(const SegMonitor *monitor);
 
 /* As seg_decoder_findings(), with those over time. */
 GArray *seg_monitor_findings(const SegMonitor *monitor);
-SegPace seg_monitor_pace(const SegMonitor *monitor);
+SegCadence seg_monitor_pace(const SegMonitor *monitor);
 /* Whether the display is known to be dark, or a start-up in the capture has not lit it. */
 bool seg_monitor_is_dark(const SegMonitor *monitor);
 /* Needs `diagnoses`. */

@@ -101,7 +101,7 @@ count_between(const SegPacer *pacer, int first, int last)
  * period is the longest kind of interval that is common, with the shorter ones added to it.
  */
 static void
-find_period(const SegPacer *pacer, SegPace *pace)
+find_period(const SegPacer *pacer, SegCadence *pace)
 {
     const uint64_t total = count_between(pacer, 0, SEG_PACE_BUCKETS - 1);
     int usual = SEG_PACE_BUCKETS - 1;
@@ -126,10 +126,10 @@ find_period(const SegPacer *pacer, SegPace *pace)
     pace->period_ns = sum_ns / (double)(plain ? on_beat : alike);
 }
 
-SegPace
+SegCadence
 seg_pacer_pace(const SegPacer *pacer, SegTicks now)
 {
-    SegPace pace = {.refreshes = pacer->rounds, .last_write = pacer->last_write};
+    SegCadence pace = {.refreshes = pacer->rounds, .last_write = pacer->last_write};
 
     find_period(pacer, &pace);
     pace.steady =
@@ -152,7 +152,7 @@ seg_pacer_is_quiet(const SegPacer *pacer, SegTicks now, SegTicks *since)
     if (pacer->rounds < STEADY_ROUNDS || ns_between(pacer, pacer->last_write, now) <= least_ns)
         return false;
 
-    const SegPace pace = seg_pacer_pace(pacer, now);
+    const SegCadence pace = seg_pacer_pace(pacer, now);
     const double patience_ns =
         MAX(least_ns, (pacer->scanned ? MISSED_SCANS : MISSED_ROUNDS) * pace.period_ns);
     if (!pace.steady || pace.silence_ns <= patience_ns)
@@ -172,7 +172,7 @@ seg_pacer_has_stopped(const SegPacer *pacer, SegTicks now)
 }
 
 char *
-seg_pace_text(const SegPace *pace)
+seg_pace_text(const SegCadence *pace)
 {
     const double rate = seg_pace_rate(pace);
 

@@ -13,17 +13,17 @@ typedef struct {
     SegTicks longest_gap_start;
     SegTicks last_write; /* its end */
     double silence_ns;   /* from there to the end of the record */
-} SegPace;
+} SegCadence;
 
 /* In Hz; 0 where it is not known. */
 static inline double
-seg_pace_rate(const SegPace *pace)
+seg_pace_rate(const SegCadence *pace)
 {
     return pace->period_ns > 0 ? 1e9 / pace->period_ns : 0;
 }
 
 /* "10 Hz, steady; longest gap 99.4 ms", or NULL where there is no period. */
-char *seg_pace_text(const SegPace *pace);
+char *seg_pace_text(const SegCadence *pace);
 
 #define SEG_PACE_BUCKETS 128
 
@@ -48,7 +48,7 @@ void seg_pacer_init(SegPacer *pacer, const SegDecoderConfig *config);
 void seg_pacer_add(SegPacer *pacer, const SegUpdate *update);
 /* What happened during a hole in the record is not known, so it is no gap. */
 void seg_pacer_skip(SegPacer *pacer, SegTicks until);
-SegPace seg_pacer_pace(const SegPacer *pacer, SegTicks now);
+SegCadence seg_pacer_pace(const SegPacer *pacer, SegTicks now);
 
 /* Whether a steady refresh has been missing too long by `now`, and if so from when on. */
 bool seg_pacer_is_quiet(const SegPacer *pacer, SegTicks now, SegTicks *since);

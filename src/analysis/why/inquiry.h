@@ -10,7 +10,7 @@ typedef struct {
     const SegBoard *board;
     const SegState *state;
     const SegState *likely_state; /* with power-on values, where the start-up is in the capture */
-    SegPace pace;
+    SegCadence pace;
     int lit;
     SegTotals totals;
     GArray *findings;

@@ -89,7 +89,7 @@ say_what_is_omitted(const SegInquiry *inquiry, GString *verdict)
 static void
 say_what_was_examined(const SegInquiry *inquiry, GString *verdict)
 {
-    const SegPace *pace = &inquiry->pace;
+    const SegCadence *pace = &inquiry->pace;
     const SegHistory *history = inquiry->evidence->history;
     const bool analog = history != NULL && history->info != NULL &&
                         history->info->channels[history->config->pins.channel[SEG_ROLE_CLK]].analog;
