@@ -25,6 +25,13 @@ def firmware(chip: str, pins: tuple[str, str], *flags: str, **options: Any) -> S
     return avr.record([source], dict(zip(pins, ("B0", "B1"))), flags=flags, **options)
 
 
+def from_power_on(record: Signals) -> Signals:
+    """The lines are low until the supply brings their pull-ups up, which shows the start-up."""
+    record.initial = dict.fromkeys(record.initial, 0)
+    record.changes = [(max(time, 0.8 * MS), name, level) for time, name, level in record.changes]
+    return record
+
+
 def oven_timer(cut_short: bool) -> Signals:
     """BCT72328: counts down and polls its keys."""
     wave = Wave("bct72328", clk_high=2000, clk_low=2000).set_up()
@@ -77,8 +84,9 @@ def samples() -> Iterator[tuple[str, Signals]]:
     yield "scale.sr", kitchen_scale()
     yield "bdp650a-healthy.sr", firmware("bdp650a", ("CLK", "DIO"), ack=True)
     yield "bdp650a-faulty.sr", firmware("bdp650a", ("CLK", "DIO"), ack=True, unplug_ns=22 * MS)
-    yield "bl1616-healthy.vcd", firmware("bl1616", ("SCL", "SDA"))
-    yield "bl1616-faulty.vcd", firmware("bl1616", ("SCL", "SDA"), "-DFORGET_DISPLAY_ON")
+    yield "bl1616-healthy.vcd", from_power_on(firmware("bl1616", ("SCL", "SDA")))
+    yield "bl1616-faulty.vcd", from_power_on(
+        firmware("bl1616", ("SCL", "SDA"), "-DFORGET_DISPLAY_ON"))
     yield "sdi1640-healthy.sr", firmware("sdi1640", ("SCLK", "DIN"))
     yield "sdi1640-faulty.sr", firmware("sdi1640", ("SCLK", "DIN"), "-DCLOCK_HIGH_US=0")
     yield "bct72328-healthy.sr", oven_timer(cut_short=False)

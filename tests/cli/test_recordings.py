@@ -43,13 +43,18 @@ def test_ram_and_frames(segscope, shared, entry):
 def test_causes(segscope, shared, entry):
     expected = {
         TOO_FAST: ["timing.clk-high"],
-        "ch453_iic_never_on.vcd": ["state.display-never-on"],
         "tm1628_saper2_oddorder.vcd": ["protocol.extra-bytes"],
         "tm1637_seeed_ackfight.vcd": ["protocol.ack-fight"],
         "tm1650_maxint_swapped.vcd": ["protocol.no-ack"],
     }
     causes = segscope.json("why", shared / "drivers" / entry["file"])["causes"]
     assert [cause["rule"] for cause in causes] == expected.get(entry["file"], [])
+
+
+def test_a_missing_display_on_needs_the_start_up(segscope, shared):
+    path = shared / "drivers/ch453_iic_never_on.vcd"
+    causes = segscope.json("why", path, "--from-power-on")["causes"]
+    assert causes[0]["rule"] == "state.display-never-on"
 
 
 def test_swapped_pins_as_the_chip_sees_them(segscope, shared):

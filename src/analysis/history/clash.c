@@ -36,7 +36,7 @@ has_ninth_clocks(const SegChip *chip, const SegFrame *frame)
 {
     const uint32_t bits = seg_frame_bit_count(frame);
 
-    if (bits < 18 || bits % 9 != 0 || frame->spare_bits == 0 || frame->glitches > 0)
+    if (bits < 18 || bits % 9 != 0 || frame->spare_bits == 0)
         return false;
     for (uint32_t ninth = 8; ninth + 1 < bits; ninth += 9) {
         if (wire_bit(chip, frame, ninth))
@@ -76,11 +76,14 @@ is_i2c_read(const SegClash *clash, const SegFrameReport *report)
 static bool
 is_proof(const SegClash *clash, const SegFrameReport *report)
 {
+    if (report->frame->glitches > 0)
+        return false;
     switch (clash->chip->bus.ninth) {
     case SEG_NINTH_NONE:
         return has_ninth_clocks(clash->chip, report->frame);
     case SEG_NINTH_HIGH:
-        return report->frame->bytes[0].ack == SEG_ACK_LOW;
+        return report->frame->count > 1 && report->frame->spare_bits == 0 &&
+               is_acknowledged(report->frame, report->frame->count - 1);
     default:
         return is_i2c_read(clash, report);
     }

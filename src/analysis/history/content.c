@@ -174,12 +174,14 @@ static bool
 is_ascii(const Survey *survey, const SegChip *chip)
 {
     const Trial trial = try_reader(survey, chip, read_ascii);
+    /* 30 and 36 are also one upright bar and two. */
+    const bool number = trial.numerals >= 3 || (trial.numerals == 2 && count_legible(survey) == 0);
     const bool word =
         trial.dotted == 0 && !chip->lcd &&
         (trial.smalls == 0 ? trial.capitals >= 3 : trial.capitals <= 1 && trial.smalls >= 4);
 
     return trial.read * 10 >= survey->count * 9 &&
-           (word || (trial.numerals >= 2 && trial.numerals * 2 >= survey->count));
+           (word || (number && trial.numerals * 2 >= survey->count));
 }
 
 static bool

@@ -50,7 +50,8 @@ rare_settings(const SegCycle *cycle, uint64_t rounds)
     uint32_t rare = cycle->near & SEG_BIT(RESET);
 
     for (uint32_t setting = 0; setting < SEG_SET_COUNT; setting++) {
-        if (2 * (uint64_t)cycle->sent[setting] <= rounds)
+        const bool apart = cycle->sent[setting] <= 2 && !(cycle->with_picture & SEG_BIT(setting));
+        if (apart || 2 * (uint64_t)cycle->sent[setting] <= rounds)
             rare |= cycle->near & SEG_BIT(setting);
     }
     return rare;
@@ -94,6 +95,17 @@ close_cycle(SegRestarts *restarts, SegTicks end)
         count_wipe(&restarts->replays, cycle, dark_ns);
 }
 
+static uint32_t
+sent_within(const SegRestarts *restarts, double ns, SegTicks time)
+{
+    uint32_t settings = 0;
+
+    for (uint32_t setting = 0; setting <= RESET; setting++)
+        settings |= (uint32_t)(ns_between(restarts, restarts->sent_at[setting], time) < ns)
+                    << setting;
+    return settings & restarts->ever_sent;
+}
+
 static void
 wipe(SegRestarts *restarts, const SegCells *lit_before, SegTicks time, uint64_t rounds)
 {
@@ -107,13 +119,9 @@ wipe(SegRestarts *restarts, const SegCells *lit_before, SegTicks time, uint64_t 
         .first_round = rounds - (rounds > 0),
         .lit_before = *lit_before,
     };
-    for (uint32_t setting = 0; setting <= RESET; setting++) {
-        if ((restarts->ever_sent & SEG_BIT(setting)) &&
-            ns_between(restarts, restarts->sent_at[setting], time) < BEFORE_NS) {
-            cycle->near |= SEG_BIT(setting);
-            cycle->last_near = time;
-        }
-    }
+    cycle->near = sent_within(restarts, BEFORE_NS, time);
+    if (cycle->near != 0)
+        cycle->last_near = time;
 }
 
 static uint32_t
@@ -132,10 +140,13 @@ note_settings(SegRestarts *restarts, uint32_t settings, SegTicks time)
     SegCycle *cycle = &restarts->cycle;
 
     restarts->ever_sent |= settings;
-    if (!cycle->relit || ns_between(restarts, cycle->relit_at, time) < AFTER_NS)
+    if (!cycle->relit) {
         cycle->near |= settings;
-    if (!cycle->relit)
         cycle->last_near = time;
+    } else if (ns_between(restarts, cycle->relit_at, time) < AFTER_NS) {
+        cycle->near |= settings;
+        cycle->with_picture |= settings;
+    }
     for (; settings != 0; settings &= settings - 1) {
         const int setting = __builtin_ctz(settings);
         restarts->sent_at[setting] = time;
@@ -164,6 +175,7 @@ follow_picture(SegRestarts *restarts, const SegState *state, const SegUpdate *up
         cycle->relit = true;
         cycle->relit_at = update->end;
         cycle->relit_round = rounds;
+        cycle->with_picture = sent_within(restarts, AFTER_NS, update->start);
     }
     if (showing && cycle->changing_round != rounds) {
         cycle->changing_round = rounds;

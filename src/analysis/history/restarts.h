@@ -9,9 +9,10 @@ typedef struct {
     SegTicks start;
     bool relit;
     SegTicks relit_at;
-    bool blanked;       /* the RAM was, and not only the switch */
-    uint32_t near;      /* settings sent around the wipe */
-    SegTicks last_near; /* the last of them while it was dark */
+    bool blanked;          /* the RAM was, and not only the switch */
+    uint32_t near;         /* settings sent around the wipe */
+    uint32_t with_picture; /* those among them that come with the first picture */
+    SegTicks last_near;    /* the last of them while it was dark */
     uint32_t sent[SEG_SET_COUNT + 1];
     uint64_t first_round;
     uint64_t relit_round;
