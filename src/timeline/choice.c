@@ -1,6 +1,6 @@
 #include "src/timeline/choice.h"
 
-#include "src/analysis/search.h"
+#include <string.h>
 
 bool
 seg_choice_check(const SegChoice *choice, GError **error)
@@ -26,19 +26,49 @@ seg_choice_check(const SegChoice *choice, GError **error)
     return true;
 }
 
-GArray *
-seg_store_find_displays(const SegStore *store, const SegSourceInfo *info, const atomic_bool *stop)
+bool
+seg_choice_same_bus(const SegChoice *a, const SegChoice *b)
 {
-    g_autofree SegSourceInfo *whole = g_memdup2(info, sizeof *info);
-    SegPlace place = seg_store_first(store);
-    SegEdge edges[SEG_STORE_BLOCK];
-    SegBatch batch;
+    return a->chip == b->chip && a->address == b->address &&
+           memcmp(a->pins.channel, b->pins.channel, sizeof a->pins.channel) == 0;
+}
 
-    whole->stream = false;
+/* A name still holds when a new capture has its channels in another order. */
+static bool
+can_go_by_name(const char *const *channels, int channel)
+{
+    const char *name = channels[channel];
 
-    g_autoptr(SegSearch) search =
-        seg_search_new(whole, &(SegClues){.pins = seg_pins_none()}, UINT32_MAX);
-    while (!*stop && seg_store_read(store, &place, seg_store_last(store), edges, &batch))
-        seg_search_feed(search, &batch);
-    return seg_search_finish(search);
+    for (int other = 0; other < channel; other++) {
+        if (g_ascii_strcasecmp(channels[other], name) == 0)
+            return false;
+    }
+    return *name != '\0' && strpbrk(name, ",=") == NULL && !g_ascii_isspace(*name) &&
+           !g_ascii_isspace(name[strlen(name) - 1]);
+}
+
+void
+seg_choice_to_request(const SegChoice *choice, const char *const *channels, SegRequest *request)
+{
+    g_autoptr(GString) pins = g_string_new(NULL);
+
+    for (SegRole role = 0; role < SEG_ROLE_COUNT; role++) {
+        const int8_t channel = choice->pins.channel[role];
+
+        if (channel == SEG_NO_CHANNEL)
+            continue;
+        g_string_append_printf(pins, "%s%s=", pins->len > 0 ? "," : "", seg_role_name(role));
+        if (can_go_by_name(channels, channel))
+            g_string_append(pins, channels[channel]);
+        else
+            g_string_append_printf(pins, "%d", channel);
+    }
+    /* A chip that came from a file is known by that file's name alone. */
+    if (seg_chip_find(choice->chip->id, NULL) == choice->chip)
+        request->chip = choice->chip->id;
+    request->pins = g_intern_string(pins->str);
+    request->address = choice->chip->address != 0 ? choice->address : 0;
+    request->display = 0;
+    request->board = choice->board;
+    request->from_power_on = choice->from_power_on;
 }

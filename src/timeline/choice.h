@@ -1,21 +1,22 @@
-/* The ways to decode a store: what the user picks, and what there is to pick from. */
+/* A way to decode a capture, as the user picks it. */
 #pragma once
 
-#include <stdatomic.h>
-
 #include "src/analysis/session.h"
-#include "src/timeline/store.h"
 
 typedef struct {
     const SegChip *chip;
     SegPins pins;
     uint8_t address;
-    const char *board; /* a name or a file; NULL for the plain layout */
+    const char *board; /* a name or a file, which must last; NULL for the plain layout */
     bool from_power_on;
 } SegChoice;
 
 bool seg_choice_check(const SegChoice *choice, GError **error);
+bool seg_choice_same_bus(const SegChoice *a, const SegChoice *b);
 
-/* A GArray of SegCandidate for every display in the store. It gives up once `*stop` is set. */
-GArray *seg_store_find_displays(const SegStore *store, const SegSourceInfo *info,
-                                const atomic_bool *stop);
+/*
+ * Makes `request` ask for this choice, as --chip, --pins and --board would. `channels` are the
+ * source's names, and end with NULL. The strings that it sets last for ever.
+ */
+void seg_choice_to_request(const SegChoice *choice, const char *const *channels,
+                           SegRequest *request);

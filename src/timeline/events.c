@@ -1,4 +1,5 @@
 /* Looks up findings by time, and gathers what the waveform draws. */
+#include "src/timeline/index.h"
 #include "src/timeline/sections.h"
 
 /* More sections than this on screen leave far less than a column for each frame. */
@@ -7,6 +8,7 @@
 
 typedef struct {
     SegTicks time;
+    SegTicks earliest;
     bool forward;
     SegSeverity least;
     bool found;
@@ -22,7 +24,8 @@ is_beyond(const Hunt *hunt, SegTicks time, SegTicks mark)
 static void
 consider(Hunt *hunt, const SegOccurrence *occurrence)
 {
-    if (occurrence->event.severity < hunt->least || !is_beyond(hunt, occurrence->at, hunt->time))
+    if (occurrence->event.severity < hunt->least || occurrence->at < hunt->earliest ||
+        !is_beyond(hunt, occurrence->at, hunt->time))
         return;
     if (!hunt->found || is_beyond(hunt, hunt->best.at, occurrence->at) ||
         (hunt->best.at == occurrence->at && occurrence->event.severity > hunt->best.event.severity))
@@ -88,7 +91,8 @@ seg_index_find_finding(SegIndex *index, SegTicks time, int direction, SegOccurre
 {
     const GArray *findings = seg_index_findings(index);
     const size_t count = index->sections->len;
-    Hunt hunt = {.time = time, .forward = direction > 0};
+    Hunt hunt = {
+        .time = time, .earliest = seg_store_extent(index->store).start, .forward = direction > 0};
 
     if (findings->len == 0)
         return false;

@@ -1,5 +1,8 @@
 /* Looks up frames and states. */
+#include "src/timeline/index.h"
 #include "src/timeline/sections.h"
+
+#define FRAMES_PER_SIFT 64
 
 /* The last section whose key is at most `value`, or else the first. */
 static size_t
@@ -33,7 +36,7 @@ seg_index_section_of_time(const SegIndex *index, SegTicks time)
 uint64_t
 seg_index_first_frame(const SegIndex *index)
 {
-    return seg_index_section(index, 0)->first_frame;
+    return MAX(seg_index_section(index, 0)->first_frame, index->hidden_frames);
 }
 
 uint64_t
@@ -63,8 +66,8 @@ seg_index_frame(SegIndex *index, uint64_t number)
 }
 
 /* A frame is kept in the section where it ends, which can be after the one that holds `time`. */
-const SegIndexedFrame *
-seg_index_frame_at(SegIndex *index, SegTicks time)
+static const SegIndexedFrame *
+last_begun(SegIndex *index, SegTicks time)
 {
     const size_t next = seg_index_section_of_time(index, time) + 1;
 
@@ -82,6 +85,14 @@ seg_index_frame_at(SegIndex *index, SegTicks time)
     return NULL;
 }
 
+const SegIndexedFrame *
+seg_index_frame_at(SegIndex *index, SegTicks time)
+{
+    const SegIndexedFrame *frame = last_begun(index, time);
+
+    return frame != NULL && has_frame(index, frame->number) ? frame : NULL;
+}
+
 bool
 seg_index_frame_is(const SegIndex *index, uint64_t number, SegFrameTrait trait)
 {
@@ -89,12 +100,13 @@ seg_index_frame_is(const SegIndex *index, uint64_t number, SegFrameTrait trait)
         return false;
 
     const SegSection *section = seg_index_section(index, seg_index_section_of_frame(index, number));
-    return (section->traits->data[number - section->first_frame] & trait) != 0;
+    return (section->traits->data[number - section->first_frame] & trait) == trait;
 }
 
 bool
 seg_index_find_frame(const SegIndex *index, int64_t *number, int direction, SegFrameTrait trait)
 {
+    const int step = direction > 0 ? 1 : -1;
     int64_t at = direction > 0 ? MAX(*number + 1, (int64_t)seg_index_first_frame(index))
                                : MIN(*number, (int64_t)seg_index_frame_end(index)) - 1;
 
@@ -104,16 +116,79 @@ seg_index_find_frame(const SegIndex *index, int64_t *number, int direction, SegF
         const int64_t first = (int64_t)section->first_frame;
         const int64_t end = first + section->traits->len;
 
-        if ((section->any_traits & trait) == 0)
+        if ((section->any_traits & trait) != trait)
             at = direction > 0 ? end : first - 1;
-        for (; at >= first && at<end; at += direction> 0 ? 1 : -1) {
-            if ((section->traits->data[at - first] & trait) != 0) {
+        for (; at >= MAX(first, (int64_t)index->hidden_frames) && at < end; at += step) {
+            if ((section->traits->data[at - first] & trait) == trait) {
                 *number = at;
                 return true;
             }
         }
     }
     return false;
+}
+
+static SegSection *
+nearest_unsifted(const SegIndex *index, size_t home)
+{
+    for (size_t away = 0; away < index->sections->len; away++) {
+        const size_t both[] = {home + away, home - away};
+
+        for (size_t i = 0; i < G_N_ELEMENTS(both); i++) {
+            SegSection *section =
+                both[i] < index->sections->len ? seg_index_section(index, both[i]) : NULL;
+            if (section != NULL && section->sifted < section->traits->len)
+                return section;
+        }
+    }
+    return NULL;
+}
+
+bool
+seg_index_sift(SegIndex *index, uint64_t near, SegSieve passes, void *user)
+{
+    SegSection *section = nearest_unsifted(index, seg_index_section_of_frame(index, near));
+
+    if (section == NULL)
+        return false;
+
+    const uint32_t end = MIN(section->sifted + FRAMES_PER_SIFT, section->traits->len);
+    for (; section->sifted < end; section->sifted++) {
+        const SegIndexedFrame *frame =
+            seg_index_frame(index, section->first_frame + section->sifted);
+        if (frame == NULL || !passes(user, frame))
+            continue;
+        section->traits->data[section->sifted] |= SEG_FRAME_SIFTED;
+        section->any_traits |= SEG_FRAME_SIFTED;
+        section->passed++;
+    }
+    return true;
+}
+
+void
+seg_index_unsift(SegIndex *index)
+{
+    for (size_t at = 0; at < index->sections->len; at++) {
+        SegSection *section = seg_index_section(index, at);
+
+        for (uint32_t i = 0; section->passed > 0 && i < section->sifted; i++)
+            section->traits->data[i] &= (uint8_t)~SEG_FRAME_SIFTED;
+        section->any_traits &= (uint8_t)~SEG_FRAME_SIFTED;
+        section->sifted = section->passed = 0;
+    }
+}
+
+SegSifting
+seg_index_sifting(const SegIndex *index)
+{
+    SegSifting sifting = {0};
+
+    for (size_t at = 0; at < index->sections->len; at++) {
+        sifting.unseen +=
+            seg_index_section(index, at)->traits->len - seg_index_section(index, at)->sifted;
+        sifting.passed += seg_index_section(index, at)->passed;
+    }
+    return sifting;
 }
 
 bool
@@ -129,7 +204,7 @@ seg_index_find_write(SegIndex *index, uint64_t *number, uint32_t cell)
             const SegIndexedFrame *frame = &g_array_index(frames, SegIndexedFrame, i);
             if (frame->number <= *number && seg_effect_wrote(&frame->effect, cell)) {
                 *number = frame->number;
-                return true;
+                return has_frame(index, frame->number);
             }
         }
     }
@@ -147,7 +222,7 @@ seg_index_state_at(SegIndex *index, SegTicks time, SegState *state)
     }
 
     SegSection *section = seg_index_section(index, seg_index_section_of_time(index, time));
-    const SegIndexedFrame *frame = seg_index_frame_at(index, time);
+    const SegIndexedFrame *frame = last_begun(index, time);
     const GArray *changes = seg_index_stretch(index, section)->changes;
     const bool here = frame != NULL && frame->number >= section->first_frame;
 

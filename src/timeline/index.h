@@ -6,13 +6,23 @@
  */
 #pragma once
 
-#include "src/analysis/diagnosis.h"
+#include "src/analysis/diff/profile.h"
+#include "src/analysis/history/monitor.h"
+#include "src/board/solver/guess.h"
+#include "src/timeline/records.h"
 #include "src/timeline/store.h"
 
 typedef struct SegIndex SegIndex;
 
-/* The store must outlive the index. */
-SegIndex *seg_index_new(const SegStore *store, const SegDecoderConfig *config);
+typedef struct {
+    const SegBoard *board;     /* or NULL */
+    const SegSourceInfo *info; /* likewise */
+    bool compared;             /* also gathers what a comparison with another capture needs */
+} SegIndexOptions;
+
+/* The store, and what the options point to, must outlive the index. */
+SegIndex *seg_index_new(const SegStore *store, const SegDecoderConfig *config,
+                        const SegIndexOptions *options);
 void seg_index_free(SegIndex *index);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegIndex, seg_index_free)
 
@@ -30,33 +40,17 @@ SegPlace seg_index_forget(SegIndex *index, uint64_t edge);
 void seg_index_trim(SegIndex *index);
 
 const SegDecoder *seg_index_decoder(const SegIndex *index);
-const SegEvidence *seg_index_evidence(const SegIndex *index);
+const SegMonitor *seg_index_monitor(const SegIndex *index);
+const SegSamples *seg_index_samples(const SegIndex *index); /* of the settled readings */
+/* NULL unless it is compared, finished and whole. The keys, of uint64_t, are from the first frame.
+ */
+const SegProfile *seg_index_profile(const SegIndex *index);
+GArray *seg_index_keys(const SegIndex *index);
 const GArray *seg_index_findings(SegIndex *index); /* of SegFinding */
 const GArray *seg_index_limits(SegIndex *index);   /* of SegLimitResult */
 
 /* ---- Frames. They are numbered from 0, and keep their numbers when older ones are dropped. ----
  */
-
-typedef struct {
-    SegEvent event;
-    SegTicks at; /* where to look: its start, but inside the frame that it belongs to */
-} SegOccurrence;
-
-typedef struct {
-    uint64_t number;
-    SegFrame frame;
-    const SegState *before;
-    const SegState *after;
-    SegEffect effect;
-    bool has_fault;
-    SegEvent fault; /* its gravest error or warning */
-} SegIndexedFrame;
-
-typedef enum {
-    SEG_FRAME_ANY = 1 << 0,
-    SEG_FRAME_NOVEL = 1 << 1,  /* not an identical refresh */
-    SEG_FRAME_CHANGE = 1 << 2, /* settles a new reading, or shows a key going down or up */
-} SegFrameTrait;
 
 uint64_t seg_index_first_frame(const SegIndex *index);
 uint64_t seg_index_frame_end(const SegIndex *index); /* one past the last */
@@ -66,9 +60,24 @@ const SegIndexedFrame *seg_index_frame(SegIndex *index, uint64_t number);
 const SegIndexedFrame *seg_index_frame_at(SegIndex *index, SegTicks time); /* the last begun */
 
 bool seg_index_frame_is(const SegIndex *index, uint64_t number, SegFrameTrait trait);
-/* Moves `*number` to the nearest frame beyond it that has the trait. It may start at -1. */
+/* Moves `*number` to the nearest frame beyond it that has all the traits. It may start at -1. */
 bool seg_index_find_frame(const SegIndex *index, int64_t *number, int direction,
                           SegFrameTrait trait);
+/*
+ * Filtering. Gives SEG_FRAME_SIFTED to those that `passes` of a few more frames, the ones around
+ * frame `near` first. False once it has seen them all.
+ */
+typedef bool (*SegSieve)(void *user, const SegIndexedFrame *frame);
+bool seg_index_sift(SegIndex *index, uint64_t near, SegSieve passes, void *user);
+void seg_index_unsift(SegIndex *index);
+
+typedef struct {
+    uint64_t unseen;
+    uint64_t passed;
+} SegSifting;
+
+SegSifting seg_index_sifting(const SegIndex *index);
+
 /* Moves `*number` to the last frame up to it that wrote the cell. */
 bool seg_index_find_write(SegIndex *index, uint64_t *number, uint32_t cell);
 

@@ -1,12 +1,18 @@
 core_sources += files(
   'choice.c',
   'events.c',
+  'export.c',
+  'file_watch.c',
   'frames.c',
   'index.c',
+  'load.c',
+  'query.c',
   'repeats.c',
+  'rows.c',
   'search.c',
   'store.c',
   'stretch.c',
   'survey.c',
+  'thinning.c',
   'timeline.c',
 )

@@ -1,7 +1,7 @@
 /* How the store is laid out: edges packed in blocks, blocks in pages, and a summary of each. */
 #pragma once
 
-#include "src/timeline/store.h"
+#include "src/timeline/thinning.h"
 
 #define SEG_PAGE_BLOCKS 32
 #define SEG_PAGE_EDGES ((uint64_t)SEG_PAGE_BLOCKS * SEG_STORE_BLOCK)
@@ -40,7 +40,9 @@ struct SegStore {
     uint64_t levels;
     bool starting; /* the next edge gives the starting levels, and is no change */
     SegExtent extent;
+    SegTicks shown_from;
     uint64_t changes[SEG_CHANNEL_MAX];
+    SegThinning thinning;
 };
 
 static inline uint32_t

@@ -1,11 +1,16 @@
 /* The inside of the index: sections between checkpoints, and their decoded stretches. */
 #pragma once
 
-#include "src/analysis/readings.h"
-#include "src/timeline/index.h"
+#include "src/analysis/diff/profile.h"
+#include "src/analysis/history/monitor.h"
+#include "src/board/solver/guess.h"
+#include "src/timeline/records.h"
 #include "src/timeline/repeats.h"
+#include "src/timeline/store.h"
 
 #define SEG_SECTION_EDGES 12288
+
+typedef struct SegIndex SegIndex;
 
 typedef struct {
     SegTicks time;
@@ -33,7 +38,11 @@ typedef struct {
     GByteArray *traits; /* of each frame that ends here */
     uint8_t any_traits;
     SegTicks first_frame_start;
-    SegEffect writes; /* of all its frames together */
+    uint32_t sifted; /* how many of its frames the filter has seen, and let through */
+    uint32_t passed;
+    GArray *carried;    /* of SegOccurrence: what the frame that is open at its start had raised */
+    SegTicks handed_on; /* the start of the frame that is open at its end, or INT64_MAX */
+    SegEffect writes;   /* of all its frames together */
 
     int gravest;          /* the highest severity of its events, or -1 */
     SegTicks event_start; /* the span that they cover */
@@ -48,13 +57,18 @@ typedef struct {
 
 struct SegIndex {
     const SegStore *store;
-    SegDecoder *decoder;
-    SegEvidence *evidence;
+    SegMonitor *monitor;
+    const SegDecoder *decoder; /* the monitor's */
+    SegSamples samples;
     SegRepeats repeats;
-    SegReadings *readings;
     GArray *unsettled; /* the frames that changed something and may yet turn out to end a refresh */
-    GPtrArray *sections; /* never empty; the last one is still growing */
-    GPtrArray *decoded;  /* the sections that have a stretch */
+    GPtrArray *sections;    /* never empty; the last one is still growing */
+    GPtrArray *decoded;     /* the sections that have a stretch */
+    GArray *unclaimed;      /* of SegOccurrence: the latest events since the last frame */
+    uint64_t hidden_frames; /* those that begin before the store's extent */
+    SegProfiler *profiler;  /* these three are NULL unless it is compared */
+    SegProfile *profile;
+    GArray *keys;
     uint64_t round;
     bool outdated;
     GArray *findings; /* both NULL until asked for */

@@ -1,3 +1,5 @@
+#include "src/timeline/store.h"
+
 #include <string.h>
 
 #include "src/timeline/pages.h"
@@ -70,6 +72,7 @@ seg_store_new(void)
     g_array_set_clear_func(store->gaps, clear_gap);
     store->starting = true;
     store->extent.empty = true;
+    store->shown_from = INT64_MIN;
     return store;
 }
 
@@ -80,7 +83,42 @@ seg_store_free(SegStore *store)
         return;
     g_ptr_array_unref(store->pages);
     g_array_unref(store->gaps);
+    seg_thinning_clear(&store->thinning);
     g_free(store);
+}
+
+void
+seg_store_ration(SegStore *store, uint64_t bus, uint64_t edges)
+{
+    SegThinning *thinning = &store->thinning;
+
+    thinning->rationed = ~bus;
+    thinning->ration = edges;
+    thinning->spent = 0;
+}
+
+uint64_t
+seg_store_thinned(const SegStore *store)
+{
+    return store->thinning.thinned;
+}
+
+SegTicks
+seg_store_thinned_since(const SegStore *store, uint32_t channel)
+{
+    return store->thinning.channels[channel].since;
+}
+
+void
+seg_store_hide_before(SegStore *store, SegTicks time)
+{
+    store->shown_from = time;
+}
+
+SegTicks
+seg_store_hidden_before(const SegStore *store)
+{
+    return store->shown_from;
 }
 
 /* The page being filled has room for the worst case. A full one swaps that for an exact fit. */
@@ -168,10 +206,13 @@ seg_store_append(SegStore *store, const SegBatch *batch)
         store->starting = true;
     }
     for (size_t i = 0; i < batch->count; i++) {
+        SegEdge edge = batch->edges[i];
+
+        edge.levels = seg_thinning_pass(&store->thinning, &edge, store->levels);
         if (store->starting)
-            resume(store, &batch->edges[i]);
-        else if (batch->edges[i].levels != store->levels)
-            append_edge(store, &batch->edges[i]);
+            resume(store, &edge);
+        else if (edge.levels != store->levels)
+            append_edge(store, &edge);
     }
     if (batch->count > 0)
         store->extent.end = MAX(store->extent.end, batch->edges[batch->count - 1].time);
@@ -196,6 +237,7 @@ void
 seg_store_forget(SegStore *store, SegPlace place)
 {
     while (store->pages->len > 1 && store->first.edges + SEG_PAGE_EDGES <= place.edges) {
+        seg_thinning_refund(&store->thinning, 1.0 / store->pages->len);
         g_ptr_array_remove_index(store->pages, 0);
         store->first.edges += SEG_PAGE_EDGES;
         store->extent.start = ((const SegPage *)store->pages->pdata[0])->all.first;
@@ -213,13 +255,16 @@ seg_store_forget(SegStore *store, SegPlace place)
 SegExtent
 seg_store_extent(const SegStore *store)
 {
-    return store->extent;
+    SegExtent extent = store->extent;
+
+    extent.start = CLAMP(store->shown_from, extent.start, extent.end);
+    return extent;
 }
 
 uint64_t
 seg_store_changes(const SegStore *store, uint32_t channel)
 {
-    return store->changes[channel];
+    return store->changes[channel] + store->thinning.channels[channel].dropped;
 }
 
 size_t

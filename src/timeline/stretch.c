@@ -3,11 +3,10 @@
 
 #include "src/timeline/sections.h"
 
-#define SPARE_STRETCHES 4
-
 typedef struct {
     SegStretch *stretch;
     uint64_t first_frame;
+    const GArray *carried;
     guint claimed; /* events up to here came before the previous frame */
     const SegState *state;
 } Collector;
@@ -52,22 +51,70 @@ keep_state(Collector *collector, const SegState *state)
 }
 
 static void
+attach(SegIndexedFrame *frame, const SegOccurrence *occurrence)
+{
+    if (frame->events == NULL)
+        frame->events = g_array_new(FALSE, FALSE, sizeof(SegOccurrence));
+    g_array_append_vals(frame->events, occurrence, 1);
+}
+
+static SegIndexedFrame *
+last_frame(const SegStretch *stretch)
+{
+    const GArray *frames = stretch->frames;
+
+    return frames->len > 0 ? &g_array_index(frames, SegIndexedFrame, frames->len - 1) : NULL;
+}
+
+static void
+claim(SegIndexedFrame *frame, SegOccurrence *occurrence)
+{
+    occurrence->at = MAX(occurrence->event.start, frame->frame.start);
+    attach(frame, occurrence);
+    if (occurrence->event.severity > frame->fault.severity) {
+        frame->fault = occurrence->event;
+        frame->has_fault = true;
+    }
+}
+
+/* What happens on an idle bus is no fault of a frame, but is found with the one before it. */
+static void
 claim_events(Collector *collector, SegIndexedFrame *frame)
 {
     GArray *events = collector->stretch->events;
+    SegIndexedFrame *previous = last_frame(collector->stretch);
 
+    for (guint i = 0; previous == NULL && i < collector->carried->len; i++) {
+        SegOccurrence occurrence = g_array_index(collector->carried, SegOccurrence, i);
+        if (occurrence.event.end >= frame->frame.start)
+            claim(frame, &occurrence);
+    }
     for (; collector->claimed < events->len; collector->claimed++) {
         SegOccurrence *occurrence = &g_array_index(events, SegOccurrence, collector->claimed);
-        const SegEvent *event = &occurrence->event;
 
-        if (event->end < frame->frame.start)
-            continue;
-        occurrence->at = MAX(event->start, frame->frame.start);
-        if (event->severity > frame->fault.severity) {
-            frame->fault = *event;
-            frame->has_fault = true;
-        }
+        if (occurrence->event.end >= frame->frame.start)
+            claim(frame, occurrence);
+        else
+            attach(previous != NULL ? previous : frame, occurrence);
     }
+}
+
+static void
+attach_the_rest(const Collector *collector, SegTicks next_frame)
+{
+    const GArray *events = collector->stretch->events;
+    SegIndexedFrame *last = last_frame(collector->stretch);
+
+    for (guint i = collector->claimed; last != NULL && i < events->len; i++) {
+        if (g_array_index(events, SegOccurrence, i).event.end < next_frame)
+            attach(last, &g_array_index(events, SegOccurrence, i));
+    }
+}
+
+static void
+clear_frame(gpointer frame)
+{
+    g_clear_pointer(&((SegIndexedFrame *)frame)->events, g_array_unref);
 }
 
 static void
@@ -109,7 +156,8 @@ stretch_of(SegIndex *index, SegSection *section)
 {
     if (section->stretch == NULL) {
         SegStretch *stretch = g_new(SegStretch, 1);
-        Collector collector = {.stretch = stretch, .first_frame = section->first_frame};
+        Collector collector = {
+            .stretch = stretch, .first_frame = section->first_frame, .carried = section->carried};
 
         *stretch = (SegStretch){
             .frames =
@@ -121,6 +169,8 @@ stretch_of(SegIndex *index, SegSection *section)
         replay(index, section,
                &(SegSink){
                    .frame = on_frame, .event = on_event, .state = on_state, .user = &collector});
+        attach_the_rest(&collector, section->handed_on);
+        g_array_set_clear_func(stretch->frames, clear_frame);
         section->stretch = stretch;
         g_ptr_array_add(index->decoded, section);
     }
@@ -166,17 +216,4 @@ seg_index_drop_stretch(SegIndex *index, SegSection *section)
     g_clear_pointer(&stretch->marks, g_array_unref);
     g_ptr_array_unref(stretch->owned);
     g_free(stretch);
-}
-
-void
-seg_index_trim(SegIndex *index)
-{
-    for (guint i = 0; i < index->decoded->len && index->decoded->len > SPARE_STRETCHES;) {
-        SegSection *section = index->decoded->pdata[i];
-        if (section->used != index->round)
-            seg_index_drop_stretch(index, section);
-        else
-            i++;
-    }
-    index->round++;
 }

@@ -1,5 +1,6 @@
 /* Questions about a span of time. Only the blocks at its ends are ever unpacked. */
 #include "src/timeline/pages.h"
+#include "src/timeline/store.h"
 
 /* The first page that ends at or after `time`, or the number of pages. */
 static guint
@@ -91,14 +92,14 @@ static void
 mark_recorded(const SegStore *store, const SegTicks *bounds, uint32_t count, SegColumn *spans)
 {
     const SegStoredGap *gaps = (const SegStoredGap *)store->gaps->data;
+    const SegExtent extent = seg_store_extent(store);
     guint gap = 0;
 
     for (uint32_t i = 0; i < count; i++) {
         while (gap < store->gaps->len && gaps[gap].end < bounds[i + 1])
             gap++;
         const bool in_hole = gap < store->gaps->len && gaps[gap].start < bounds[i];
-        spans[i].recorded =
-            !in_hole && bounds[i + 1] > store->extent.start && bounds[i] <= store->extent.end;
+        spans[i].recorded = !in_hole && bounds[i + 1] > extent.start && bounds[i] <= extent.end;
     }
 }
 
@@ -117,6 +118,7 @@ seg_store_survey(const SegStore *store, const SegTicks *bounds, uint32_t count, 
     for (; page < store->pages->len && survey.span < count; page++)
         absorb_page(&survey, store->pages->pdata[page]);
     close_spans_before(&survey, INT64_MAX);
+    seg_thinning_survey(&store->thinning, bounds, count, spans);
     mark_recorded(store, bounds, count, spans);
 }
 
@@ -167,7 +169,7 @@ seg_store_find_edge(const SegStore *store, SegTicks time, int direction, uint64_
         for (uint32_t n = 0; n < blocks; n++) {
             const uint32_t block = hunt.forward ? n : blocks - 1 - n;
             if (may_hold(&page->blocks[block], &hunt) && find_in_block(page, block, &hunt, found))
-                return true;
+                return *found >= store->shown_from;
         }
     }
     return false;

@@ -1,28 +1,39 @@
 #include "src/timeline/timeline.h"
 
 #include <pthread.h>
-#include <string.h>
+#include <stdatomic.h>
 
 /* The lock is given up after this many, so that a key never waits for a large batch. */
 #define EDGES_PER_LOCK 32768
+/* About 16 MB, or several minutes of a display that is refreshed without a pause. */
+#define HISTORY_EDGES 4000000
+/* What the other channels may take, and all of a file's while none is known to be the bus. */
+#define OFF_BUS_EDGES 1000000
+#define UNKNOWN_BUS_EDGES 4000000
+#define LIKE_WAIT_US 2000
 
 struct SegTimeline {
     SegSession *session;
-    uint64_t history;
+    SegRequest request;
+    SegTimeline *like;
+    bool compared;
     GThread *thread;
     atomic_bool quitting;
+    atomic_bool identified;
 
     /* POSIX locks, because ThreadSanitizer cannot see GLib's. */
     pthread_mutex_t turnstile; /* whoever waits for the lock holds this, and so gets it next */
     pthread_mutex_t mutex;
     pthread_cond_t changed;
     SegContents contents;
+    SegSourceInfo info; /* a copy that holds still under the lock */
     SegBoard *board;
-    char *board_name;
-    GArray *displays; /* what the last survey found */
+    SegRequest survey_request;
+    SegSession *surveyor; /* while it reads */
     SegTicks last_edge;
-    SegGap last_gap;    /* since the last edge */
-    bool as_identified; /* chip and pins are the session's */
+    SegGap last_gap;         /* since the last edge */
+    SegDecoderConfig config; /* the session's */
+    bool as_identified;      /* chip and pins are the session's */
 };
 
 static void
@@ -45,18 +56,42 @@ static void
 replace_index(SegTimeline *timeline)
 {
     SegContents *contents = &timeline->contents;
-    const SegDecoderConfig config = {
-        .chip = contents->choice.chip,
-        .pins = contents->choice.pins,
-        .address = contents->choice.address,
-        .timebase = contents->timebase,
-        .from_power_on = contents->choice.from_power_on,
-    };
+    SegDecoderConfig config = timeline->config;
 
+    if (!timeline->as_identified)
+        config = (SegDecoderConfig){.chip = contents->choice.chip,
+                                    .pins = contents->choice.pins,
+                                    .address = contents->choice.address};
+    config.has_judge_from = timeline->request.options.window.has_from;
+    config.judge_from = seg_store_hidden_before(contents->store);
+    config.timebase = contents->timebase;
+    config.from_power_on = contents->choice.from_power_on;
+    seg_store_ration(contents->store, seg_pins_mask(&config.pins), OFF_BUS_EDGES);
     seg_index_free(contents->index);
-    contents->index = seg_index_new(contents->store, &config);
+    contents->index =
+        seg_index_new(contents->store, &config,
+                      &(SegIndexOptions){contents->board, &timeline->info, timeline->compared});
     contents->indexing = true;
     contents->generation++;
+}
+
+/* The index, if there is one, must be replaced next. */
+static void
+replace_store(SegTimeline *timeline)
+{
+    SegContents *contents = &timeline->contents;
+    const SegTimeWindow *window = &timeline->request.options.window;
+
+    g_clear_pointer(&contents->index, seg_index_free);
+    seg_store_free(contents->store);
+    g_clear_pointer(&contents->thinned, g_free);
+    contents->store = seg_store_new();
+    seg_store_ration(contents->store, seg_pins_mask(&contents->choice.pins),
+                     contents->stream ? OFF_BUS_EDGES : UNKNOWN_BUS_EDGES);
+    if (window->has_from)
+        seg_store_hide_before(contents->store,
+                              seg_ns_to_ticks(&contents->timebase, window->from_ns));
+    timeline->last_gap = SEG_GAP_NONE;
 }
 
 /* The source changes its facts as it reads, so the other thread sees only this copy. */
@@ -66,11 +101,15 @@ copy_source_facts(SegTimeline *timeline)
     const SegSourceInfo *info = seg_session_info(timeline->session);
     SegContents *contents = &timeline->contents;
 
+    timeline->info = *info;
+    timeline->info.warnings = NULL;
     contents->timebase = info->timebase;
     contents->samplerate = info->samplerate;
-    for (; contents->channel_count < info->channel_count; contents->channel_count++)
-        contents->channel_names[contents->channel_count] =
-            seg_printable(info->channels[contents->channel_count].name);
+    for (; contents->channel_count < info->channel_count; contents->channel_count++) {
+        const char *name = info->channels[contents->channel_count].name;
+        contents->channel_names[contents->channel_count] = seg_printable(name);
+        contents->channels[contents->channel_count] = g_intern_string(name);
+    }
     while (info->warnings != NULL && contents->warnings->len < info->warnings->len)
         g_ptr_array_add(contents->warnings,
                         seg_printable(info->warnings->pdata[contents->warnings->len]));
@@ -133,13 +172,48 @@ bound_history(SegTimeline *timeline)
     SegContents *contents = &timeline->contents;
     const uint64_t count = seg_store_last(contents->store).edges;
 
-    if (!contents->stream || count <= timeline->history)
+    if (!contents->stream || count <= HISTORY_EDGES)
         return;
 
-    SegPlace needed = {.edges = count - timeline->history};
+    SegPlace needed = {.edges = count - HISTORY_EDGES};
     if (contents->index != NULL)
         needed = seg_index_forget(contents->index, needed.edges);
     seg_store_forget(contents->store, needed);
+}
+
+static void
+tell_of_thinning(SegContents *contents)
+{
+    const uint64_t thinned = seg_store_thinned(contents->store);
+    GString *text = g_string_new(NULL);
+    SegTicks since = INT64_MAX;
+
+    for (uint32_t channel = 0; channel < contents->channel_count; channel++) {
+        if ((thinned >> channel & 1) == 0)
+            continue;
+        g_string_append_printf(text, "%s%s", text->len > 0 ? ", " : "",
+                               contents->channel_names[channel]);
+        since = MIN(since, seg_store_thinned_since(contents->store, channel));
+    }
+    g_string_append_printf(text,
+                           " thinned from %s on, to save memory: the waveform shows only where "
+                           "there was activity. A channel that is picked as a pin is kept whole",
+                           seg_label_moment(&contents->timebase, since).text);
+    g_free(contents->thinned);
+    contents->thinned = g_string_free(text, FALSE);
+}
+
+static void
+store_piece(SegTimeline *timeline, const SegBatch *piece)
+{
+    SegContents *contents = &timeline->contents;
+    const uint64_t thinned = seg_store_thinned(contents->store);
+
+    seg_store_append(contents->store, piece);
+    bound_history(timeline);
+    copy_source_facts(timeline);
+    if (seg_store_thinned(contents->store) != thinned)
+        tell_of_thinning(contents);
 }
 
 static void
@@ -154,9 +228,7 @@ absorb(SegTimeline *timeline, const SegBatch *batch)
         piece.until = done < batch->count ? piece.edges[piece.count - 1].time : batch->until;
 
         lock(timeline);
-        seg_store_append(timeline->contents.store, &piece);
-        bound_history(timeline);
-        copy_source_facts(timeline);
+        store_piece(timeline, &piece);
         timeline->contents.progress = progress;
         publish(timeline);
         catch_up(timeline);
@@ -185,8 +257,11 @@ on_arrival(void *user, const SegBatch *batch, GError **error)
 static void
 absorb_unseen(SegTimeline *timeline, const SegBatch *batch)
 {
-    const SegExtent extent = seg_store_extent(timeline->contents.store);
     SegBatch rest = *batch;
+
+    lock(timeline);
+    const SegExtent extent = seg_store_extent(timeline->contents.store);
+    pthread_mutex_unlock(&timeline->mutex);
 
     for (; !extent.empty && rest.count > 0 && rest.edges->time <= timeline->last_edge; rest.count--)
         rest.edges++;
@@ -196,11 +271,44 @@ absorb_unseen(SegTimeline *timeline, const SegBatch *batch)
     absorb(timeline, &rest);
 }
 
+static void
+take_identity(SegTimeline *timeline)
+{
+    SegContents *contents = &timeline->contents;
+    const SegDecoderConfig *config = seg_session_config(timeline->session);
+    const uint64_t thinned = seg_store_thinned(contents->store);
+
+    timeline->config = *config;
+    timeline->as_identified = true;
+    contents->choice = (SegChoice){config->chip, config->pins, config->address,
+                                   timeline->request.board, config->from_power_on};
+    if (config->chip->digits != SEG_DIGITS_NONE)
+        contents->board = seg_session_board(timeline->session);
+    /* A file comes again, and is stored better now that the bus is known. */
+    if ((contents->stream ? thinned & seg_pins_mask(&config->pins) : thinned) != 0)
+        replace_store(timeline);
+    replace_index(timeline);
+}
+
+static void
+follow_like(SegTimeline *timeline)
+{
+    const SegTimeline *like = timeline->like;
+
+    while (like != NULL && !like->identified && !timeline->quitting)
+        g_usleep(LIKE_WAIT_US);
+    if (like != NULL && like->identified && seg_session_config(like->session) != NULL)
+        seg_session_follow(timeline->session, like->session);
+}
+
 static bool
 identify(SegTimeline *timeline, GError **failure)
 {
     SegContents *contents = &timeline->contents;
     g_autoptr(GError) error = NULL;
+
+    follow_like(timeline);
+
     const bool found = seg_session_identify(timeline->session, &error);
     const bool readable = found || g_error_matches(error, SEG_ERROR, SEG_ERROR_NO_CHIP);
 
@@ -210,17 +318,11 @@ identify(SegTimeline *timeline, GError **failure)
     contents->refused = !readable;
     if (!found)
         *(readable ? &contents->no_chip : failure) = g_steal_pointer(&error);
-    else
-        contents->candidates = seg_session_candidates(timeline->session);
-    if (found && contents->index == NULL) {
-        const SegDecoderConfig *config = seg_session_config(timeline->session);
-        contents->choice = (SegChoice){config->chip, config->pins, config->address,
-                                       timeline->board_name, config->from_power_on};
-        if (config->chip->digits != SEG_DIGITS_NONE)
-            contents->board = seg_session_board(timeline->session);
-        timeline->as_identified = true;
-        replace_index(timeline);
-    }
+    if (found && contents->candidates == NULL)
+        contents->candidates = g_array_ref((GArray *)seg_session_candidates(timeline->session));
+    if (found && contents->index == NULL)
+        take_identity(timeline);
+    timeline->identified = true;
     publish(timeline);
     return readable;
 }
@@ -246,16 +348,27 @@ read_source(SegTimeline *timeline)
     publish(timeline);
 }
 
+/* The store may be thinned, so the search gets the file itself. */
 static void
 survey_displays(SegTimeline *timeline)
 {
     SegContents *contents = &timeline->contents;
-    GArray *found = seg_store_find_displays(contents->store, seg_session_info(timeline->session),
-                                            &timeline->quitting);
+    g_autoptr(SegSession) session = seg_session_open(&timeline->survey_request, NULL);
 
     lock(timeline);
-    contents->candidates = timeline->displays = found;
+    timeline->surveyor = session;
+    publish(timeline);
+
+    const bool read = session != NULL && !timeline->quitting && seg_session_survey(session, NULL);
+
+    lock(timeline);
+    if (read) {
+        g_clear_pointer(&contents->candidates, g_array_unref);
+        contents->candidates = g_array_ref((GArray *)seg_session_candidates(session));
+    }
+    timeline->surveyor = NULL;
     contents->surveying = false;
+    contents->surveyed = true;
     publish(timeline);
 }
 
@@ -281,31 +394,38 @@ work(gpointer data)
 }
 
 SegTimeline *
-seg_timeline_start(SegSession *session, const SegRequest *request, uint64_t history)
+seg_timeline_start(const SegTimelineSetup *setup)
 {
     SegTimeline *timeline = g_new0(SegTimeline, 1);
+    SegSession *session = setup->session;
+    const SegRequest *request = &setup->request;
 
     timeline->session = session;
-    timeline->history = history;
-    timeline->board_name = g_strdup(request->board);
+    timeline->request = *request;
+    timeline->like = setup->like;
+    timeline->compared = setup->compared;
     timeline->contents = (SegContents){
         .stream = seg_session_info(session)->stream,
         .identifying = true,
         .reading = true,
         .progress = -1,
         .warnings = g_ptr_array_new_with_free_func(g_free),
-        .store = seg_store_new(),
         .choice = {.pins = seg_pins_none(),
                    .address = request->address,
-                   .board = timeline->board_name,
+                   .board = request->board,
                    .from_power_on = request->from_power_on},
     };
+    if (setup->earlier != NULL && setup->earlier->candidates != NULL) {
+        timeline->contents.candidates = g_array_ref(setup->earlier->candidates);
+        timeline->contents.surveyed = setup->earlier->surveyed;
+    }
     /* If detection fails, what the user gave is still where a choice by hand starts. */
     seg_pins_parse(request->pins, seg_session_info(session), &timeline->contents.choice.pins, NULL);
     pthread_mutex_init(&timeline->turnstile, NULL);
     pthread_mutex_init(&timeline->mutex, NULL);
     pthread_cond_init(&timeline->changed, NULL);
     copy_source_facts(timeline);
+    replace_store(timeline);
     seg_session_add_tap(session, &(SegTap){.point = SEG_TAP_ARRIVING,
                                            .all_channels = true,
                                            .batch = on_arrival,
@@ -325,6 +445,8 @@ seg_timeline_free(SegTimeline *timeline)
     timeline->quitting = true;
     if (contents->reading)
         seg_source_stop(seg_session_source(timeline->session));
+    if (timeline->surveyor != NULL)
+        seg_source_stop(seg_session_source(timeline->surveyor));
     publish(timeline);
     g_thread_join(timeline->thread);
 
@@ -333,15 +455,28 @@ seg_timeline_free(SegTimeline *timeline)
     for (uint32_t i = 0; i < contents->channel_count; i++)
         g_free(contents->channel_names[i]);
     g_ptr_array_unref(contents->warnings);
+    g_free(contents->thinned);
     g_clear_error(&contents->no_chip);
     g_clear_error(&contents->failure);
-    g_clear_pointer(&timeline->displays, g_array_unref);
+    g_clear_pointer(&contents->candidates, g_array_unref);
     seg_board_free(timeline->board);
-    g_free(timeline->board_name);
     pthread_cond_destroy(&timeline->changed);
     pthread_mutex_destroy(&timeline->mutex);
     pthread_mutex_destroy(&timeline->turnstile);
     g_free(timeline);
+}
+
+bool
+seg_contents_are_hopeless(const SegContents *contents)
+{
+    return contents->failure != NULL &&
+           (seg_store_extent(contents->store).empty || contents->refused);
+}
+
+bool
+seg_timeline_is_identified(const SegTimeline *timeline)
+{
+    return timeline->identified;
 }
 
 bool
@@ -374,12 +509,14 @@ seg_timeline_unlock(SegTimeline *timeline)
 }
 
 bool
-seg_timeline_survey(SegTimeline *timeline)
+seg_timeline_survey(SegTimeline *timeline, const SegRequest *request)
 {
     SegContents *contents = &timeline->contents;
 
-    if (timeline->displays != NULL || (contents->stream && contents->reading))
+    if (contents->surveyed || contents->stream)
         return false;
+    if (!contents->surveying)
+        timeline->survey_request = *request;
     contents->surveying = true;
     pthread_cond_broadcast(&timeline->changed);
     return true;
@@ -389,31 +526,32 @@ bool
 seg_timeline_choose(SegTimeline *timeline, const SegChoice *choice, GError **error)
 {
     SegContents *contents = &timeline->contents;
-    const SegChoice *old = &contents->choice;
+    const bool thinned = (seg_store_thinned(contents->store) & seg_pins_mask(&choice->pins)) != 0;
     SegBoard *board = NULL;
 
     if (!seg_choice_check(choice, error))
         return false;
+    if (thinned && !contents->reading) {
+        g_set_error(
+            error, SEG_ERROR, SEG_ERROR_USAGE,
+            "the edges of those channels were thinned out, and the source has ended. Run it "
+            "again with --pins");
+        return false;
+    }
     if (choice->chip->digits != SEG_DIGITS_NONE) {
         board = seg_board_open(choice->board, choice->chip, error);
         if (board == NULL)
             return false;
     }
 
-    const bool same_bus =
-        choice->chip == old->chip && choice->address == old->address &&
-        memcmp(choice->pins.channel, old->pins.channel, sizeof old->pins.channel) == 0;
-    const bool same_decoding = same_bus && choice->from_power_on == old->from_power_on;
-    char *board_name = g_strdup(choice->board);
-
+    timeline->as_identified &= seg_choice_same_bus(choice, &contents->choice);
+    g_clear_pointer(&contents->index, seg_index_free);
     seg_board_free(timeline->board);
-    g_free(timeline->board_name);
     contents->choice = *choice;
     contents->board = timeline->board = board;
-    contents->choice.board = timeline->board_name = board_name;
-    timeline->as_identified &= same_bus;
-    if (!same_decoding)
-        replace_index(timeline);
+    if (thinned)
+        replace_store(timeline);
+    replace_index(timeline);
     contents->version++;
     pthread_cond_broadcast(&timeline->changed);
     return true;

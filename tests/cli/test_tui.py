@@ -1,39 +1,22 @@
 """The TUI, driven through a terminal."""
 
-import contextlib
 import os
 import random
 import re
+import resource
 import shlex
 import signal
 import zipfile
+from pathlib import Path
 
 import pytest
 
 from support import ROOT
-from support.runner import assert_no_crash
 from support.terminal import Terminal
+from support.tui import LARGE, MEDIUM, SMALL, assert_restored, on_frame, terminals
 from support.waves import CORE_CHIPS, MS, US, Signals, Wave
 
-SMALL, MEDIUM, LARGE = (80, 24), (120, 40), (250, 70)
-LEAVES_SCREEN, SHOWS_CURSOR = b"\x1b[?1049l", b"\x1b[?25h"
-
-
-@pytest.fixture
-def tui(segscope):
-    """Starts the program. Whatever is still running at the end must quit cleanly."""
-    with contextlib.ExitStack() as stack:
-        started = []
-
-        def start(*args, **options):
-            started.append(stack.enter_context(Terminal(segscope.command(*args), **options)))
-            return started[-1]
-
-        yield start
-        for terminal in started:
-            if terminal.process.poll() is None:
-                terminal.process.terminate()
-            assert_no_crash(terminal.finish(), terminal.errors)
+tui = pytest.fixture(terminals)
 
 
 @pytest.fixture(scope="module")
@@ -44,17 +27,6 @@ def counter(tmp_path_factory):
     wave.frame("68 4f").frame("6a 4f", clk_low=50, setup=40, at_clock=5).frames("6c 4f | 6e 4f")
     wave.idle(50 * MS).write_text("4444")
     return wave.write(tmp_path_factory.mktemp("tui") / "counter.vcd", samplerate=1e9)
-
-
-def on_frame(number):
-    return re.compile(rf"[▶>] +{number}  ")
-
-
-def assert_restored(terminal):
-    assert terminal.modes() == terminal.modes_before
-    assert terminal.raw.rfind(LEAVES_SCREEN) > terminal.raw.rfind(b"\x1b[?1049h") >= 0
-    assert terminal.raw.rfind(SHOWS_CURSOR) > terminal.raw.rfind(b"\x1b[?25l")
-    assert terminal.raw.rfind(b"1000l") > terminal.raw.rfind(b"1000h")
 
 
 @pytest.mark.parametrize("size", [SMALL, MEDIUM, LARGE], ids=["80x24", "120x40", "250x70"])
@@ -210,7 +182,7 @@ def test_a_file_that_detection_reads_through_is_loaded_once(tui, tmp_path):
 
 
 def test_help_lists_every_key_on_a_small_screen(tui, counter):
-    manual = (ROOT / "docs/tui.md").read_text()
+    manual = (ROOT / "docs/tui.md").read_text().split("| Two captures |")[0]
     actions = re.findall(r"^\| \w* \| `[^`]*` \| ([a-z][^|]*) \|$", manual, re.M)
     assert len(actions) > 20
     terminal = tui(counter, size=SMALL).wait(on_frame(21))
@@ -225,7 +197,7 @@ def test_survives_any_size(tui, counter):
     choose = random.Random(1)
     for _ in range(25):
         terminal.resize(choose.randint(1, 200), choose.randint(1, 60))
-        terminal.press(*choose.choices("1234567om?wpnc+-0ejklHLfab\r", k=6)).receive(0.01)
+        terminal.press(*choose.choices("1234567om?wpnc+-0ejklHLfabxrT'\r", k=6)).receive(0.01)
     terminal.resize(*SMALL)
     terminal.press("4", "G").wait(on_frame(21), "BDP650A")
 
@@ -264,6 +236,28 @@ def test_restores_the_terminal(tui, counter, how):
         terminal.process.send_signal(how)
     assert terminal.finish() == 0
     assert_restored(terminal)
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize("how", [signal.SIGABRT, signal.SIGSEGV, signal.SIGUSR1])
+def test_restores_the_terminal_when_it_is_killed(segscope, counter, how):
+    with Terminal(["prlimit", "--core=0", *segscope.command(counter)]) as terminal:
+        terminal.wait(on_frame(21)).process.send_signal(how)
+        assert terminal.finish() == -how
+        assert_restored(terminal)
+
+
+@pytest.mark.unsanitized
+def test_running_out_of_memory_is_a_plain_failure(segscope, counter):
+    with Terminal(segscope.command(counter), env={"MALLOC_ARENA_MAX": "1"}) as terminal:
+        terminal.wait(on_frame(21), without="so far")
+        status = Path(f"/proc/{terminal.process.pid}/status").read_text()
+        used = int(re.findall(r"VmSize:\s+(\d+)", status)[0]) * 1024
+        resource.prlimit(terminal.process.pid, resource.RLIMIT_AS, (used, used))
+        terminal.press("Space", "t", "1", "Enter")
+        assert terminal.finish() == 2
+        assert "out of memory" in terminal.errors
+        assert_restored(terminal)
 
 
 def test_suspends_and_resumes(segscope, counter):

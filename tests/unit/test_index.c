@@ -52,7 +52,7 @@ set_up(Bus *bus, gconstpointer unused)
     config.pins.channel[SEG_ROLE_CLK] = 0;
     config.pins.channel[SEG_ROLE_DIO] = 1;
     *bus = (Bus){.store = seg_store_new()};
-    bus->index = seg_index_new(bus->store, &config);
+    bus->index = seg_index_new(bus->store, &config, &(SegIndexOptions){0});
     drive(bus, 0, true, true);
     for (uint32_t frame = 0; frame < FRAMES; frame++) {
         send_frame(bus, frame, (uint8_t)(0x68 + frame % 4 * 2), numerals[frame / HELD]);
@@ -154,13 +154,14 @@ static int64_t
 search(const Bus *bus, const char *query, int64_t from, int direction)
 {
     g_autoptr(SegBoard) board = seg_board_open(NULL, seg_chip_find("bdp650a", NULL), NULL);
-    g_autoptr(SegFrameSearch) search = seg_frame_search_new(query, from, direction);
+    g_autoptr(SegQuery) parsed = seg_query_new(query);
+    SegFrameSearch search = {from, direction};
     SegFrameSearchStatus status = SEG_SEARCH_GOING;
-    uint64_t found = 0;
 
+    seg_query_aim(parsed, bus->index, board);
     while (status == SEG_SEARCH_GOING)
-        status = seg_frame_search_step(search, bus->index, board, 100, &found);
-    return status == SEG_SEARCH_FOUND ? (int64_t)found : -1;
+        status = seg_frame_search_step(&search, bus->index, parsed);
+    return status == SEG_SEARCH_FOUND ? search.number : -1;
 }
 
 static void
@@ -170,6 +171,9 @@ test_search(Bus *bus, gconstpointer unused)
 
     g_assert_cmpint(search(bus, "6a 7F", -1, 1), ==, 8 * HELD + 1);
     g_assert_cmpint(search(bus, "0x6a,0x06", 100, -1), ==, 2 * HELD - 3);
+    g_assert_cmpint(search(bus, "?? 7f", -1, 1), ==, 8 * HELD);
+    g_assert_cmpint(search(bus, "?a * 7?", 7 * HELD, 1), ==, 8 * HELD + 1);
+    g_assert_cmpint(search(bus, "6a ?? ??", -1, 1), ==, -1);
     g_assert_cmpint(search(bus, "5555", FRAMES - 1, 1), ==, 5 * HELD + 3);
     g_assert_cmpint(search(bus, "Display ON", 0, 1), ==, FRAMES);
     g_assert_cmpint(search(bus, "no such thing", 0, 1), ==, -1);

@@ -3,9 +3,9 @@
 #include "ui/cli/args.h"
 #include "ui/cli/causes.h"
 #include "ui/cli/display.h"
+#include "ui/cli/interactive.h"
 #include "ui/html/report.h"
 #include "ui/json/report.h"
-#include "ui/tui/tui.h"
 
 static void
 print_text(const SegSession *session, const SegMonitor *monitor)
@@ -48,15 +48,19 @@ add_hiding_fault(const SegArgs *args, const SegSession *failed, GError *error)
         seg_rule_info(g_array_index(diagnosis->causes, SegCause, 0).rule)->id);
 }
 
+/* Two sources are compared, whether or not there is a terminal to show them side by side. */
 static SegExit
-run_interactive(const SegArgs *args, GError **error)
+compare(const SegArgs *args, GError **error)
 {
-    SegRequest request;
-    SegSession *session = seg_cli_open_quietly(args, seg_args_operand(args, 0), &request, error);
+    extern const SegCommand seg_command_diff;
 
-    if (session == NULL || !seg_tui_run(session, &request, seg_args_values(args, "pd"), error))
-        return SEG_EXIT_FAILED;
-    return SEG_EXIT_DONE;
+    if (!seg_args_names_command(args) && !seg_args_has(args, "html"))
+        return seg_command_diff.run(args, error);
+    g_set_error(
+        error, SEG_ERROR, SEG_ERROR_USAGE,
+        "\"%s\" is one word too many: a report is of one source. \"segscope diff\" compares two",
+        seg_args_operand(args, 1));
+    return SEG_EXIT_FAILED;
 }
 
 static SegExit
@@ -66,7 +70,7 @@ run(const SegArgs *args, GError **error)
 
     if (!seg_args_names_command(args) && !seg_args_has(args, "json") && page == NULL &&
         isatty(STDOUT_FILENO) && g_strcmp0(g_getenv("TERM"), "dumb") != 0)
-        return run_interactive(args, error);
+        return seg_cli_interact(args, error);
 
     if (seg_args_has(args, "pd")) {
         g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
@@ -74,6 +78,14 @@ run(const SegArgs *args, GError **error)
                     "interactive view on a terminal");
         return SEG_EXIT_FAILED;
     }
+    if (seg_args_has(args, "at")) {
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "--at opens the interactive view at a moment, which needs a terminal. Use "
+                    "\"segscope show --at\", or --until for a report up to then");
+        return SEG_EXIT_FAILED;
+    }
+    if (seg_args_operand(args, 1) != NULL)
+        return compare(args, error);
     if (page != NULL && !seg_html_check_path(page, seg_args_operand(args, 0), error))
         return SEG_EXIT_FAILED;
 
@@ -103,18 +115,20 @@ const SegCommand seg_command_report = {
     .name = "report",
     .operands = "SOURCE",
     .min_operands = 1,
-    .max_operands = 1,
+    .max_operands = 2,
     .summary = "The chip, the display, the findings and the likely cause",
-    .description = "Prints which chip it is, what the display shows at the end, the findings, and "
-                   "the likely cause if something is wrong. \"segscope SOURCE\" does the same when "
-                   "its output is not a terminal. On a terminal it opens the interactive view, "
-                   "which takes these options too.",
+    .description =
+        "Prints which chip it is, what the display shows at the end, the findings, and "
+        "the likely cause if something is wrong. \"segscope SOURCE\" does the same when "
+        "its output is not a terminal. On a terminal it opens the interactive view, "
+        "which takes these options too. \"segscope GOOD BAD\" shows two captures side by side.",
     .examples = "segscope report capture.sr --html report.html\nsegscope capture.sr --pd "
                 "uart:rx=D4:baudrate=9600",
     .groups = SEG_OPTIONS_READING | SEG_OPTIONS_RECORD,
     .options =
         (const SegOption[]){
             {"html", "FILE", "Also write the report as one web page, to explore or to share"},
+            {"at", "TIME", "Open the interactive view at this moment"},
             {"pd", "STACK",
              "In the interactive view, run sigrok decoders too, in sigrok-cli's -P syntax"},
             {NULL},

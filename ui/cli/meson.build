@@ -22,6 +22,7 @@ ui_sources += files(
   'commands.c',
   'display.c',
   'help.c',
+  'interactive.c',
   'junit.c',
   'open.c',
   'output.c',

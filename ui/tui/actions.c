@@ -1,10 +1,15 @@
 /* The action table: each key, what it does, and its words in the help. */
 #include "ui/tui/actions.h"
 
+#include "ui/tui/find.h"
 #include "ui/tui/keys.h"
 #include "ui/tui/layout.h"
 #include "ui/tui/moves.h"
+#include "ui/tui/pair.h"
+#include "ui/tui/reload.h"
+#include "ui/tui/save.h"
 #include "ui/tui/window.h"
+#include "ui/tui/wiring.h"
 
 #define BINDINGS_MAX 2
 
@@ -34,28 +39,20 @@ static void
 step_page(SegTui *tui, int direction)
 {
     const SegPaneId pane = seg_active_view(tui)->step_down != NULL ? tui->focus : SEG_PANE_FRAMES;
-    const SegRect body = tui->overlay != SEG_OVERLAY_NONE ? tui->overlay_body : tui->bodies[pane];
+    SegRect body = seg_tui_is_split(tui) ? tui->pair->frames : tui->bodies[pane];
 
+    if (tui->overlay != SEG_OVERLAY_NONE)
+        body = tui->overlay_body;
     step_rows(tui, direction * MAX(body.height, 4));
 }
 
 static void
-open_prompt(SegTui *tui, SegPromptId prompt)
+step_end(SegTui *tui, int direction)
 {
-    tui->prompt = prompt;
-    g_string_truncate(tui->typed, 0);
-}
-
-static void
-ask_search(SegTui *tui, int unused)
-{
-    open_prompt(tui, SEG_PROMPT_SEARCH);
-}
-
-static void
-ask_time(SegTui *tui, int unused)
-{
-    open_prompt(tui, SEG_PROMPT_GO_TO);
+    if (seg_tui_is_split(tui))
+        seg_pair_go_to_row(tui->pair, direction > 0 ? INT64_MAX : 0);
+    else
+        seg_step_end(tui, direction);
 }
 
 static void
@@ -65,15 +62,9 @@ zoom(SegTui *tui, int direction)
 }
 
 static void
-zoom_whole(SegTui *tui, int unused)
+zoom_to_fit(SegTui *tui, int direction)
 {
-    tui->window.whole = tui->window.zoomed = true;
-}
-
-static void
-zoom_frame(SegTui *tui, int unused)
-{
-    tui->window.whole = tui->window.zoomed = false;
+    tui->window.whole = tui->window.zoomed = direction < 0;
     tui->window.refit = true;
 }
 
@@ -91,8 +82,15 @@ set_marker(SegTui *tui, int direction)
 }
 
 static void
-clear_markers(SegTui *tui, int unused)
+clear(SegTui *tui, int unused)
 {
+    const SegView *view = seg_active_view(tui);
+
+    if (view->forget != NULL) {
+        view->forget(tui);
+        return;
+    }
+    tui->overlay = SEG_OVERLAY_NONE;
     tui->has_marker[0] = tui->has_marker[1] = false;
 }
 
@@ -131,8 +129,11 @@ cycle_focus(SegTui *tui, int direction)
 static void
 focus_numbered(SegTui *tui, int position)
 {
-    if (seg_pane_exists(tui, (SegPaneId)position))
-        tui->focus = (SegPaneId)position;
+    if (position >= SEG_PANE_COUNT || !seg_pane_exists(tui, (SegPaneId)position))
+        return;
+    tui->focus = (SegPaneId)position;
+    if (tui->pair != NULL)
+        tui->pair->split = false;
 }
 
 static void
@@ -153,8 +154,12 @@ go_back(SegTui *tui, int unused)
         tui->overlay = SEG_OVERLAY_NONE;
     else if (tui->maximised)
         tui->maximised = false;
-    else
+    else if (tui->focus != SEG_PANE_FRAMES)
         tui->focus = SEG_PANE_FRAMES;
+    else if (tui->filter != NULL)
+        seg_filter_clear(tui);
+    else if (tui->pair != NULL)
+        tui->pair->split = true;
 }
 
 static void
@@ -176,10 +181,49 @@ show_picker(SegTui *tui, int unused)
 }
 
 static void
+toggle_overlay(SegTui *tui, SegOverlayId overlay)
+{
+    tui->overlay = tui->overlay == overlay ? SEG_OVERLAY_NONE : overlay;
+    tui->overlay_list = (SegList){0};
+}
+
+static void
 show_help(SegTui *tui, int unused)
 {
-    tui->overlay = tui->overlay == SEG_OVERLAY_HELP ? SEG_OVERLAY_NONE : SEG_OVERLAY_HELP;
-    tui->overlay_list = (SegList){0};
+    toggle_overlay(tui, SEG_OVERLAY_HELP);
+}
+
+static void
+use_bookmarks(SegTui *tui, int direction)
+{
+    if (direction > 0) {
+        toggle_overlay(tui, SEG_OVERLAY_BOOKMARKS);
+        return;
+    }
+    tui->overlay = SEG_OVERLAY_NONE;
+    seg_bookmark_ask(tui);
+}
+
+static void
+use_wiring(SegTui *tui, int direction)
+{
+    if (direction > 0) {
+        toggle_overlay(tui, SEG_OVERLAY_WIRING);
+        return;
+    }
+    tui->overlay = SEG_OVERLAY_NONE;
+    seg_wiring_ask(tui);
+}
+
+static void
+reload(SegTui *tui, int unused)
+{
+    if (!seg_tui_is_split(tui)) {
+        seg_reload_now(tui);
+        return;
+    }
+    for (SegSide side = 0; side < SEG_SIDES; side++)
+        seg_reload_now(tui->pair->side[side]);
 }
 
 static void
@@ -208,6 +252,7 @@ typedef struct {
     const char *help;
     const char *hint; /* its words in the last line, or NULL */
     Kind kind;
+    SegKeyScope scope;
 } Action;
 
 /* clang-format off */
@@ -215,39 +260,58 @@ static const Action actions[] = {
     {"Move", {SEG_KEY_UP, 'k'}, {SEG_KEY_DOWN, 'j'}, step_rows, "frame, or row", "frame", KEEPS_OVERLAY},
     {"Move", {SEG_KEY_LEFT, 'h'}, {SEG_KEY_RIGHT, 'l'}, step_columns, "edge, or RAM cell", NULL, KEEPS_OVERLAY},
     {"Move", {SEG_KEY_PAGE_UP}, {SEG_KEY_PAGE_DOWN}, step_page, "page", NULL, KEEPS_OVERLAY},
-    {"Move", {SEG_KEY_HOME, 'g'}, {SEG_KEY_END, 'G'}, seg_step_end, "first, last frame"},
+    {"Move", {SEG_KEY_HOME, 'g'}, {SEG_KEY_END, 'G'}, step_end, "first, last frame"},
     {"Move", {'N'}, {'n'}, seg_step_finding, "previous, next finding", "finding"},
     {"Move", {'C'}, {'c'}, seg_step_change, "previous, next change", "change"},
-    {"Move", {0}, {'/'}, ask_search, "search", "search"},
-    {"Move", {'S'}, {'s'}, seg_search_start, "previous, next match"},
-    {"Move", {0}, {':'}, ask_time, "go to a time or frame"},
+    {"Move", {0}, {':'}, seg_go_to_ask, "go to a time or frame"},
     {"Move", {0}, {' '}, seg_play_toggle, "play, pause", "play"},
     {"Move", {'<'}, {'>'}, seg_play_speed, "play slower, faster"},
 
-    {"Waveform", {'-'}, {'+', '='}, zoom, "zoom out, in", "zoom"},
-    {"Waveform", {0}, {'0'}, zoom_whole, "show the whole capture"},
-    {"Waveform", {0}, {'z'}, zoom_frame, "fit each frame"},
-    {"Waveform", {'H'}, {'L'}, pan, "pan left, right"},
-    {"Waveform", {'a'}, {'b'}, set_marker, "set marker A, B"},
-    {"Waveform", {0}, {'x'}, clear_markers, "clear the markers"},
-    {"Waveform", {0}, {'e'}, toggle_channels, "all channels, or bus"},
-
     {"Panes", {SEG_KEY_BACK_TAB}, {SEG_KEY_TAB}, cycle_focus, "previous, next pane", "pane"},
-    {"Panes", {'1'}, {'0' + SEG_PANE_COUNT}, focus_numbered, "that pane", NULL, KEY_RANGE},
+    {"Panes", {'1'}, {'9'}, focus_numbered, "that pane", NULL, KEY_RANGE},
     {"Panes", {0}, {SEG_KEY_ENTER}, enter, "open, or jump there", NULL, KEEPS_OVERLAY},
     {"Panes", {0}, {SEG_KEY_ESCAPE}, go_back, "back to the frames", NULL, KEEPS_OVERLAY},
     {"Panes", {0}, {'o'}, toggle_maximised, "only this pane, or all"},
-    {"Panes", {0}, {'f'}, toggle_fold, "fold equal refreshes", "fold"},
+    {"Panes", {0}, {'f'}, toggle_fold, "fold equal refreshes"},
     {"Panes", {0}, {'m'}, toggle_matrix, "matrix, or digits"},
+    {"Panes", {'D'}, {'d'}, seg_picker_next_display, "previous, next display"},
+    {"Panes", {0}, {SEG_KEY_CTRL('L')}, repaint, "redraw the screen", NULL, KEEPS_OVERLAY},
 
+    {"Find", {0}, {'/'}, seg_search_ask, "search", "search"},
+    {"Find", {'S'}, {'s'}, seg_search_start, "previous, next match"},
+    {"Find", {0}, {'F'}, seg_filter_ask, "filter the frames", "filter"},
+    {"Find", {'M'}, {'\''}, use_bookmarks, "bookmark, list them", NULL, KEEPS_OVERLAY},
+
+    {"Waveform", {'-'}, {'+', '='}, zoom, "zoom out, in", "zoom"},
+    {"Waveform", {'0'}, {'z'}, zoom_to_fit, "fit all, each frame"},
+    {"Waveform", {'H'}, {'L'}, pan, "pan left, right"},
+    {"Waveform", {'a'}, {'b'}, set_marker, "set marker A, B"},
+    {"Waveform", {0}, {'x'}, clear, "clear the markers", NULL, KEEPS_OVERLAY},
+    {"Waveform", {0}, {'e'}, toggle_channels, "all channels, or bus"},
+
+    {"General", {0}, {'r'}, reload, "reload", "reload"},
+    {"General", {0}, {'W'}, seg_save_ask, "save from A to B"},
+    {"General", {'t'}, {'T'}, use_wiring, "type a reading, wiring", NULL, KEEPS_OVERLAY},
     {"General", {0}, {'p'}, show_picker, "pick chip, pins, board", "chip", KEEPS_OVERLAY},
-    {"General", {'D'}, {'d'}, seg_picker_next_display, "previous, next display"},
-    {"General", {0}, {SEG_KEY_CTRL('L')}, repaint, "redraw the screen", NULL, KEEPS_OVERLAY},
     {"General", {0}, {'w'}, show_why, "why it looks wrong", "why", KEEPS_OVERLAY},
     {"General", {0}, {'?'}, show_help, "help", "help", KEEPS_OVERLAY},
     {"General", {0}, {'q'}, quit, "quit", "quit"},
+
+    /* Where they apply, these win over the ones above. */
+    {"Two captures", {'N'}, {'n'}, seg_pair_step_difference, "step the differences", "difference", .scope = SEG_SCOPE_SPLIT},
+    {"Two captures", {'C'}, {'c'}, seg_pair_step_unequal, "step the unequal rows", "unequal", .scope = SEG_SCOPE_SPLIT},
+    {"Two captures", {0}, {SEG_KEY_TAB}, seg_pair_switch, "the other capture", "side", .scope = SEG_SCOPE_SPLIT},
+    {"Two captures", {0}, {'v'}, seg_pair_toggle, "this one, or both", "both", .scope = SEG_SCOPE_PAIR},
 };
 /* clang-format on */
+
+bool
+seg_key_applies(const SegTui *tui, SegKeyScope scope)
+{
+    if (scope == SEG_SCOPE_SPLIT)
+        return seg_tui_is_split(tui);
+    return scope == SEG_SCOPE_PAIR ? tui->pair != NULL : true;
+}
 
 static bool
 is_bound(const Action *action, SegKey key, int *direction)
@@ -269,8 +333,8 @@ seg_action_run(SegTui *tui, SegKey key)
 {
     int direction = 0;
 
-    for (size_t i = 0; i < G_N_ELEMENTS(actions); i++) {
-        if (is_bound(&actions[i], key, &direction)) {
+    for (size_t i = G_N_ELEMENTS(actions); i-- > 0;) {
+        if (seg_key_applies(tui, actions[i].scope) && is_bound(&actions[i], key, &direction)) {
             if (actions[i].kind != KEEPS_OVERLAY)
                 tui->overlay = SEG_OVERLAY_NONE;
             actions[i].run(tui, direction);
@@ -319,7 +383,7 @@ SegKeyHelp
 seg_key_help(size_t index, bool arrows)
 {
     const Action *action = &actions[index];
-    SegKeyHelp help = {.group = action->group, .help = action->help};
+    SegKeyHelp help = {.group = action->group, .help = action->help, .scope = action->scope};
 
     for (size_t i = 0; i < BINDINGS_MAX; i++) {
         append_key(&help.keys, ", ", action->back[i], arrows);
@@ -329,41 +393,50 @@ seg_key_help(size_t index, bool arrows)
     return help;
 }
 
+/* For a view that has keys of its own. */
+static const char *
+view_hint(const SegTui *tui, const SegView *view, const Action *action)
+{
+    const bool overlay = tui->overlay != SEG_OVERLAY_NONE;
+
+    if (action->run == step_rows)
+        return view->words.rows;
+    if (action->run == step_columns)
+        return view->words.columns;
+    if (action->run == enter)
+        return view->words.enter;
+    if (action->run == clear && view->forget != NULL)
+        return "remove";
+    if (view == &seg_view_pair)
+        return action->scope == SEG_SCOPE_SPLIT || action->run == show_why ? action->hint : NULL;
+    if (action->run == go_back)
+        return overlay ? "close" : "back";
+    if (action->run == toggle_maximised && !overlay)
+        return "enlarge";
+    return action->run == cycle_focus && !overlay ? action->hint : NULL;
+}
+
 static const char *
 hint_text(const SegTui *tui, const Action *action)
 {
-    static const char *const rows[SEG_PANE_COUNT] = {
-        [SEG_PANE_RAM] = "cell",
-        [SEG_PANE_DETAIL] = "field",
-        [SEG_PANE_FINDINGS] = "select",
-        [SEG_PANE_TIMING] = "limit",
-    };
-    const bool always = action->run == quit || action->run == show_help;
+    const SegView *view = seg_active_view(tui);
 
-    if (tui->overlay != SEG_OVERLAY_NONE && !always) {
-        const bool picker = tui->overlay == SEG_OVERLAY_PICKER;
-        if (action->run == step_rows)
-            return tui->overlay == SEG_OVERLAY_HELP ? "scroll" : "select";
-        if (action->run == step_columns && picker)
-            return "change";
-        if (action->run == enter && tui->overlay != SEG_OVERLAY_HELP)
-            return picker ? "decode" : "jump there";
-        return action->run == go_back ? "close" : NULL;
-    }
-    if (tui->contents->index == NULL && !always) {
+    if (action->run == quit || action->run == show_help)
+        return action->hint;
+    if (!seg_key_applies(tui, action->scope))
+        return NULL;
+    if (view->words.rows != NULL)
+        return view_hint(tui, view, action);
+    if (tui->contents->index == NULL) {
         if (action->run == step_columns)
             return "edge";
         return action->run == zoom || action->run == show_picker ? action->hint : NULL;
     }
-    if (rows[tui->focus] != NULL && !always) {
-        if (action->run == step_rows)
-            return rows[tui->focus];
-        if (action->run == enter && tui->focus != SEG_PANE_DETAIL)
-            return "jump there";
-        if (action->run == toggle_maximised)
-            return "enlarge";
-        return action->run == go_back ? "back" : action->run == cycle_focus ? action->hint : NULL;
-    }
+    if (action->run == use_wiring && seg_tui_has_ram(tui) &&
+        (seg_board_is_assumed(tui->contents->board) || tui->wiring.status != NULL))
+        return "wiring";
+    if (action->run == go_back && tui->filter != NULL)
+        return "all frames";
     if (action->run == seg_play_toggle && seg_tui_is_live(tui))
         return tui->following ? "pause" : "follow";
     return action->run == seg_play_toggle && tui->playing ? "pause" : action->hint;
@@ -373,6 +446,7 @@ GArray *
 seg_key_hints(const SegTui *tui)
 {
     GArray *hints = g_array_new(FALSE, FALSE, sizeof(SegKeyHint));
+    guint scoped = 0;
 
     for (size_t i = 0; i < G_N_ELEMENTS(actions); i++) {
         const Action *action = &actions[i];
@@ -380,10 +454,14 @@ seg_key_hints(const SegTui *tui)
 
         if (hint.text == NULL)
             continue;
-        if (action->run == zoom || action->run == step_rows || action->run == step_columns)
+        if (action->run == zoom || action->run == step_rows || action->run == step_columns ||
+            action->run == use_wiring)
             append_key(&hint.keys, "", action->back[0], true);
-        append_key(&hint.keys, "", action->forward[0], true);
-        g_array_append_val(hints, hint);
+        append_key(&hint.keys, action->run == use_wiring ? " " : "", action->forward[0], true);
+        /* What is at the front survives a narrow screen. */
+        const bool urgent = action->scope != SEG_SCOPE_ALWAYS || action->run == use_wiring ||
+                            (action->run == go_back && tui->filter != NULL);
+        g_array_insert_val(hints, urgent ? scoped++ : hints->len, hint);
     }
     return hints;
 }

@@ -1,8 +1,7 @@
-/* The first line says what is on screen; the last says what the user can do. */
-#include <string.h>
+#include "ui/tui/bars.h"
 
 #include "ui/tui/actions.h"
-#include "ui/tui/screen.h"
+#include "ui/tui/view.h"
 
 #define PROGRESS_WIDTH 16
 #define GAP 2
@@ -84,8 +83,7 @@ void
 seg_draw_header(const SegTui *tui, SegArea line)
 {
     const SegContents *contents = tui->contents;
-    const char *slash = strrchr(tui->name, '/');
-    const char *name = slash != NULL && !contents->stream ? slash + 1 : tui->name;
+    g_autofree char *name = seg_tui_title(tui);
     const char *chip = contents->identifying ? "detecting…" : "no chip";
     g_autofree char *bus = describe_bus(tui);
 
@@ -126,13 +124,31 @@ draw_progress(SegArea line, const char *what, double share)
     return seg_draw_right(line, x - 1, 0, SEG_TONE_PLAIN, what) - 1;
 }
 
+static double
+share_of_frames(const SegTui *tui, uint64_t count)
+{
+    const SegIndex *index = tui->contents->index;
+
+    return (double)count /
+           (double)MAX(seg_index_frame_end(index) - seg_index_first_frame(index), 1);
+}
+
 static int
 draw_activity(const SegTui *tui, SegArea line)
 {
     const SegContents *contents = tui->contents;
 
-    if (tui->search != NULL)
-        return draw_progress(line, "searching", seg_frame_search_progress(tui->search));
+    if (tui->searching)
+        return draw_progress(line, "searching", share_of_frames(tui, tui->search.visited));
+    if (tui->sifting)
+        return draw_progress(line, "filtering",
+                             1 - share_of_frames(tui, seg_index_sifting(contents->index).unseen));
+    if (tui->saving != NULL)
+        return draw_progress(line, "saving…", -1);
+    if (tui->wiring.solving != NULL)
+        return draw_progress(line, "solving…", -1);
+    if (tui->reload.load != NULL)
+        return draw_progress(line, "reloading", tui->reload.progress);
     if (seg_tui_is_live(tui))
         return line.width;
     if (contents->reading)
@@ -141,8 +157,8 @@ draw_activity(const SegTui *tui, SegArea line)
         return draw_progress(line, "decoding", contents->progress);
     if (contents->surveying)
         return draw_progress(line, "looking for displays…", -1);
-    if (tui->track != NULL && seg_pd_track_status(tui->track).running)
-        return draw_progress(line, "sigrok", seg_pd_track_status(tui->track).progress);
+    if (tui->load->track != NULL && seg_pd_track_status(tui->load->track).running)
+        return draw_progress(line, "sigrok", seg_pd_track_status(tui->load->track).progress);
     return line.width;
 }
 
@@ -172,25 +188,22 @@ draw_hints(const SegTui *tui, SegArea line)
 static void
 draw_prompt(const SegTui *tui, SegArea line)
 {
-    const bool search = tui->prompt == SEG_PROMPT_SEARCH;
     const char *typed = tui->typed->str;
-    int x = seg_draw_text(line, 1, 0, SEG_TONE_ACCENT, search ? "Search: " : "Go to: ");
+    int x = seg_draw_format(line, 1, 0, SEG_TONE_ACCENT, "%s: ", tui->prompt->label);
 
     while (*typed != '\0' && x + seg_text_width(typed) >= line.width)
         typed = g_utf8_next_char(typed);
     x = seg_draw_text(line, x, 0, SEG_TONE_PLAIN, typed);
     seg_draw_glyph(line, x, 0, SEG_TONE_ACCENT, '_');
     if (*typed == '\0')
-        seg_draw_text(line, x + GAP, 0, SEG_TONE_MUTED,
-                      search ? "bytes such as 6A DB, a meaning, or a reading"
-                             : "a time such as 12.5ms, or a frame such as #42");
+        seg_draw_text(line, x + GAP, 0, SEG_TONE_MUTED, tui->prompt->hint);
 }
 
 void
 seg_draw_footer(const SegTui *tui, SegArea line)
 {
     seg_draw_ground(line, (SegRect){0, 0, line.width, 1}, SEG_GROUND_BAR);
-    if (tui->prompt != SEG_PROMPT_NONE) {
+    if (tui->prompt != NULL) {
         draw_prompt(tui, line);
         return;
     }

@@ -169,3 +169,26 @@ seg_layout(SegTui *tui, SegArea screen)
         place_bottom(&plan);
     }
 }
+
+SegPairLayout
+seg_layout_pair(const SegPair *pair, SegArea screen)
+{
+    const bool boxed = seg_layout_is_boxed(screen);
+    const int differences = pair->diff != NULL ? (int)pair->diff->differences->len : 0;
+    SegRect rest = {0, 1, screen.width, screen.height - 2};
+    int display_rows = rest.height * 27 / 100;
+    SegPairLayout layout;
+
+    for (SegSide side = 0; side < SEG_SIDES; side++) {
+        if (seg_tui_has_ram(pair->side[side]))
+            display_rows = MAX(
+                display_rows,
+                1 + boxed + seg_display_height(pair->side[side], rest.width / 2 - 2 - 2 * boxed));
+    }
+    layout.displays[SEG_GOOD] = cut_top(&rest, MIN(display_rows, rest.height * 42 / 100));
+    layout.displays[SEG_BAD] = cut_right(&layout.displays[SEG_GOOD], rest.width / 2);
+    layout.differences =
+        cut_bottom(&rest, 1 + boxed + CLAMP(differences + 1, 1, MAX(rest.height / 4, 2)));
+    layout.frames = rest;
+    return layout;
+}

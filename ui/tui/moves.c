@@ -4,11 +4,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "ui/tui/view.h"
 #include "ui/tui/window.h"
 
-#define SEARCH_SLICE_US 6000
-#define SEARCH_STEP_FRAMES 64
 #define SHORTEST_PLAY_NS 2e9
 #define NOMINAL_SAMPLE_NS 1000.0 /* for playing a capture that has no sample rate */
 
@@ -20,7 +17,7 @@ seg_go_to_time(SegTui *tui, SegTicks time)
     const SegExtent extent = seg_store_extent(tui->contents->store);
 
     tui->cursor = CLAMP(time, extent.start, extent.end);
-    tui->following = tui->playing = tui->has_spot = false;
+    tui->following = tui->playing = tui->has_spot = tui->has_goal = false;
 }
 
 static void
@@ -59,7 +56,7 @@ seg_go_to_spot(SegTui *tui, const SegOccurrence *spot, const char *text)
     jump(tui, spot->at);
     tui->window.whole = tui->window.zoomed = false;
     tui->frame_row = SEG_ROW_MIDDLE;
-    tui->has_spot = true;
+    tui->has_spot = tui->spot_is_new = true;
     tui->spot = *spot;
     g_free(tui->spot_text);
     tui->spot_text = text != NULL ? g_strdup(text) : describe_spot(tui, &spot->event);
@@ -127,15 +124,48 @@ go_to_numbered(SegTui *tui, const char *digits)
                     seg_index_first_frame(index) + 1, seg_index_frame_end(index));
 }
 
+static void
+go_to_moment(SegTui *tui, SegTicks time)
+{
+    const SegExtent extent = seg_store_extent(tui->contents->store);
+
+    jump(tui, time);
+    tui->frame_row = SEG_ROW_MIDDLE;
+    if (tui->cursor != time)
+        seg_tui_say(tui, SEG_TONE_WARNING, "The capture runs from %s to %s",
+                    seg_tui_moment(tui, extent.start).text, seg_tui_moment(tui, extent.end).text);
+}
+
 void
-seg_go_to_typed(SegTui *tui, const char *text)
+seg_go_to_bookmark(SegTui *tui, const SegBookmark *bookmark)
+{
+    seg_tui_say(tui, SEG_TONE_PLAIN, "◆ %s", bookmark->name);
+    go_to_moment(tui, bookmark->time);
+}
+
+static bool
+go_to_named(SegTui *tui, const char *name)
+{
+    for (guint i = 0; i < tui->bookmarks->len; i++) {
+        const SegBookmark *bookmark = &g_array_index(tui->bookmarks, SegBookmark, i);
+        if (g_ascii_strcasecmp(bookmark->name, name) == 0) {
+            seg_go_to_bookmark(tui, bookmark);
+            return true;
+        }
+    }
+    return false;
+}
+
+static void
+go_to_typed(SegTui *tui, const char *text)
 {
     const SegTimebase *timebase = &tui->contents->timebase;
-    const SegExtent extent = seg_store_extent(tui->contents->store);
     const bool bare = text[strspn(text, "0123456789")] == '\0';
     g_autoptr(GError) error = NULL;
     int64_t time = 0;
 
+    if (*text == '\0' || go_to_named(tui, text))
+        return;
     tui->frame_row = SEG_ROW_MIDDLE;
     if (text[0] == '#' || (bare && timebase->kind != SEG_TIMES_UNKNOWN && strcmp(text, "0") != 0)) {
         go_to_numbered(tui, text + (text[0] == '#'));
@@ -152,38 +182,28 @@ seg_go_to_typed(SegTui *tui, const char *text)
         seg_tui_say(tui, SEG_TONE_WARNING, "%s", error->message);
         return;
     }
-    jump(tui, time);
-    if (tui->cursor != time)
-        seg_tui_say(tui, SEG_TONE_WARNING, "The capture runs from %s to %s",
-                    seg_tui_moment(tui, extent.start).text, seg_tui_moment(tui, extent.end).text);
+    go_to_moment(tui, time);
 }
 
-static bool
-needs_chip(SegTui *tui)
+void
+seg_go_to_ask(SegTui *tui, int unused)
 {
-    if (tui->contents->index == NULL)
-        seg_tui_say(tui, SEG_TONE_WARNING, "There is no chip yet. Press p to pick one");
-    return tui->contents->index == NULL;
-}
+    static const SegPrompt prompt = {
+        "Go to", "a time such as 12.5ms, a frame such as #42, or a bookmark", go_to_typed};
 
-static int64_t
-cursor_frame(const SegTui *tui)
-{
-    const SegIndexedFrame *frame = seg_tui_frame(tui);
-
-    return frame != NULL ? (int64_t)frame->number : -1;
+    seg_tui_ask(tui, &prompt, NULL);
 }
 
 void
 seg_step_frames(SegTui *tui, int count)
 {
-    const SegFrameTrait trait = tui->folded ? SEG_FRAME_NOVEL : SEG_FRAME_ANY;
+    const SegFrameTrait trait = seg_tui_listed(tui);
     const int direction = count > 0 ? 1 : -1;
 
-    if (needs_chip(tui))
+    if (seg_tui_needs_chip(tui))
         return;
 
-    int64_t number = cursor_frame(tui);
+    int64_t number = seg_tui_frame_number(tui);
     for (int i = 0; i < ABS(count); i++) {
         if (seg_index_find_frame(tui->contents->index, &number, direction, trait))
             tui->frame_row += direction;
@@ -226,8 +246,16 @@ end_of(const SegTui *tui, int direction)
 void
 seg_step_end(SegTui *tui, int direction)
 {
-    jump(tui, end_of(tui, direction));
-    tui->following = direction > 0 && (tui->contents->index != NULL || tui->contents->stream);
+    const SegIndex *index = tui->contents->index;
+    int64_t number = direction > 0 ? INT64_MAX : -1;
+
+    if (tui->filter != NULL && index != NULL && !(direction > 0 && seg_tui_is_live(tui)) &&
+        seg_index_find_frame(index, &number, -direction, seg_tui_listed(tui))) {
+        seg_go_to_frame(tui, (uint64_t)number);
+    } else {
+        jump(tui, end_of(tui, direction));
+        tui->following = direction > 0 && (index != NULL || tui->contents->stream);
+    }
     tui->frame_row = direction > 0 ? SEG_ROW_LAST : 0;
 }
 
@@ -237,7 +265,7 @@ seg_step_finding(SegTui *tui, int direction)
     SegIndex *index = tui->contents->index;
     SegOccurrence found;
 
-    if (needs_chip(tui))
+    if (seg_tui_needs_chip(tui))
         return;
 
     /* One that lies right under the cursor has not been visited yet. */
@@ -248,7 +276,6 @@ seg_step_finding(SegTui *tui, int direction)
         return;
     }
     seg_go_to_spot(tui, &found, NULL);
-    seg_findings_select(tui, found.event.rule);
     /* The waveform has room for a short message only. */
     if (seg_text_width(tui->spot_text) > tui->bodies[SEG_PANE_WAVE].width / 2)
         seg_tui_say(tui, seg_severity_tone(found.event.severity), "%s", tui->spot_text);
@@ -257,56 +284,15 @@ seg_step_finding(SegTui *tui, int direction)
 void
 seg_step_change(SegTui *tui, int direction)
 {
-    if (needs_chip(tui))
+    if (seg_tui_needs_chip(tui))
         return;
 
-    int64_t number = cursor_frame(tui);
+    int64_t number = seg_tui_frame_number(tui);
     if (seg_index_find_frame(tui->contents->index, &number, direction, SEG_FRAME_CHANGE))
         seg_go_to_frame(tui, (uint64_t)number);
     else
         seg_tui_say(tui, SEG_TONE_PLAIN, "No %s change of the display",
                     direction > 0 ? "later" : "earlier");
-}
-
-void
-seg_search_start(SegTui *tui, int direction)
-{
-    if (needs_chip(tui))
-        return;
-    if (tui->query == NULL) {
-        seg_tui_say(tui, SEG_TONE_PLAIN, "Press / to search first");
-        return;
-    }
-    seg_frame_search_free(tui->search);
-    tui->search = seg_frame_search_new(tui->query, cursor_frame(tui), direction);
-    seg_search_continue(tui);
-}
-
-void
-seg_search_continue(SegTui *tui)
-{
-    const int64_t deadline = g_get_monotonic_time() + SEARCH_SLICE_US;
-    SegFrameSearchStatus status = SEG_SEARCH_GOING;
-    uint64_t found = 0;
-
-    while (status == SEG_SEARCH_GOING && g_get_monotonic_time() < deadline) {
-        status = seg_frame_search_step(tui->search, tui->contents->index, tui->contents->board,
-                                       SEARCH_STEP_FRAMES, &found);
-        seg_index_trim(tui->contents->index);
-    }
-    if (status == SEG_SEARCH_GOING)
-        return;
-    g_clear_pointer(&tui->search, seg_frame_search_free);
-    if (status == SEG_SEARCH_NOT_FOUND) {
-        seg_tui_say(tui, SEG_TONE_WARNING, "No frame matches \"%s\"", tui->query);
-        return;
-    }
-    seg_go_to_frame(tui, found);
-    tui->frame_row = SEG_ROW_MIDDLE;
-    seg_tui_say(tui, SEG_TONE_PLAIN,
-                "Frame %" PRIu64 " matches. Press s for the next, S for the "
-                "previous",
-                found + 1);
 }
 
 static double
@@ -371,12 +357,30 @@ play_on(SegTui *tui)
         seg_step_end(tui, 1);
 }
 
+static void
+reach_goal(SegTui *tui)
+{
+    const SegContents *contents = tui->contents;
+    const SegExtent extent = seg_store_extent(contents->store);
+    const SegTicks goal = seg_ns_to_ticks(&contents->timebase, tui->goal_ns);
+
+    if (contents->timebase.kind == SEG_TIMES_UNKNOWN) {
+        tui->has_goal = false;
+        seg_tui_say(tui, SEG_TONE_WARNING, "--at needs a sample rate. Give --samplerate");
+    } else if (!contents->reading ||
+               (!contents->identifying && !extent.empty && extent.end >= goal)) {
+        go_to_moment(tui, goal);
+    }
+}
+
 void
 seg_cursor_settle(SegTui *tui)
 {
     const SegContents *contents = tui->contents;
     const SegExtent extent = seg_store_extent(contents->store);
 
+    if (tui->has_goal)
+        reach_goal(tui);
     if (tui->playing)
         play_on(tui);
     if (tui->following) {
@@ -387,7 +391,7 @@ seg_cursor_settle(SegTui *tui)
             tui->frame_row = SEG_ROW_LAST;
         }
         tui->cursor = newest;
-    } else if (tui->cursor < extent.start) {
+    } else if (tui->cursor < extent.start && contents->stream) {
         jump(tui, end_of(tui, -1));
         seg_tui_say(tui, SEG_TONE_WARNING, "That part of the history has been dropped");
     }

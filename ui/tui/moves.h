@@ -10,16 +10,14 @@ void seg_go_to_spot(SegTui *tui, const SegOccurrence *spot, const char *text);
 void seg_go_to_worst(SegTui *tui, const SegLimitResult *result);
 bool seg_go_to_worst_of_rule(SegTui *tui,
                              const SegFinding *finding); /* false unless it is timing */
-void seg_go_to_typed(SegTui *tui, const char *text);     /* a time, or "#" and a frame's number */
+void seg_go_to_bookmark(SegTui *tui, const SegBookmark *bookmark);
+void seg_go_to_ask(SegTui *tui, int unused);
 
 void seg_step_frames(SegTui *tui, int count); /* the rows of the list, so past folded ones */
 void seg_step_edge(SegTui *tui, int direction);
 void seg_step_end(SegTui *tui, int direction);
 void seg_step_finding(SegTui *tui, int direction);
 void seg_step_change(SegTui *tui, int direction);
-
-void seg_search_start(SegTui *tui, int direction);
-void seg_search_continue(SegTui *tui); /* for a few milliseconds */
 
 void seg_play_toggle(SegTui *tui, int unused);
 void seg_play_speed(SegTui *tui, int direction);

@@ -1,38 +1,24 @@
-/* Sends each press to the prompt, the pane under the mouse, or the action table. */
+#include "ui/tui/press.h"
+
 #include "ui/tui/actions.h"
 #include "ui/tui/moves.h"
+#include "ui/tui/pair.h"
 #include "ui/tui/view.h"
 
-#define TYPED_MAX 200
-
-static void
-submit(SegTui *tui, SegPromptId prompt)
-{
-    g_autofree char *text = g_strstrip(g_strdup(tui->typed->str));
-
-    if (prompt == SEG_PROMPT_GO_TO) {
-        if (*text != '\0')
-            seg_go_to_typed(tui, text);
-        return;
-    }
-    if (*text != '\0') {
-        g_free(tui->query);
-        tui->query = g_steal_pointer(&text);
-    }
-    seg_search_start(tui, 1);
-}
+#define TYPED_MAX 1000
 
 static void
 type_key(SegTui *tui, SegKey key)
 {
     GString *typed = tui->typed;
-    const SegPromptId prompt = tui->prompt;
+    const SegPrompt *prompt = tui->prompt;
 
     if (key == SEG_KEY_ENTER) {
-        tui->prompt = SEG_PROMPT_NONE;
-        submit(tui, prompt);
+        g_autofree char *text = g_strdup(typed->str);
+        tui->prompt = NULL;
+        prompt->submit(tui, prompt->keeps_spaces ? text : g_strstrip(text));
     } else if (key == SEG_KEY_ESCAPE || (key == SEG_KEY_BACKSPACE && typed->len == 0)) {
-        tui->prompt = SEG_PROMPT_NONE;
+        tui->prompt = NULL;
     } else if (key == SEG_KEY_BACKSPACE) {
         g_string_truncate(typed, (gsize)(g_utf8_prev_char(typed->str + typed->len) - typed->str));
     } else if (key == SEG_KEY_CTRL('U')) {
@@ -60,6 +46,21 @@ point_at(SegTui *tui, const SegView *view, SegRect body, const SegPress *press)
 }
 
 static void
+point_at_pair(SegTui *tui, const SegPress *press)
+{
+    SegPair *pair = tui->pair;
+
+    if (press->key == SEG_KEY_CLICK && seg_rect_holds(pair->list, press->x, press->y))
+        point_at(tui, &seg_view_differences, pair->list, press);
+    else
+        point_at(tui, &seg_view_pair, pair->frames, press);
+    for (SegSide side = 0; side < SEG_SIDES && press->key == SEG_KEY_CLICK; side++) {
+        if (seg_rect_holds(pair->displays[side], press->x, press->y))
+            seg_pair_activate(pair, side);
+    }
+}
+
+static void
 use_mouse(SegTui *tui, const SegPress *press)
 {
     if (tui->overlay != SEG_OVERLAY_NONE) {
@@ -67,6 +68,10 @@ use_mouse(SegTui *tui, const SegPress *press)
             tui->overlay = SEG_OVERLAY_NONE;
         else
             point_at(tui, seg_active_view(tui), tui->overlay_body, press);
+        return;
+    }
+    if (seg_tui_is_split(tui)) {
+        point_at_pair(tui, press);
         return;
     }
     for (SegPaneId pane = 0; pane < SEG_PANE_COUNT; pane++) {
@@ -84,8 +89,8 @@ seg_tui_press(SegTui *tui, const SegPress *press)
     if (press->key == SEG_KEY_OTHER)
         return;
     g_clear_pointer(&tui->message, g_free);
-    g_clear_pointer(&tui->search, seg_frame_search_free);
-    if (tui->prompt != SEG_PROMPT_NONE)
+    tui->searching = false;
+    if (tui->prompt != NULL)
         type_key(tui, press->key);
     else if (press->key >= SEG_KEY_CLICK)
         use_mouse(tui, press);

@@ -1,5 +1,6 @@
 #include "ui/tui/screen.h"
 
+#include "ui/tui/bars.h"
 #include "ui/tui/layout.h"
 
 #define WIDTH_MIN 50
@@ -19,11 +20,17 @@ seg_pane_view(SegPaneId pane)
 const SegView *
 seg_active_view(const SegTui *tui)
 {
-    static const SegView *const overlays[] = {NULL, &seg_view_help, &seg_view_why,
-                                              &seg_view_picker};
+    static const SegView *const overlays[] = {NULL,
+                                              &seg_view_help,
+                                              &seg_view_why,
+                                              &seg_view_picker,
+                                              &seg_view_bookmarks,
+                                              &seg_view_wiring};
 
     if (tui->overlay != SEG_OVERLAY_NONE)
         return overlays[tui->overlay];
+    if (seg_tui_is_split(tui))
+        return &seg_view_pair;
     return seg_pane_view(seg_pane_exists(tui, tui->focus) ? tui->focus : SEG_PANE_WAVE);
 }
 
@@ -95,6 +102,40 @@ draw_overlay(SegTui *tui, SegArea screen)
         draw_view(tui, view, seg_area_part(screen, (SegRect){left, top, width, height}), true, 0);
 }
 
+static void
+draw_panes(SegTui *tui, SegArea screen)
+{
+    seg_layout(tui, screen);
+    for (SegPaneId pane = 0; pane < SEG_PANE_COUNT; pane++) {
+        tui->bodies[pane] = (SegRect){0};
+        if (tui->panes[pane].height > 0)
+            tui->bodies[pane] =
+                draw_view(tui, seg_pane_view(pane), seg_area_part(screen, tui->panes[pane]),
+                          seg_layout_is_boxed(screen), (int)pane + 1);
+    }
+}
+
+static void
+draw_pair(SegTui *tui, SegArea screen)
+{
+    SegPair *pair = tui->pair;
+    const SegPairLayout layout = seg_layout_pair(pair, screen);
+    const bool boxed = seg_layout_is_boxed(screen);
+
+    for (SegSide side = 0; side < SEG_SIDES; side++) {
+        g_autofree char *title = seg_tui_title(pair->side[side]);
+        SegView display = seg_view_display;
+
+        display.title = title;
+        pair->displays[side] = layout.displays[side];
+        draw_view(pair->side[side], &display, seg_area_part(screen, layout.displays[side]), boxed,
+                  0);
+    }
+    pair->frames = draw_view(tui, &seg_view_pair, seg_area_part(screen, layout.frames), boxed, 0);
+    pair->list =
+        draw_view(tui, &seg_view_differences, seg_area_part(screen, layout.differences), boxed, 0);
+}
+
 void
 seg_screen_draw(SegTui *tui, SegArea screen)
 {
@@ -105,14 +146,10 @@ seg_screen_draw(SegTui *tui, SegArea screen)
         seg_draw_wrapped(screen, 0, 0, SEG_TONE_WARNING, text);
         return;
     }
-    seg_layout(tui, screen);
-    for (SegPaneId pane = 0; pane < SEG_PANE_COUNT; pane++) {
-        tui->bodies[pane] = (SegRect){0};
-        if (tui->panes[pane].height > 0)
-            tui->bodies[pane] =
-                draw_view(tui, seg_pane_view(pane), seg_area_part(screen, tui->panes[pane]),
-                          seg_layout_is_boxed(screen), (int)pane + 1);
-    }
+    if (seg_tui_is_split(tui))
+        draw_pair(tui, screen);
+    else
+        draw_panes(tui, screen);
     if (tui->overlay != SEG_OVERLAY_NONE)
         draw_overlay(tui, screen);
     seg_draw_header(tui, seg_area_part(screen, (SegRect){0, 0, screen.width, 1}));

@@ -4,6 +4,3 @@
 #include "ui/tui/view.h"
 
 void seg_screen_draw(SegTui *tui, SegArea screen);
-
-void seg_draw_header(const SegTui *tui, SegArea line);
-void seg_draw_footer(const SegTui *tui, SegArea line);

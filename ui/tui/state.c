@@ -1,5 +1,7 @@
 #include "ui/tui/state.h"
 
+#include <string.h>
+
 void
 seg_tui_say(SegTui *tui, SegTone tone, const char *format, ...)
 {
@@ -10,6 +12,21 @@ seg_tui_say(SegTui *tui, SegTone tone, const char *format, ...)
     tui->message = g_strdup_vprintf(format, arguments);
     tui->message_tone = tone;
     va_end(arguments);
+}
+
+void
+seg_tui_ask(SegTui *tui, const SegPrompt *prompt, const char *suggestion)
+{
+    tui->prompt = prompt;
+    g_string_assign(tui->typed, suggestion != NULL ? suggestion : "");
+}
+
+bool
+seg_tui_needs_chip(SegTui *tui)
+{
+    if (tui->contents->index == NULL)
+        seg_tui_say(tui, SEG_TONE_WARNING, "There is no chip yet. Press p to pick one");
+    return tui->contents->index == NULL;
 }
 
 const SegDecoderConfig *
@@ -28,12 +45,63 @@ seg_tui_frame(const SegTui *tui)
     return index != NULL ? seg_index_frame_at(index, tui->cursor) : NULL;
 }
 
+int64_t
+seg_tui_frame_number(const SegTui *tui)
+{
+    const SegIndexedFrame *frame = seg_tui_frame(tui);
+
+    return frame != NULL ? (int64_t)frame->number : -1;
+}
+
+SegFrameTrait
+seg_tui_listed(const SegTui *tui)
+{
+    return (tui->folded ? SEG_FRAME_NOVEL : SEG_FRAME_ANY) |
+           (tui->filter != NULL ? SEG_FRAME_SIFTED : SEG_FRAME_ANY);
+}
+
 SegMeaning *
 seg_tui_meaning(const SegTui *tui, const SegIndexedFrame *frame)
 {
     const SegDecoderConfig *config = seg_tui_config(tui);
 
     return seg_frame_describe(config->chip, config->address, &frame->frame, frame->before);
+}
+
+bool
+seg_tui_is_split(const SegTui *tui)
+{
+    return tui->pair != NULL && tui->pair->split;
+}
+
+bool
+seg_tui_can_reread(const SegTui *tui)
+{
+    return !seg_session_info(tui->load->session)->stream && strcmp(tui->request.source, "-") != 0;
+}
+
+char *
+seg_tui_title(const SegTui *tui)
+{
+    const char *source = tui->request.source;
+    g_autofree char *name = strchr(source, ':') != NULL && !seg_tui_can_reread(tui)
+                                ? g_strdup(source)
+                                : g_path_get_basename(source);
+
+    if (tui->pair == NULL)
+        return g_steal_pointer(&name);
+    return g_strconcat(tui == tui->pair->side[SEG_GOOD] ? "Good: " : "Bad: ", name, NULL);
+}
+
+bool
+seg_tui_marked(const SegTui *tui, SegTicks *from, SegTicks *until)
+{
+    const SegTicks a = tui->has_marker[0] ? tui->marker[0] : tui->cursor;
+    const SegTicks b = tui->has_marker[1] ? tui->marker[1] : tui->cursor;
+
+    *from = MIN(a, b);
+    *until = MAX(a, b);
+    return tui->has_marker[0] || tui->has_marker[1];
 }
 
 bool

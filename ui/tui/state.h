@@ -1,11 +1,16 @@
 /* What the user is looking at. One cursor in time drives every view. */
 #pragma once
 
-#include "src/sigrok/track.h"
+#include "src/analysis/diff/diff.h"
+#include "src/timeline/file_watch.h"
+#include "src/timeline/load.h"
+#include "src/timeline/rows.h"
 #include "src/timeline/search.h"
-#include "src/timeline/timeline.h"
 #include "ui/tui/canvas.h"
+#include "ui/tui/chore.h"
 #include "ui/tui/input.h"
+
+typedef struct SegTui SegTui;
 
 typedef enum {
     SEG_PANE_DISPLAY,
@@ -23,9 +28,17 @@ typedef enum {
     SEG_OVERLAY_HELP,
     SEG_OVERLAY_WHY,
     SEG_OVERLAY_PICKER,
+    SEG_OVERLAY_BOOKMARKS,
+    SEG_OVERLAY_WIRING,
 } SegOverlayId;
 
-typedef enum { SEG_PROMPT_NONE, SEG_PROMPT_SEARCH, SEG_PROMPT_GO_TO } SegPromptId;
+/* A question in the last line. */
+typedef struct {
+    const char *label;
+    const char *hint; /* shown until something is typed */
+    void (*submit)(SegTui *tui, const char *text);
+    bool keeps_spaces; /* at both ends */
+} SegPrompt;
 
 #define SEG_ROW_LAST 30000
 #define SEG_ROW_MIDDLE 40000
@@ -49,29 +62,91 @@ typedef struct {
 
 typedef struct {
     SegChoice choice;
-    GPtrArray *boards; /* of char *; the first is NULL, for the plain layout */
+    GPtrArray *boards; /* of interned strings; the first is NULL, for the plain layout */
     SegList list;
     char *problem;
 } SegPicker;
 
 typedef struct {
-    const char *name;
-    const SegRequest *request;
-    SegTimeline *timeline;
+    char *name;
+    SegTicks time;
+} SegBookmark;
+
+/* The source is read again in the background, and replaces what is on screen once it is whole. */
+typedef struct {
+    SegLoad *load; /* or NULL */
+    double progress;
+    const char *news; /* what to say when it is on screen, or NULL */
+    SegFileWatch *source_watch;
+    SegFileWatch *board_watch;
+    const char *watched_board;
+} SegReload;
+
+/* What the user says that the real display showed. */
+typedef struct {
+    char *text;
+    SegLabel moment;
+    int64_t ns;
+    SegState settled;
+    SegState exact;
+} SegSighting;
+
+typedef struct {
+    const SegChip *chip; /* that the sightings are of */
+    GArray *sightings;
+    SegSighting asked; /* while its text is being typed */
+    bool due;          /* it is to be solved again */
+    SegChore *solving;
+    char *status;
+    SegTone status_tone;
+    const char *path; /* a temporary board file, which holds the result until it is saved */
+} SegWiring;
+
+/* A good and a bad capture. Each is a SegTui of its own. */
+typedef struct {
+    SegTui *side[SEG_SIDES];
+    SegSide active;            /* the one that gets the keys */
+    bool split;                /* both are on screen */
+    uint64_t epoch[SEG_SIDES]; /* of the sides, when they were compared */
+    SegDiff *diff;             /* NULL until both have loaded */
+    SegList differences;
+    SegChore *aligning;
+    SegRows *rows; /* NULL until that is done */
+    bool opened;   /* the cursors have been sent to the first difference */
+    int64_t row;
+    int64_t top_row;
+    SegTicks synced; /* the active cursor, when `row` last agreed with it */
+    SegRect displays[SEG_SIDES];
+    SegRect frames;
+    SegRect list;
+} SegPair;
+
+struct SegTui {
+    SegPair *pair;      /* or NULL */
+    SegRequest given;   /* on the command line */
+    SegRequest request; /* with what the user has picked since */
+    const char *const *stacks;
+    SegLoad *load;
+    SegReload reload;
     const SegContents *contents; /* only while the timeline is locked, as it is for every view */
     uint64_t generation;
-    SegPdTrack *track; /* or NULL */
+    uint64_t epoch; /* counts the indexes that have been on screen */
+    bool annotating;
     GStrv track_messages;
     bool quitting;
     bool repaint;
 
     SegTicks cursor;
     bool following; /* the cursor stays on the newest frame */
+    bool has_goal;  /* it goes there once that has loaded */
+    int64_t goal_ns;
     bool has_spot;
     SegOccurrence spot; /* the finding or measurement that the cursor was sent to */
     char *spot_text;
+    bool spot_is_new; /* its finding is still to be selected */
     bool has_marker[2];
     SegTicks marker[2];
+    GArray *bookmarks; /* of SegBookmark, in order of time */
     SegWindow window;
     GArray *overview; /* of SegColumn: the whole capture, as of this version of the timeline */
     uint64_t overview_version;
@@ -90,6 +165,7 @@ typedef struct {
     SegRect bodies[SEG_PANE_COUNT];
     SegList lists[SEG_PANE_COUNT];
     bool limit_chosen;
+    int pace_rows; /* above the limits */
     int frame_row; /* where the cursor's frame is in its pane */
 
     SegOverlayId overlay;
@@ -99,24 +175,41 @@ typedef struct {
     bool diagnosis_is_final;
     SegPicker picker;
     bool picker_offered;
+    SegWiring wiring;
+    char *save_path; /* while the user is asked whether to replace it */
+    SegChore *saving;
     int display_step; /* asked for, and waiting for the survey */
 
-    SegPromptId prompt;
+    const SegPrompt *prompt; /* or NULL */
     GString *typed;
-    char *query;
-    SegFrameSearch *search; /* while one is under way */
-    char *message;          /* in the last line, until the next key */
+    SegQuery *query;
+    bool searching;
+    SegFrameSearch search;
+    SegQuery *filter;
+    bool sifting;
+    char *message; /* in the last line, until the next key */
     SegTone message_tone;
-} SegTui;
+};
 
 void seg_tui_say(SegTui *tui, SegTone tone, const char *format, ...) G_GNUC_PRINTF(3, 4);
 
+void seg_tui_ask(SegTui *tui, const SegPrompt *prompt, const char *suggestion); /* or NULL */
+bool seg_tui_needs_chip(SegTui *tui);                                           /* and says so */
+
 const SegDecoderConfig *seg_tui_config(const SegTui *tui); /* NULL without a chip */
 const SegIndexedFrame *seg_tui_frame(const SegTui *tui);   /* at the cursor, or NULL */
+int64_t seg_tui_frame_number(const SegTui *tui);           /* likewise, or -1 */
+SegFrameTrait seg_tui_listed(const SegTui *tui); /* what a frame needs to be in the list */
 SegMeaning *seg_tui_meaning(const SegTui *tui, const SegIndexedFrame *frame);
+bool seg_tui_is_split(const SegTui *tui);
+char *seg_tui_title(const SegTui *tui); /* "scale.sr", or "Good: scale.sr" */
+bool seg_tui_can_reread(const SegTui *tui);
 bool seg_tui_is_live(const SegTui *tui);
 bool seg_tui_has_ram(const SegTui *tui);
 uint64_t seg_tui_channels(const SegTui *tui); /* those in the waveform */
+
+/* From marker to marker, with the cursor for one that is not set. False if neither is. */
+bool seg_tui_marked(const SegTui *tui, SegTicks *from, SegTicks *until);
 
 /* Without a sample rate, both count samples. */
 SegLabel seg_tui_moment(const SegTui *tui, SegTicks time);

@@ -12,6 +12,8 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "ui/tui/rescue.h"
+
 #define NCURSES_WIDECHAR 1
 #include <curses.h>
 #include <term.h>
@@ -161,17 +163,36 @@ open_keyboard(void)
     return keyboard;
 }
 
-bool
-seg_terminal_is_capable(void)
+/* Leaves out the delays, as in "$<2>", that old terminals ask for. */
+static void
+append_capability(GString *text, const char *capability)
+{
+    for (const char *at = capability; at != NULL && *at != '\0'; at++) {
+        if (g_str_has_prefix(at, "$<") && strchr(at, '>') != NULL)
+            at = strchr(at, '>');
+        else
+            g_string_append_c(text, *at);
+    }
+}
+
+/* What undoes all that curses sends, or NULL unless $TERM can move its cursor. */
+static char *
+learn_to_leave(void)
 {
     int status = 0;
 
     if (setupterm(NULL, STDOUT_FILENO, &status) != OK)
-        return false;
+        return NULL;
 
     const bool capable = cursor_address != NULL;
+    /* CAN ends a sequence that was cut short. */
+    GString *undo = g_string_new(key_mouse != NULL ? "\030\033[?1006l\033[?1000l" : "\030");
+    append_capability(undo, exit_attribute_mode);
+    append_capability(undo, keypad_local);
+    append_capability(undo, cursor_normal);
+    append_capability(undo, exit_ca_mode);
     del_curterm(cur_term);
-    return capable;
+    return g_string_free(undo, !capable);
 }
 
 SegTerminal *
@@ -202,7 +223,12 @@ seg_terminal_open(GError **error)
         terminal->locale = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
         uselocale(terminal->locale);
     }
-    terminal->screen = seg_terminal_is_capable() ? newterm(NULL, stdout, terminal->keyboard) : NULL;
+
+    g_autofree char *undo = learn_to_leave();
+    if (undo != NULL) {
+        seg_rescue_arm(undo);
+        terminal->screen = newterm(NULL, stdout, terminal->keyboard);
+    }
     if (terminal->screen == NULL) {
         const char *name = g_getenv("TERM");
         g_set_error(error, SEG_ERROR, SEG_ERROR_UNSUPPORTED,
@@ -223,6 +249,7 @@ seg_terminal_close(SegTerminal *terminal)
         endwin();
         delscreen(terminal->screen);
     }
+    seg_rescue_disarm();
     if (terminal->locale != (locale_t)0) {
         uselocale(LC_GLOBAL_LOCALE);
         freelocale(terminal->locale);
@@ -288,13 +315,23 @@ suspend(void)
     refresh();
 }
 
-bool
-seg_terminal_wait(SegTerminal *terminal, int milliseconds)
+void
+seg_wait_at_most(SegWait *wait, int milliseconds)
 {
-    struct pollfd waits[] = {{fileno(terminal->keyboard), POLLIN}, {terminal->signals[0], POLLIN}};
+    if (milliseconds >= 0 && (wait->milliseconds < 0 || milliseconds < wait->milliseconds))
+        wait->milliseconds = milliseconds;
+}
+
+bool
+seg_terminal_wait(SegTerminal *terminal, const SegWait *wait)
+{
+    struct pollfd waits[2 + SEG_WAIT_DESCRIPTORS] = {{fileno(terminal->keyboard), POLLIN},
+                                                     {terminal->signals[0], POLLIN}};
     uint8_t number = 0;
 
-    poll(waits, G_N_ELEMENTS(waits), milliseconds);
+    for (size_t i = 0; i < wait->count; i++)
+        waits[2 + i] = (struct pollfd){wait->descriptors[i], POLLIN};
+    poll(waits, 2 + wait->count, wait->milliseconds);
     if ((waits[0].revents & (POLLHUP | POLLERR | POLLNVAL)) != 0)
         return false;
     while (read(terminal->signals[0], &number, 1) == 1) {
@@ -336,7 +373,7 @@ special_key(wint_t code)
         {KEY_PPAGE, SEG_KEY_PAGE_UP}, {KEY_NPAGE, SEG_KEY_PAGE_DOWN},
         {KEY_HOME, SEG_KEY_HOME},     {KEY_END, SEG_KEY_END},
         {KEY_BTAB, SEG_KEY_BACK_TAB}, {KEY_BACKSPACE, SEG_KEY_BACKSPACE},
-        {KEY_ENTER, SEG_KEY_ENTER},
+        {KEY_ENTER, SEG_KEY_ENTER},   {KEY_DC, SEG_KEY_BACKSPACE},
     };
 
     for (size_t i = 0; i < G_N_ELEMENTS(keys); i++) {

@@ -6,9 +6,6 @@
 
 typedef struct SegTerminal SegTerminal;
 
-/* Whether $TERM names a terminal that can move its cursor. */
-bool seg_terminal_is_capable(void);
-
 SegTerminal *seg_terminal_open(GError **error);
 void seg_terminal_close(SegTerminal *terminal); /* puts everything back as it was */
 
@@ -17,7 +14,17 @@ SegArea seg_terminal_begin(SegTerminal *terminal);
 void seg_terminal_present(SegTerminal *terminal);
 void seg_terminal_repaint(SegTerminal *terminal);
 
-/* Sleeps until a key, a signal or the timeout, which may be -1. False when it is time to quit. */
-bool seg_terminal_wait(SegTerminal *terminal, int milliseconds);
+#define SEG_WAIT_DESCRIPTORS 4
+
+typedef struct {
+    int milliseconds; /* or -1 */
+    int descriptors[SEG_WAIT_DESCRIPTORS];
+    size_t count;
+} SegWait;
+
+void seg_wait_at_most(SegWait *wait, int milliseconds); /* -1 changes nothing */
+
+/* Sleeps until a key, a signal or one of these. False when it is time to quit. */
+bool seg_terminal_wait(SegTerminal *terminal, const SegWait *wait);
 /* Never waits. */
 bool seg_terminal_take(SegTerminal *terminal, SegPress *press);

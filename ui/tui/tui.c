@@ -1,175 +1,166 @@
 /* The loop: take keys, let time pass, draw, sleep. */
 #include "ui/tui/tui.h"
 
-#include <stdio.h>
-
-#include "ui/tui/actions.h"
-#include "ui/tui/layout.h"
-#include "ui/tui/moves.h"
+#include "ui/tui/find.h"
+#include "ui/tui/pair.h"
+#include "ui/tui/press.h"
 #include "ui/tui/screen.h"
+#include "ui/tui/side.h"
 #include "ui/tui/terminal.h"
 
 #define FIRST_WAIT_US 20000 /* a small capture is whole on the first screen */
-#define PLAY_MS 33
-#define LOAD_MS 50
-#define LIVE_MS 100
 #define KEYS_PER_SCREEN 64
+#define ALIGN_MS 10
+
+typedef struct {
+    uint32_t count;
+    SegTui *sides[SEG_SIDES];
+    SegPair pair; /* of one side too, which is then the active one */
+    SegTerminal *terminal;
+    bool quitting;
+} Desk;
+
+static SegTui *
+active_side(const Desk *desk)
+{
+    return desk->sides[desk->pair.active];
+}
+
+static void
+take_news(Desk *desk)
+{
+    for (uint32_t i = 0; i < desk->count; i++) {
+        SegTui *tui = desk->sides[i];
+
+        seg_side_take_news(tui);
+        desk->quitting |= tui->quitting || seg_contents_are_hopeless(tui->contents);
+        if (tui != active_side(desk) && tui->message != NULL) {
+            g_autofree char *title = seg_tui_title(tui);
+            seg_tui_say(active_side(desk), tui->message_tone, "%s: %s", title, tui->message);
+            g_clear_pointer(&tui->message, g_free);
+        }
+    }
+    if (desk->count > 1)
+        seg_pair_settle(&desk->pair);
+}
+
+static void
+draw(const Desk *desk)
+{
+    seg_screen_draw(active_side(desk), seg_terminal_begin(desk->terminal));
+}
+
+/* Returns how many it took. */
+static int
+take_keys(Desk *desk)
+{
+    SegPress press;
+    int keys = 0;
+
+    for (; keys < KEYS_PER_SCREEN; keys++) {
+        SegTui *tui = active_side(desk);
+
+        if (desk->quitting || !seg_terminal_take(desk->terminal, &press))
+            break;
+        /* Keys can go by what is on screen, so one that was typed ahead needs it laid out. */
+        if (tui->prompt == NULL && (keys > 0 || tui->window.columns == 0))
+            draw(desk);
+        seg_tui_press(tui, &press);
+        if (tui->repaint)
+            seg_terminal_repaint(desk->terminal);
+        tui->repaint = false;
+        /* A search ends at the next key, so one that was typed ahead must not come first. */
+        if (tui->searching)
+            seg_find_continue(tui);
+        take_news(desk);
+    }
+    return keys;
+}
+
+static SegWait
+take_turn(Desk *desk)
+{
+    SegWait wait = {.milliseconds = -1};
+
+    for (uint32_t i = 0; i < desk->count; i++)
+        seg_side_lock(desk->sides[i]);
+    take_news(desk);
+
+    const int keys = take_keys(desk);
+    if (keys == KEYS_PER_SCREEN)
+        wait.milliseconds = 0;
+    if (keys == 0 || !active_side(desk)->searching) {
+        seg_find_continue(active_side(desk));
+        take_news(desk);
+    }
+    draw(desk);
+    if (desk->pair.aligning != NULL)
+        seg_wait_at_most(&wait, ALIGN_MS);
+    for (uint32_t i = 0; i < desk->count; i++)
+        seg_side_unlock(desk->sides[i], &wait);
+    return wait;
+}
 
 /* A source that gave nothing, or a wrong --board, is a plain refusal, with no screen to go with it.
  */
 static bool
-is_hopeless(const SegContents *contents)
+is_worth_a_screen(const Desk *desk)
 {
-    return contents->failure != NULL &&
-           (seg_store_extent(contents->store).empty || contents->refused);
-}
+    bool hopeless = false;
 
-static void
-take_news(SegTui *tui)
-{
-    const SegContents *contents = tui->contents;
+    for (uint32_t i = 0; i < desk->count; i++) {
+        SegTimeline *timeline = desk->sides[i]->load->timeline;
 
-    if (contents->index != NULL)
-        seg_index_trim(contents->index);
-    if (contents->generation != tui->generation) {
-        tui->generation = contents->generation;
-        tui->window.refit = true;
-        g_clear_pointer(&tui->search, seg_frame_search_free);
+        seg_timeline_wait(timeline, FIRST_WAIT_US);
+        hopeless |= seg_contents_are_hopeless(seg_timeline_lock(timeline));
+        seg_timeline_unlock(timeline);
     }
-    if (contents->no_chip != NULL && contents->index == NULL && !tui->picker_offered &&
-        !seg_store_extent(contents->store).empty) {
-        tui->picker_offered = true;
-        seg_picker_open(tui);
-    }
-    if (tui->overlay == SEG_OVERLAY_WHY && !tui->diagnosis_is_final && !contents->indexing)
-        seg_why_open(tui);
-    if (tui->display_step != 0 && !contents->surveying)
-        seg_picker_next_display(tui, tui->display_step);
-    if (tui->track != NULL) {
-        if (!contents->reading)
-            seg_pd_track_end(tui->track);
-        g_strfreev(tui->track_messages);
-        tui->track_messages = seg_pd_track_messages(tui->track);
-    }
-    if (contents->index != NULL && !seg_pane_exists(tui, tui->focus))
-        tui->focus = SEG_PANE_FRAMES;
-    seg_cursor_settle(tui);
-}
-
-/* With nothing under way the loop sleeps until a key comes, and uses no CPU. */
-static int
-patience(const SegTui *tui, bool annotating)
-{
-    const SegContents *contents = tui->contents;
-
-    if (tui->search != NULL)
-        return 0;
-    if (tui->playing)
-        return PLAY_MS;
-    if (seg_tui_is_live(tui) || annotating)
-        return LIVE_MS;
-    return contents->reading || contents->indexing || contents->surveying ? LOAD_MS : -1;
-}
-
-static int
-take_turn(SegTui *tui, SegTerminal *terminal)
-{
-    /* Asked before drawing, so that the last annotations are never left off the screen. */
-    const bool annotating = tui->track != NULL && seg_pd_track_status(tui->track).running;
-    SegPress press;
-    int keys = 0;
-
-    tui->contents = seg_timeline_lock(tui->timeline);
-    take_news(tui);
-    if (tui->search != NULL)
-        seg_search_continue(tui);
-    while (keys < KEYS_PER_SCREEN && !tui->quitting && seg_terminal_take(terminal, &press)) {
-        /* Keys can go by what is on screen, so one that was typed ahead needs it laid out. */
-        if ((keys++ > 0 && tui->prompt == SEG_PROMPT_NONE) || tui->window.columns == 0)
-            seg_screen_draw(tui, seg_terminal_begin(terminal));
-        seg_tui_press(tui, &press);
-        take_news(tui);
-    }
-    if (tui->repaint)
-        seg_terminal_repaint(terminal);
-    tui->repaint = false;
-    tui->quitting |= is_hopeless(tui->contents);
-    seg_screen_draw(tui, seg_terminal_begin(terminal));
-
-    const int milliseconds = keys == KEYS_PER_SCREEN ? 0 : patience(tui, annotating);
-    tui->contents = NULL;
-    seg_timeline_unlock(tui->timeline);
-    return milliseconds;
+    return !hopeless;
 }
 
 static bool
-interact(SegTui *tui, GError **error)
+interact(Desk *desk, GError **error)
 {
-    seg_timeline_wait(tui->timeline, FIRST_WAIT_US);
-
-    const bool hopeless = is_hopeless(seg_timeline_lock(tui->timeline));
-    seg_timeline_unlock(tui->timeline);
-    if (hopeless)
-        return true;
-
-    SegTerminal *terminal = seg_terminal_open(error);
-    if (terminal == NULL)
+    desk->terminal = seg_terminal_open(error);
+    if (desk->terminal == NULL)
         return false;
     for (;;) {
-        const int milliseconds = take_turn(tui, terminal);
-        if (tui->quitting)
+        const SegWait wait = take_turn(desk);
+        if (desk->quitting)
             break;
-        seg_terminal_present(terminal);
-        if (!seg_terminal_wait(terminal, milliseconds))
+        seg_terminal_present(desk->terminal);
+        if (!seg_terminal_wait(desk->terminal, &wait))
             break;
     }
-    seg_terminal_close(terminal);
+    seg_terminal_close(desk->terminal);
     return true;
 }
 
-static bool
-was_read_well(SegTimeline *timeline, GError **error)
-{
-    const GError *failure = seg_timeline_lock(timeline)->failure;
-
-    if (failure != NULL)
-        g_propagate_error(error, g_error_copy(failure));
-    seg_timeline_unlock(timeline);
-    return failure == NULL;
-}
-
 bool
-seg_tui_run(SegSession *session, const SegRequest *request, const char *const *stacks,
-            GError **error)
+seg_tui_run(const SegTuiJob *job, GError **error)
 {
-    SegTui tui = {
-        .name = seg_session_name(session),
-        .request = request,
-        .following = true,
-        .focus = SEG_PANE_FRAMES,
-        .frame_row = SEG_ROW_LAST,
-        .typed = g_string_new(NULL),
-        .overview = g_array_new(FALSE, FALSE, sizeof(SegColumn)),
-    };
+    Desk desk = {.count = job->count, .pair = {.active = job->count - 1, .split = true}};
 
-    if (stacks != NULL && stacks[0] != NULL)
-        tui.track = seg_pd_track_start(session, request, stacks);
-    tui.timeline = seg_timeline_start(session, request, SEG_HISTORY_EDGES);
+    for (uint32_t i = 0; i < desk.count; i++) {
+        const SegTimelineSetup setup = {
+            .session = job->sessions[i],
+            .request = job->requests[i],
+            .like = i > 0 ? desk.sides[0]->load->timeline : NULL,
+            .compared = desk.count > 1,
+        };
+        SegTui *tui = seg_side_new(&setup, job->stacks);
 
-    const bool done = interact(&tui, error) && was_read_well(tui.timeline, error);
+        tui->pair = desk.count > 1 ? &desk.pair : NULL;
+        tui->has_goal = job->has_at && i == desk.pair.active;
+        tui->goal_ns = job->at_ns;
+        desk.sides[i] = desk.pair.side[i] = tui;
+    }
 
-    seg_timeline_free(tui.timeline);
-    seg_pd_track_free(tui.track);
-    for (char **message = tui.track_messages; message != NULL && *message != NULL; message++)
-        fprintf(stderr, "segscope: %s\n", *message);
-    g_strfreev(tui.track_messages);
-    g_clear_pointer(&tui.diagnosis, seg_diagnosis_free);
-    seg_frame_search_free(tui.search);
-    seg_picker_clear(&tui.picker);
-    g_string_free(tui.typed, TRUE);
-    g_array_unref(tui.overview);
-    g_free(tui.spot_text);
-    g_free(tui.query);
-    g_free(tui.message);
+    bool done = !is_worth_a_screen(&desk) || interact(&desk, error);
+
+    seg_pair_clear(&desk.pair);
+    /* The bad capture may still be looking at the good one. */
+    for (uint32_t i = desk.count; i-- > 0;)
+        done = seg_side_close(desk.sides[i], done ? error : NULL) && done;
     return done;
 }

@@ -3,6 +3,15 @@
 
 #include "src/analysis/session.h"
 
-/* Runs until the user quits. The session is open but not identified; `stacks` are from --pd. */
-bool seg_tui_run(SegSession *session, const SegRequest *request, const char *const *stacks,
-                 GError **error);
+typedef struct {
+    /* One source, or a good and a bad one. The sessions are open, but not identified. */
+    uint32_t count;
+    SegSession *sessions[2];
+    SegRequest requests[2];
+    const char *const *stacks; /* from --pd */
+    bool has_at;
+    int64_t at_ns;
+} SegTuiJob;
+
+/* Runs until the user quits. */
+bool seg_tui_run(const SegTuiJob *job, GError **error);

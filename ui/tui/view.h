@@ -13,10 +13,16 @@ typedef struct {
 /* Only `title` and `draw` are needed. Without the others, the keys move among frames and edges. */
 typedef struct {
     const char *title;
+    struct {
+        const char *rows;
+        const char *columns;
+        const char *enter;
+    } words; /* for the last line: what its keys do */
     void (*draw)(SegTui *tui, SegPane *pane);
     void (*step_down)(SegTui *tui, int rows);
     void (*step_right)(SegTui *tui, int direction);
     void (*enter)(SegTui *tui);
+    void (*forget)(SegTui *tui);              /* the selected row */
     void (*click)(SegTui *tui, int x, int y); /* in the body */
     void (*wheel)(SegTui *tui, int direction, int x);
     /* An overlay's size, given the most that there is room for. */
@@ -25,7 +31,7 @@ typedef struct {
 
 extern const SegView seg_view_display, seg_view_ram, seg_view_wave, seg_view_frames,
     seg_view_detail, seg_view_findings, seg_view_timing, seg_view_help, seg_view_why,
-    seg_view_picker;
+    seg_view_picker, seg_view_bookmarks, seg_view_wiring, seg_view_pair, seg_view_differences;
 
 const SegView *seg_pane_view(SegPaneId pane);
 const SegView *seg_active_view(const SegTui *tui); /* the overlay, or else the focused pane */
@@ -37,7 +43,7 @@ int seg_display_height(const SegTui *tui, int width);
 int seg_wave_height(const SegTui *tui, bool roomy);
 int seg_findings_count(const SegTui *tui);
 
-void seg_findings_select(SegTui *tui, SegRule rule);
+void seg_bookmark_ask(SegTui *tui);
 void seg_why_open(SegTui *tui);
 void seg_picker_open(SegTui *tui);
 void seg_picker_clear(SegPicker *picker);

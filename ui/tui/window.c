@@ -191,5 +191,5 @@ seg_window_pan(SegTui *tui, int columns)
     const SegTicks cursor = CLAMP(wanted, extent.start, extent.end);
     window->left = seg_time_add(window->left, between(tui->cursor, cursor));
     tui->cursor = cursor;
-    tui->following = tui->has_spot = false;
+    tui->following = tui->has_spot = tui->has_goal = false;
 }

@@ -142,4 +142,9 @@ enter(SegTui *tui)
 }
 
 const SegView seg_view_detail = {
-    .title = "Detail", .draw = draw, .step_down = step_down, .enter = enter};
+    .title = "Detail",
+    .words = {.rows = "field"},
+    .draw = draw,
+    .step_down = step_down,
+    .enter = enter,
+};

@@ -1,5 +1,6 @@
 /* What the display shows at the cursor. */
-#include "ui/cli/display.h"
+#include "src/board/fields.h"
+#include "src/board/words.h"
 #include "ui/tui/view.h"
 
 #define MATRIX_WIDTH_MAX 130
@@ -7,7 +8,8 @@
 typedef struct {
     const SegChip *chip;
     SegState state;
-    SegFace face;
+    SegFace face; /* what RAM reads */
+    SegFace lit;  /* what the pins light */
     SegOutputs outputs;
 } Shown;
 
@@ -17,6 +19,7 @@ look(const SegTui *tui, Shown *shown)
     shown->chip = tui->contents->choice.chip;
     seg_index_state_at(tui->contents->index, tui->cursor, &shown->state);
     seg_board_face(tui->contents->board, &shown->state, &shown->face);
+    seg_board_lit_face(tui->contents->board, &shown->state, &shown->lit);
     seg_state_outputs(shown->chip, &shown->state, &shown->outputs);
 }
 
@@ -26,7 +29,7 @@ make_art(const Shown *shown, bool matrix, int width, int height, bool ascii)
     const SegArtRoom room = {(uint32_t)MAX(width, 1), (uint32_t)MAX(height, 1), ascii};
 
     return matrix ? seg_art_outputs(&shown->outputs, shown->chip->lcd, &room)
-                  : seg_art_face(&shown->face, &room);
+                  : seg_art_face(&shown->lit, &room);
 }
 
 /* On one line, in digits of a decent size while there are few of them. */
@@ -88,6 +91,23 @@ draw_art(SegArea area, int top, const SegArt *art, SegTone lit)
     seg_draw_more(area, 0, (int)art->height);
 }
 
+static char *
+describe_fields(const SegBoard *board, const SegFace *face)
+{
+    GString *all = g_string_new(NULL);
+
+    for (uint32_t i = 0; i < seg_board_field_count(board); i++) {
+        const SegFieldName field = seg_board_field_name(board, i);
+        SegNumber number;
+        g_autofree char *text = seg_board_field_text(board, face, i, &number);
+
+        g_string_append_printf(all, "  %s %s", field.name, g_strstrip(text));
+        if (field.unit != NULL && number.valid)
+            g_string_append_printf(all, " %s", field.unit);
+    }
+    return g_string_free(all, FALSE);
+}
+
 static void
 draw_reading(const SegTui *tui, SegArea area, int y, const Shown *shown)
 {
@@ -101,9 +121,11 @@ draw_reading(const SegTui *tui, SegArea area, int y, const Shown *shown)
     g_autofree char *names =
         seg_key_names(board, shown->state.keys_known ? shown->state.keys : 0, ", ");
     g_autofree char *keys = *names != '\0' ? g_strconcat("  pressed: ", names, NULL) : g_strdup("");
-    const int width = seg_text_width(reading) + seg_text_width(keys);
-    const int x =
-        seg_draw_text(area, MAX((area.width - width) / 2, 0), y, SEG_TONE_STRONG, reading);
+    g_autofree char *fields = describe_fields(board, &shown->face);
+    const int width = seg_text_width(reading) + seg_text_width(fields) + seg_text_width(keys);
+    int x = seg_draw_text(area, MAX((area.width - width) / 2, 0), y, SEG_TONE_STRONG, reading);
+
+    x = seg_draw_text(area, x, y, SEG_TONE_PLAIN, fields);
     seg_draw_text(area, x, y, SEG_TONE_ACCENT, keys);
 }
 
@@ -117,6 +139,8 @@ write_note(const SegTui *tui, SegPane *pane, const Shown *shown)
 
     if (tui->matrix)
         g_string_append(note, " · pins");
+    else if (tui->wiring.path != NULL && tui->contents->choice.board == tui->wiring.path)
+        g_string_append(note, " · unsaved (T)");
     else if (seg_board_name(board) != NULL)
         g_string_append_printf(note, " · %s", seg_board_name(board));
     else if (seg_board_is_assumed(board))
@@ -132,6 +156,8 @@ draw(SegTui *tui, SegPane *pane)
     int rows = body.height - 1;
     Shown shown;
 
+    if (!seg_tui_has_ram(tui))
+        return;
     look(tui, &shown);
     write_note(tui, pane, &shown);
 

@@ -47,6 +47,8 @@ list_rows(const SegTui *tui)
             add_row(rows, SEG_SEVERITY_WARNING, "source", contents->warnings->pdata[i], NULL);
         for (char **line = tui->track_messages; line != NULL && *line != NULL; line++)
             add_row(rows, SEG_SEVERITY_WARNING, "sigrok", *line, NULL);
+        if (contents->thinned != NULL)
+            add_row(rows, SEG_SEVERITY_NOTE, "view", contents->thinned, NULL);
     }
     return rows;
 }
@@ -59,16 +61,15 @@ seg_findings_count(const SegTui *tui)
     return (int)rows->len;
 }
 
-void
-seg_findings_select(SegTui *tui, SegRule rule)
+static void
+select_spot(SegTui *tui, const GArray *rows)
 {
-    g_autoptr(GArray) rows = list_rows(tui);
-
     for (guint i = 0; i < rows->len; i++) {
         const SegFinding *finding = g_array_index(rows, Row, i).finding;
-        if (finding != NULL && finding->rule == rule)
+        if (finding != NULL && finding->rule == tui->spot.event.rule)
             tui->lists[SEG_PANE_FINDINGS].selected = (int)i;
     }
+    tui->spot_is_new = false;
 }
 
 static void
@@ -117,6 +118,8 @@ draw(SegTui *tui, SegPane *pane)
         seg_draw_text(body, 2, 0, SEG_TONE_GOOD, "No findings");
         return;
     }
+    if (tui->spot_is_new)
+        select_spot(tui, rows);
     seg_list_settle(list, count, area.height);
     for (int y = 0; y < area.height; y++)
         name_width = MAX(name_width, (int)strlen(g_array_index(rows, Row, list->first + y).name));
@@ -171,4 +174,10 @@ click(SegTui *tui, int x, int y)
 }
 
 const SegView seg_view_findings = {
-    .title = "Findings", .draw = draw, .step_down = step_down, .enter = enter, .click = click};
+    .title = "Findings",
+    .words = {.rows = "select", .enter = "jump there"},
+    .draw = draw,
+    .step_down = step_down,
+    .enter = enter,
+    .click = click,
+};

@@ -1,4 +1,6 @@
 /* The list of frames. It has no position of its own: it is laid out around the cursor's frame. */
+#include "ui/tui/views/frames.h"
+
 #include <inttypes.h>
 #include <math.h>
 #include <string.h>
@@ -8,21 +10,14 @@
 
 #define GAP 2
 #define SUMMARY_WIDTH 30
-
-typedef struct {
-    int number;
-    int time;
-    int bytes; /* how many are shown */
-    double unit_ns;
-    const char *unit;
-} Columns;
+#define TIMED_WIDTH 48
 
 /* The frames on screen, from the top. Returns how many there are. */
 static int
 list_rows(SegTui *tui, int height, int64_t *numbers)
 {
     const SegIndex *index = tui->contents->index;
-    const SegFrameTrait trait = tui->folded ? SEG_FRAME_NOVEL : SEG_FRAME_ANY;
+    const SegFrameTrait trait = seg_tui_listed(tui);
     const SegIndexedFrame *frame = seg_tui_frame(tui);
     const int64_t current = frame != NULL ? (int64_t)frame->number : -1;
     const int margin = height >= 5;
@@ -51,7 +46,7 @@ list_rows(SegTui *tui, int height, int64_t *numbers)
 }
 
 static SegLabel
-time_text(const Columns *columns, const SegTui *tui, SegTicks time)
+time_text(const SegFrameColumns *columns, const SegTui *tui, SegTicks time)
 {
     const SegTimebase *timebase = &tui->contents->timebase;
     SegLabel label;
@@ -64,20 +59,21 @@ time_text(const Columns *columns, const SegTui *tui, SegTicks time)
     return label;
 }
 
-static Columns
-plan_columns(const SegTui *tui, int width, const int64_t *numbers, int count)
+SegFrameColumns
+seg_frame_columns(const SegTui *tui, int width, const int64_t *numbers, int count)
 {
     const SegExtent extent = seg_store_extent(tui->contents->store);
     const bool seconds = fabs((double)extent.end) * seg_tick_ns(&tui->contents->timebase) >= 1e9;
-    Columns columns = {
+    SegFrameColumns columns = {
         .number = (int)log10((double)seg_index_frame_end(tui->contents->index) + 0.5) + 1,
         .bytes = 2,
         .unit_ns = seconds ? 1e9 : 1e6,
         .unit = seconds ? "s" : "ms",
     };
 
-    columns.time = MAX(seg_text_width(time_text(&columns, tui, extent.start).text),
-                       seg_text_width(time_text(&columns, tui, extent.end).text));
+    if (width >= TIMED_WIDTH)
+        columns.time = MAX(seg_text_width(time_text(&columns, tui, extent.start).text),
+                           seg_text_width(time_text(&columns, tui, extent.end).text));
     for (int i = 0; i < count; i++) {
         const SegIndexedFrame *frame = seg_index_frame(tui->contents->index, (uint64_t)numbers[i]);
         if (frame != NULL)
@@ -153,23 +149,63 @@ draw_repeats(const SegTui *tui, SegArea row, const SegIndexedFrame *frame)
     return seg_draw_right(row, row.width, 0, SEG_TONE_NOTE, text) - GAP;
 }
 
-static void
-draw_row(const SegTui *tui, SegArea row, const Columns *columns, const SegIndexedFrame *frame)
+/* Those from the frame's start to the next one's. Returns the width that is left. */
+static int
+draw_bookmarks(const SegTui *tui, SegArea row, const SegIndexedFrame *frame)
+{
+    for (guint i = 0; i < tui->bookmarks->len; i++) {
+        const SegBookmark *bookmark = &g_array_index(tui->bookmarks, SegBookmark, i);
+        if (bookmark->time < frame->frame.start)
+            continue;
+
+        const SegIndexedFrame *next = seg_index_frame(tui->contents->index, frame->number + 1);
+        if (next != NULL && bookmark->time >= next->frame.start)
+            break;
+
+        g_autofree char *text = g_strdup_printf("◆ %s", bookmark->name);
+        const int x = MAX(row.width - seg_text_width(text), row.width * 2 / 3);
+        seg_draw_text(row, x, 0, SEG_TONE_NOTE, text);
+        row.width = x - GAP;
+    }
+    return row.width;
+}
+
+void
+seg_draw_frame_row(const SegTui *tui, SegArea row, const SegFrameColumns *columns,
+                   const SegIndexedFrame *frame, SegTone tone)
 {
     g_autoptr(SegMeaning) meaning = seg_tui_meaning(tui, frame);
-    int x = seg_draw_format(row, 2, 0, SEG_TONE_MUTED, "%*" PRIu64 "  %*s", columns->number,
-                            frame->number + 1, columns->time,
-                            time_text(columns, tui, frame->frame.start).text);
+    int x =
+        seg_draw_format(row, 2, 0, SEG_TONE_MUTED, "%*" PRIu64, columns->number, frame->number + 1);
 
+    if (columns->time > 0)
+        x = seg_draw_format(row, x + GAP, 0, SEG_TONE_MUTED, "%*s", columns->time,
+                            time_text(columns, tui, frame->frame.start).text);
     draw_bytes(row, x + GAP, &frame->frame, columns->bytes);
     x += GAP + 3 * columns->bytes + 1;
-    if (tui->folded)
+    row.width = draw_bookmarks(tui, row, frame);
+    if (tui->folded && tui->filter == NULL && !seg_tui_is_split(tui))
         row.width = draw_repeats(tui, row, frame);
     row.width =
         draw_remark(tui, row, frame, x + seg_text_width(meaning->summary) + GAP, x + SUMMARY_WIDTH);
-    seg_draw_text(row, x, 0,
-                  (frame->effect.did & SEG_DID_FOREIGN) != 0 ? SEG_TONE_MUTED : SEG_TONE_PLAIN,
+    seg_draw_text(row, x, 0, (frame->effect.did & SEG_DID_FOREIGN) != 0 ? SEG_TONE_MUTED : tone,
                   meaning->summary);
+}
+
+static void
+write_note(const SegTui *tui, SegPane *pane)
+{
+    const SegIndex *index = tui->contents->index;
+    g_autofree char *filter =
+        tui->filter != NULL
+            ? g_strdup_printf(" · filter \"%s\": %" PRIu64 " found", seg_query_text(tui->filter),
+                              seg_index_sifting(index).passed)
+            : g_strdup("");
+
+    seg_pane_note(pane, tui->filter != NULL ? SEG_TONE_WARNING : SEG_TONE_MUTED,
+                  "%" PRId64 " of %" PRIu64 "%s%s", seg_tui_frame_number(tui) + 1,
+                  seg_index_frame_end(index), filter,
+                  tui->folded ? " · identical refreshes folded" : "");
 }
 
 static void
@@ -180,7 +216,7 @@ draw(SegTui *tui, SegPane *pane)
     const SegIndexedFrame *current = seg_tui_frame(tui);
     g_autofree int64_t *numbers = g_new(int64_t, (size_t)body.height);
     const int count = list_rows(tui, body.height, numbers);
-    const Columns columns = plan_columns(tui, body.width, numbers, count);
+    const SegFrameColumns columns = seg_frame_columns(tui, body.width, numbers, count);
 
     if (count == 0) {
         seg_draw_text(body, 0, 0, SEG_TONE_MUTED,
@@ -188,16 +224,14 @@ draw(SegTui *tui, SegPane *pane)
                                               : "No frames. Press p to try other pins");
         return;
     }
-    seg_pane_note(pane, SEG_TONE_MUTED, "%" PRIu64 " of %" PRIu64 "%s",
-                  current != NULL ? current->number + 1 : 0, seg_index_frame_end(index),
-                  tui->folded ? " · identical refreshes folded" : "");
+    write_note(tui, pane);
     for (int y = 0; y < count; y++) {
         const SegIndexedFrame *frame = seg_index_frame(index, (uint64_t)numbers[y]);
         const SegRect row = {0, y, body.width, 1};
 
         if (frame == NULL)
             continue;
-        draw_row(tui, seg_area_part(body, row), &columns, frame);
+        seg_draw_frame_row(tui, seg_area_part(body, row), &columns, frame, SEG_TONE_PLAIN);
         if (frame == current) {
             seg_draw_glyph(body, 0, y, SEG_TONE_ACCENT, U'▶');
             seg_draw_ground(body, row, pane->focused ? SEG_GROUND_SELECTED : SEG_GROUND_BAR);

@@ -1,54 +1,57 @@
 /* Every key, from the action table. */
 #include <string.h>
 
-#include "ui/tui/keys.h"
+#include "ui/tui/actions.h"
 #include "ui/tui/view.h"
 
 #define COLUMN_WIDTH 37
 #define COLUMN_GAP 2
 #define KEYS_WIDTH 15
 
-/* Draws entries `from` to `to` from row `y`, and returns the row after them. */
-static int
-draw_column(SegArea area, int y, size_t from, size_t to)
+/* Those for this kind of source alone come first. */
+static GArray *
+list_keys(const SegTui *tui, bool arrows)
 {
-    const bool arrows = !area.canvas->ascii;
+    GArray *keys = g_array_new(FALSE, FALSE, sizeof(SegKeyHelp));
+    guint scoped = 0;
 
-    for (size_t i = from; i < to; i++) {
+    for (size_t i = 0; i < seg_key_help_count(); i++) {
         const SegKeyHelp key = seg_key_help(i, arrows);
-        const bool heads = i == from || strcmp(key.group, seg_key_help(i - 1, arrows).group) != 0;
+        if (seg_key_applies(tui, key.scope))
+            g_array_insert_val(keys, key.scope != SEG_SCOPE_ALWAYS ? scoped++ : keys->len, key);
+    }
+    return keys;
+}
 
-        if (heads)
-            seg_draw_text(area, 0, y++, SEG_TONE_STRONG, key.group);
+/* Draws from row `y`, and returns the row after them. */
+static int
+draw_column(SegArea area, int y, const SegKeyHelp *keys, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (i == 0 || strcmp(keys[i].group, keys[i - 1].group) != 0)
+            seg_draw_text(area, 0, y++, SEG_TONE_STRONG, keys[i].group);
 
-        const int x = seg_draw_text(area, 1, y, SEG_TONE_ACCENT, key.keys.text);
-        seg_draw_text(area, MAX(x + 1, KEYS_WIDTH), y++, SEG_TONE_PLAIN, key.help);
+        const int x = seg_draw_text(area, 1, y, SEG_TONE_ACCENT, keys[i].keys.text);
+        seg_draw_text(area, MAX(x + 1, KEYS_WIDTH), y++, SEG_TONE_PLAIN, keys[i].help);
     }
     return y;
 }
 
 /* Two columns where they fit, parted where a group begins. Returns the number of rows. */
 static int
-draw_keys(SegArea area, int first)
+draw_keys(const SegTui *tui, SegArea area, int first)
 {
-    const size_t count = seg_key_help_count();
-    size_t middle = area.width >= 2 * COLUMN_WIDTH + COLUMN_GAP ? count / 2 : count;
+    g_autoptr(GArray) list = list_keys(tui, !area.canvas->ascii);
+    const SegKeyHelp *keys = (const SegKeyHelp *)list->data;
+    size_t middle = area.width >= 2 * COLUMN_WIDTH + COLUMN_GAP ? list->len / 2 : list->len;
 
-    while (middle < count &&
-           strcmp(seg_key_help(middle, false).group, seg_key_help(middle - 1, false).group) == 0)
+    while (middle < list->len && strcmp(keys[middle].group, keys[middle - 1].group) == 0)
         middle++;
 
     const SegArea right =
         seg_area_part(area, (SegRect){COLUMN_WIDTH + COLUMN_GAP, 0, COLUMN_WIDTH, area.height});
-    const int left_end = draw_column(area, -first, 0, middle);
-    int right_end = draw_column(right, -first, middle, count);
-
-    if (middle < count) {
-        seg_draw_text(right, 0, right_end++, SEG_TONE_STRONG, "Mouse");
-        right_end = seg_draw_wrapped(right, 1, right_end, SEG_TONE_PLAIN,
-                                     "A click moves the cursor. The wheel scrolls, or zooms the "
-                                     "waveform.");
-    }
+    const int left_end = draw_column(area, -first, keys, middle);
+    const int right_end = draw_column(right, -first, keys + middle, list->len - middle);
     return first + MAX(left_end, right_end);
 }
 
@@ -59,7 +62,7 @@ measure(SegTui *tui, SegArea room)
 
     room.width = two ? 2 * COLUMN_WIDTH + COLUMN_GAP : COLUMN_WIDTH + COLUMN_GAP;
     room.height = 0;
-    return (SegRect){.width = room.width, .height = draw_keys(room, 0)};
+    return (SegRect){.width = room.width, .height = draw_keys(tui, room, 0)};
 }
 
 static void
@@ -69,8 +72,10 @@ draw(SegTui *tui, SegPane *pane)
     int *first = &tui->overlay_list.first;
 
     *first = CLAMP(*first, 0, MAX(rows - pane->body.height, 0));
-    draw_keys(pane->body, *first);
+    draw_keys(tui, pane->body, *first);
     seg_draw_more(pane->body, *first, rows);
+    seg_pane_note(pane, SEG_TONE_MUTED,
+                  "Mouse: a click moves the cursor, the wheel scrolls or zooms");
 }
 
 static void
@@ -86,4 +91,10 @@ enter(SegTui *tui)
 }
 
 const SegView seg_view_help = {
-    .title = "Keys", .draw = draw, .step_down = step_down, .enter = enter, .measure = measure};
+    .title = "Keys",
+    .words = {.rows = "scroll"},
+    .draw = draw,
+    .step_down = step_down,
+    .enter = enter,
+    .measure = measure,
+};

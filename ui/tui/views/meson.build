@@ -1,13 +1,16 @@
 ui_sources += files(
+  'bookmarks.c',
   'detail.c',
   'display.c',
   'findings.c',
   'frames.c',
   'help.c',
+  'pair.c',
   'picker.c',
   'ram.c',
   'timing.c',
   'wave.c',
   'wave_labels.c',
   'why.c',
+  'wiring.c',
 )

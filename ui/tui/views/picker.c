@@ -1,11 +1,17 @@
 /* Chooses chip, pins and board, or one of the displays that detection found. */
+#include <glob.h>
 #include <string.h>
 
-#include "ui/tui/moves.h"
+#include "ui/tui/reload.h"
 #include "ui/tui/view.h"
+#include "ui/tui/wiring.h"
 
 #define WIDTH 72
 #define VALUE_COLUMN 13
+#define BOARD_FILES_MAX 64
+
+/* Stands among the boards, and is known by its address. */
+static const char guess[] = "map's guess";
 
 typedef enum { ROW_DETECTED, ROW_CHIP, ROW_PIN, ROW_BOARD, ROW_POWER } RowKind;
 
@@ -97,16 +103,72 @@ busiest_free_channel(const SegContents *contents, const SegPins *pins)
     return best;
 }
 
+static void
+offer_board(SegPicker *picker, const char *name)
+{
+    const char *lasting = g_intern_string(name);
+
+    if (!g_ptr_array_find(picker->boards, lasting, NULL))
+        g_ptr_array_add(picker->boards, (gpointer)lasting);
+}
+
+static void
+offer_if_it_fits(SegPicker *picker, const char *name)
+{
+    g_autoptr(SegBoard) board = seg_board_open(name, picker->choice.chip, NULL);
+
+    if (board != NULL)
+        offer_board(picker, name);
+}
+
+static void
+offer_board_files(SegPicker *picker, const char *folder)
+{
+    g_autofree char *pattern = g_build_filename(folder, "*.board", NULL);
+    glob_t found;
+
+    if (glob(pattern, GLOB_NOESCAPE, NULL, &found) == 0) {
+        for (size_t i = 0; i < MIN(found.gl_pathc, BOARD_FILES_MAX); i++) {
+            if (g_file_test(found.gl_pathv[i], G_FILE_TEST_IS_REGULAR))
+                offer_if_it_fits(picker, found.gl_pathv[i]);
+        }
+    }
+    globfree(&found);
+}
+
+/* Files in the current folder, beside the capture and in the user's own folder; then ours. */
+static void
+list_boards(SegTui *tui)
+{
+    SegPicker *picker = &tui->picker;
+    g_autofree char *beside = g_path_get_dirname(tui->request.source);
+    g_autofree char *absolute = g_canonicalize_filename(beside, NULL);
+    g_autofree char *here = g_get_current_dir();
+    g_autofree char *own = g_build_filename(g_get_user_config_dir(), "segscope", "boards", NULL);
+    g_auto(GStrv) built_in = seg_board_list(picker->choice.chip);
+    const char *kept =
+        picker->choice.board == guess ? guess : g_intern_string(picker->choice.board);
+
+    g_clear_pointer(&picker->boards, g_ptr_array_unref);
+    picker->boards = g_ptr_array_new();
+    offer_board(picker, NULL);
+    g_ptr_array_add(picker->boards, (gpointer)guess);
+    offer_if_it_fits(picker, tui->request.board);
+    offer_if_it_fits(picker, tui->given.board);
+    offer_board_files(picker, "");
+    if (strcmp(absolute, here) != 0)
+        offer_board_files(picker, beside);
+    offer_board_files(picker, own);
+    for (char **name = built_in; *name != NULL; name++)
+        offer_board(picker, *name);
+    picker->choice.board = g_ptr_array_find(picker->boards, kept, NULL) ? kept : NULL;
+}
+
 /* Gives the chip the pins and boards that suit it. The busiest channel is the likeliest clock. */
 static void
 fit_to_chip(SegTui *tui)
 {
-    SegPicker *picker = &tui->picker;
-    SegChoice *choice = &picker->choice;
-    g_autofree char *kept = g_strdup(choice->board);
-    g_auto(GStrv) built_in = seg_board_list(choice->chip);
-    g_auto(GStrv) all = seg_board_list(NULL);
-    const char *own = tui->request->board;
+    SegChoice *choice = &tui->picker.choice;
 
     for (SegRole role = 0; role < SEG_ROLE_COUNT; role++) {
         if (!uses_role(choice->chip, role))
@@ -114,18 +176,7 @@ fit_to_chip(SegTui *tui)
         else if (role <= SEG_ROLE_STB && choice->pins.channel[role] == SEG_NO_CHANNEL)
             choice->pins.channel[role] = busiest_free_channel(tui->contents, &choice->pins);
     }
-    g_clear_pointer(&picker->boards, g_ptr_array_unref);
-    picker->boards = g_ptr_array_new_with_free_func(g_free);
-    g_ptr_array_add(picker->boards, NULL);
-    if (own != NULL && !g_strv_contains((const char *const *)all, own))
-        g_ptr_array_add(picker->boards, g_strdup(own));
-    for (char **name = built_in; *name != NULL; name++)
-        g_ptr_array_add(picker->boards, g_strdup(*name));
-    choice->board = NULL;
-    for (guint i = 0; i < picker->boards->len; i++) {
-        if (g_strcmp0(picker->boards->pdata[i], kept) == 0)
-            choice->board = picker->boards->pdata[i];
-    }
+    list_boards(tui);
 }
 
 static void
@@ -154,8 +205,8 @@ seg_picker_open(SegTui *tui)
 
     seg_picker_clear(&tui->picker);
     *choice = tui->contents->choice;
-    if (choice->chip == NULL && tui->request->chip != NULL)
-        choice->chip = seg_chip_find(tui->request->chip, NULL);
+    if (choice->chip == NULL && tui->given.chip != NULL)
+        choice->chip = seg_chip_find(tui->given.chip, NULL);
     if (choice->chip == NULL)
         choice->chip = seg_chip_at(0);
     fit_to_chip(tui);
@@ -165,13 +216,18 @@ seg_picker_open(SegTui *tui)
 static void
 apply(SegTui *tui)
 {
+    SegChoice choice = tui->picker.choice;
     g_autoptr(GError) error = NULL;
 
+    if (choice.board == guess)
+        choice.board = NULL;
     g_clear_pointer(&tui->picker.problem, g_free);
-    if (!seg_timeline_choose(tui->timeline, &tui->picker.choice, &error)) {
+    if (!seg_reload_with(tui, &choice, &error)) {
         tui->picker.problem = g_strdup(error->message);
         return;
     }
+    if (tui->picker.choice.board == guess)
+        seg_wiring_solve(tui);
     tui->overlay = SEG_OVERLAY_NONE;
     tui->has_spot = tui->limit_chosen = false;
 }
@@ -184,7 +240,9 @@ seg_picker_next_display(SegTui *tui, int direction)
 
     /* It is called again when the survey is over. */
     tui->display_step =
-        (current == count || direction < 0) && seg_timeline_survey(tui->timeline) ? direction : 0;
+        (current == count || direction < 0) && seg_timeline_survey(tui->load->timeline, &tui->given)
+            ? direction
+            : 0;
     if (tui->display_step != 0)
         return;
     if (count == 0 || (count == 1 && current == 1)) {
@@ -217,6 +275,17 @@ describe_candidate(const SegTui *tui)
                            candidate->chip->name, candidate->display, candidate->confidence * 100);
 }
 
+/* The name comes first, since a long folder is cut off. */
+static char *
+describe_board(const char *board)
+{
+    const char *slash = board != NULL ? strrchr(board, '/') : NULL;
+
+    if (slash == NULL)
+        return g_strdup(board != NULL ? board : "plain layout");
+    return g_strdup_printf("%s, in %.*s", slash + 1, (int)MAX(slash - board, 1), board);
+}
+
 static char *
 describe(const SegTui *tui, const Row *row)
 {
@@ -235,7 +304,9 @@ describe(const SegTui *tui, const Row *row)
                                tui->contents->channel_names[channel],
                                seg_store_changes(tui->contents->store, (uint32_t)channel));
     case ROW_BOARD:
-        return g_strdup(choice->board != NULL ? choice->board : "plain layout");
+        if (choice->board != NULL && choice->board == tui->wiring.path)
+            return g_strdup("the new wiring, not saved yet");
+        return describe_board(choice->board);
     case ROW_POWER:
         break;
     }
@@ -312,7 +383,7 @@ step_chip(SegTui *tui, int direction)
     SegChoice *choice = &tui->picker.choice;
     int at = 0;
 
-    while (seg_chip_at((size_t)at) != choice->chip)
+    while ((size_t)at < seg_chip_count() && seg_chip_at((size_t)at) != choice->chip)
         at++;
     choice->chip = seg_chip_at((size_t)cycle(at, direction, seg_chip_count()));
     choice->address = 0;
@@ -363,6 +434,7 @@ click(SegTui *tui, int x, int y)
 
 const SegView seg_view_picker = {
     .title = "Chip and pins",
+    .words = {.rows = "select", .columns = "change", .enter = "decode"},
     .draw = draw,
     .step_down = step_down,
     .step_right = step_right,

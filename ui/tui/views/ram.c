@@ -1,7 +1,7 @@
 /* The chip's RAM and settings at the cursor. A star marks what this frame changed. */
 #include <inttypes.h>
 
-#include "ui/cli/display.h"
+#include "src/board/words.h"
 #include "ui/tui/moves.h"
 #include "ui/tui/view.h"
 
@@ -182,6 +182,7 @@ click(SegTui *tui, int x, int y)
 
 const SegView seg_view_ram = {
     .title = "RAM",
+    .words = {.rows = "cell", .enter = "jump there"},
     .draw = draw,
     .step_down = step_down,
     .step_right = step_right,

@@ -1,6 +1,7 @@
 /* Each limit with its worst value, its verdict, and a histogram of all that were measured. */
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 #include "ui/tui/moves.h"
 #include "ui/tui/view.h"
@@ -133,10 +134,39 @@ draw_row(SegArea area, int y, const SegLimitResult *result, int name_end)
                        result);
 }
 
+static SegPace
+pace_of(const SegTui *tui)
+{
+    return seg_monitor_pace(seg_index_monitor(tui->contents->index));
+}
+
+/* It has the first row, or two. Returns how many. */
+static int
+draw_pace(const SegTui *tui, SegArea area)
+{
+    const SegPace pace = pace_of(tui);
+    g_autofree char *text = seg_pace_text(&pace);
+
+    if (text == NULL)
+        return 0;
+
+    const int x = seg_draw_text(area, 0, 0, SEG_TONE_MUTED, "refresh ");
+    char *gap = x + seg_text_width(text) > area.width ? strstr(text, "; ") : NULL;
+    if (gap != NULL) {
+        *gap = '\0';
+        seg_draw_text(area, x, 1, SEG_TONE_PLAIN, gap + 2);
+    }
+    seg_draw_text(area, x, 0, SEG_TONE_PLAIN, text);
+    return gap != NULL ? 2 : 1;
+}
+
 static void
 draw(SegTui *tui, SegPane *pane)
 {
-    const SegArea body = pane->body;
+    tui->pace_rows = draw_pace(tui, pane->body);
+
+    const SegArea body = seg_area_part(
+        pane->body, (SegRect){0, tui->pace_rows, pane->body.width, pane->body.height});
     const GArray *limits = seg_index_limits(tui->contents->index);
     const SegLimitResult *results = (const SegLimitResult *)limits->data;
     const int count = (int)limits->len;
@@ -144,7 +174,7 @@ draw(SegTui *tui, SegPane *pane)
     int name_end = 0;
 
     if (count == 0) {
-        seg_draw_text(body, 0, 0, SEG_TONE_MUTED, "Bare framing has no limits");
+        seg_draw_text(body, 0, 0, SEG_TONE_MUTED, "There are no limits to check");
         return;
     }
     /* Until the user chooses, the gravest one is selected, and so stays in view. */
@@ -190,11 +220,22 @@ click(SegTui *tui, int x, int y)
 {
     SegList *list = &tui->lists[SEG_PANE_TIMING];
 
-    if ((guint)(list->first + y) < seg_index_limits(tui->contents->index)->len) {
+    y -= tui->pace_rows;
+    if (y < 0) {
+        seg_go_to_time(tui, pace_of(tui).longest_gap_start);
+        tui->window.refit = true;
+        seg_tui_say(tui, SEG_TONE_PLAIN, "The longest gap begins here");
+    } else if ((guint)(list->first + y) < seg_index_limits(tui->contents->index)->len) {
         step_down(tui, list->first + y - list->selected);
         enter(tui);
     }
 }
 
 const SegView seg_view_timing = {
-    .title = "Timing", .draw = draw, .step_down = step_down, .enter = enter, .click = click};
+    .title = "Timing",
+    .words = {.rows = "limit", .enter = "jump there"},
+    .draw = draw,
+    .step_down = step_down,
+    .enter = enter,
+    .click = click,
+};

@@ -58,7 +58,7 @@ list_traces(const SegTui *tui)
 static int
 annotation_count(const SegTui *tui)
 {
-    return tui->track != NULL ? (int)seg_pd_track_row_count(tui->track) : 0;
+    return tui->load->track != NULL ? (int)seg_pd_track_row_count(tui->load->track) : 0;
 }
 
 int
@@ -104,7 +104,7 @@ plan_rows(const SegTui *tui, int traces, int height)
     return rows;
 }
 
-typedef enum { LOW, HIGH, FALL, RISE, BUSY, UNRECORDED } Stroke;
+typedef enum { LOW, HIGH, FALL, RISE, BUSY, UNRECORDED, BLURRED } Stroke;
 
 static Stroke
 stroke_of(const SegColumn *activity, uint32_t channel)
@@ -113,6 +113,8 @@ stroke_of(const SegColumn *activity, uint32_t channel)
 
     if (!activity->recorded)
         return UNRECORDED;
+    if ((activity->blurred >> channel & 1) != 0)
+        return BLURRED;
     if ((activity->changed_again >> channel & 1) != 0)
         return BUSY;
     if ((activity->changed >> channel & 1) != 0)
@@ -123,6 +125,8 @@ stroke_of(const SegColumn *activity, uint32_t channel)
 static gunichar
 stroke_glyph(Stroke stroke, int row, int rows, bool ascii)
 {
+    if (stroke == BLURRED)
+        return ascii ? '%' : U'▒';
     if (rows == 1)
         return U"▁▔╲╱║ "[stroke];
     if (row == 0)
@@ -187,7 +191,7 @@ trace_name(const SegTui *tui, const Traces *traces, uint32_t at)
 static char *
 annotation_name(const SegTui *tui, int at)
 {
-    const SegPdRow *row = seg_pd_track_row(tui->track, (uint32_t)at);
+    const SegPdRow *row = seg_pd_track_row(tui->load->track, (uint32_t)at);
 
     return g_strjoin(" ", row->label, row->title, NULL);
 }
@@ -249,6 +253,10 @@ draw_cursors(const SegTui *tui, SegArea plot, const Rows *rows)
     draw_upright(plot, x, rows, SEG_TONE_ACCENT, U'▼');
     seg_draw_ground(plot, (SegRect){x, rows->ruler, 1, rows->traces * rows->trace_rows},
                     rows->ruler ? SEG_GROUND_LABEL : SEG_GROUND_SELECTED);
+    for (guint i = 0; i < tui->bookmarks->len; i++) {
+        const SegTicks time = g_array_index(tui->bookmarks, SegBookmark, i).time;
+        draw_upright(plot, seg_window_column(&tui->window, time), rows, SEG_TONE_NOTE, U'◆');
+    }
     for (int i = 0; i < 2; i++) {
         if (tui->has_marker[i])
             draw_upright(plot, seg_window_column(&tui->window, tui->marker[i]), rows,
@@ -261,18 +269,18 @@ write_note(const SegTui *tui, SegPane *pane, int hidden)
 {
     const SegTimebase *timebase = &tui->contents->timebase;
     g_autoptr(GString) note = g_string_new(NULL);
+    SegTicks from = 0;
+    SegTicks until = 0;
 
-    if (tui->has_marker[0] || tui->has_marker[1]) {
-        const SegTicks a = tui->has_marker[0] ? tui->marker[0] : tui->cursor;
-        const SegTicks b = tui->has_marker[1] ? tui->marker[1] : tui->cursor;
-        const double ticks = (double)((uint64_t)MAX(a, b) - (uint64_t)MIN(a, b));
+    if (seg_tui_marked(tui, &from, &until)) {
+        const double ticks = (double)((uint64_t)until - (uint64_t)from);
 
         g_string_printf(note, "%s to %s: %s", tui->has_marker[0] ? "A" : "cursor",
                         tui->has_marker[1] ? "B" : "cursor", seg_tui_duration(tui, ticks).text);
         if (ticks > 0 && timebase->kind != SEG_TIMES_UNKNOWN)
             g_string_append_printf(note, ", %s",
                                    seg_label_rate(1e9 / (ticks * seg_tick_ns(timebase))).text);
-        g_string_append(note, " · ");
+        g_string_append(note, " · W saves it · ");
     }
     g_string_append_printf(note, "%s/column", seg_tui_duration(tui, tui->window.scale).text);
     if (hidden > 0)

@@ -282,7 +282,7 @@ seg_draw_annotations(const SegTui *tui, SegArea row, uint32_t track_row)
     SegPdSpan span;
 
     for (int free_from = 0;
-         free_from < row.width && seg_pd_track_find(tui->track, track_row, time, &span);) {
+         free_from < row.width && seg_pd_track_find(tui->load->track, track_row, time, &span);) {
         const int start = seg_window_column(window, span.start);
         const int from = free_from > 0 ? MAX(start, free_from) : start;
         const int to = MAX(seg_window_column(window, span.end) - 1, MAX(from, 0));
@@ -324,6 +324,10 @@ seg_draw_overview(SegTui *tui, SegArea row)
         if (columns[x].recorded)
             seg_draw_glyph(row, x, 0, busy ? SEG_TONE_MUTED : SEG_TONE_FAINT,
                            busy ? traffic : U'─');
+    }
+    for (guint i = 0; i < tui->bookmarks->len; i++) {
+        const SegTicks time = g_array_index(tui->bookmarks, SegBookmark, i).time;
+        seg_draw_glyph(row, seg_window_column(&whole, time), 0, SEG_TONE_NOTE, U'◆');
     }
     seg_draw_glyph(row, cursor, 0, SEG_TONE_ACCENT, U'●');
     seg_draw_ground(row, (SegRect){from, 0, to - from + 1, 1}, SEG_GROUND_LABEL);

@@ -14,8 +14,7 @@ seg_why_open(SegTui *tui)
         return;
     }
     g_clear_pointer(&tui->diagnosis, seg_diagnosis_free);
-    tui->diagnosis = seg_diagnose(seg_index_evidence(contents->index),
-                                  seg_index_decoder(contents->index), contents->board);
+    tui->diagnosis = seg_monitor_diagnose(seg_index_monitor(contents->index));
     tui->diagnosis_is_final = !contents->indexing;
     tui->overlay = SEG_OVERLAY_WHY;
     tui->overlay_list = (SegList){0};
@@ -117,4 +116,10 @@ enter(SegTui *tui)
 }
 
 const SegView seg_view_why = {
-    .title = "Why", .draw = draw, .step_down = step_down, .enter = enter, .measure = measure};
+    .title = "Why",
+    .words = {.rows = "select", .enter = "jump there"},
+    .draw = draw,
+    .step_down = step_down,
+    .enter = enter,
+    .measure = measure,
+};

@@ -1,0 +1,42 @@
+#include "src/timeline/load.h"
+
+static SegSession *
+open_session(const SegRequest *request, const char *const *stacks, GError **error)
+{
+    g_auto(GStrv) wanted = stacks != NULL ? seg_pd_channel_names(stacks) : NULL;
+    SegRequest own = *request;
+
+    own.options.wanted = (const char *const *)wanted;
+    return seg_session_open(&own, error);
+}
+
+SegLoad *
+seg_load_start(const SegTimelineSetup *setup, const char *const *stacks, GError **error)
+{
+    SegTimelineSetup own = *setup;
+
+    if (own.session == NULL)
+        own.session = open_session(&own.request, stacks, error);
+    if (own.session == NULL)
+        return NULL;
+
+    SegLoad *load = g_new(SegLoad, 1);
+    *load = (SegLoad){
+        .session = own.session, .owns_session = setup->session == NULL, .request = own.request};
+    if (stacks != NULL && stacks[0] != NULL)
+        load->track = seg_pd_track_start(own.session, &load->request, stacks);
+    load->timeline = seg_timeline_start(&own);
+    return load;
+}
+
+void
+seg_load_free(SegLoad *load)
+{
+    if (load == NULL)
+        return;
+    seg_timeline_free(load->timeline);
+    seg_pd_track_free(load->track);
+    if (load->owns_session)
+        seg_session_free(load->session);
+    g_free(load);
+}
