@@ -48,9 +48,9 @@ SegRule seg_limit_rule(SegLimitKind kind);
 typedef struct {
     uint8_t grids;
     uint8_t segments;
-    uint8_t bias;   /* 3 for 1/3, where the mode fixes it */
-    uint8_t code;   /* the lowest that selects it */
-    uint32_t lines; /* which of a grid's RAM bits have a segment line */
+    uint8_t bias;            /* 3 for 1/3, where the mode fixes it */
+    uint8_t code, last_code; /* those that select it */
+    uint32_t lines;          /* which of a grid's RAM bits have a segment line */
 } SegMode;
 
 /* Where the digits are when no board says otherwise. */
@@ -81,6 +81,7 @@ typedef struct {
 double seg_threshold_volts(SegThreshold threshold, double supply_volts);
 
 typedef struct SegFamily SegFamily;
+typedef struct SegChipFile SegChipFile;
 
 typedef struct {
     const char *id;             /* "bdp650a" */
@@ -112,10 +113,14 @@ typedef struct {
     uint8_t mode_count;
     const SegLimit *limits; /* SEG_LIMIT_COUNT entries */
     const SegFamily *family;
-    const void *variant; /* the family's own facts about this part */
+    const void *variant;     /* the family's own facts about this part */
+    const SegChipFile *file; /* its description; NULL for a display with no driver chip */
 } SegChip;
 
-/* Core chips come first; the bare "i2c" and "spi" framings, which have no RAM, come last. */
+/*
+ * In order of rank: the core chips, the others as they were released, the bare "i2c" and "spi"
+ * framings, which have no RAM, and then the user's own. seg_chip_open() also takes a chip file.
+ */
 size_t seg_chip_count(void);
 const SegChip *seg_chip_at(size_t index);
 const SegChip *seg_chip_find(const char *id_or_alias, GError **error);

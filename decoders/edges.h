@@ -23,7 +23,8 @@ typedef struct {
     uint64_t ns_num;
     uint64_t ns_den;
     SegTimesKind kind;
-    double period_ns; /* how far off a measured time can be; an estimate only ever shrinks */
+    double period_ns;    /* how far off a measured time can be; an estimate only ever shrinks */
+    uint32_t line_ticks; /* a log of bytes: line n of the file starts at n times this; else 0 */
 } SegTimebase;
 
 /* The levels of all channels from `time` on: bit n is channel n. */

@@ -72,6 +72,8 @@ typedef struct {
     SegTicks glitch_width;
     SegTicks clock_high; /* the phases of the clock towards the end of the frame */
     SegTicks clock_low;
+    uint16_t read_bits; /* taken at a read clock of their own, and so in no byte */
+    uint8_t read[32];   /* the first of them is bit 0 */
 } SegFrame;
 
 /* Bits as they went over a most-significant-first bus, for chips whose frames count bits. */

@@ -4,6 +4,7 @@ core_sources += files(
   'edges.c',
   'findings.c',
   'frame.c',
+  'keyfile.c',
   'lapse.c',
   'mend.c',
   'messages.c',

@@ -196,6 +196,7 @@ seg_label_moment(const SegTimebase *timebase, SegTicks time)
 
     if (timebase->kind != SEG_TIMES_UNKNOWN)
         return seg_label_time(seg_ticks_to_ns(timebase, time));
-    g_snprintf(result.text, sizeof result.text, "sample %" G_GINT64_FORMAT, time);
+    g_snprintf(result.text, sizeof result.text, "%s %" G_GINT64_FORMAT,
+               timebase->line_ticks > 0 ? "line" : "sample", time / MAX(timebase->line_ticks, 1));
     return result;
 }

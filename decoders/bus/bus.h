@@ -16,7 +16,7 @@ typedef struct {
     const SegBusOps *ops;
 } SegBusKind;
 
-extern const SegBusKind seg_two_wire_bus, seg_strobed_bus;
+extern const SegBusKind seg_two_wire_bus, seg_strobed_bus, seg_ccb_bus;
 
 typedef enum {
     SEG_NINTH_NONE,   /* eight clocks a byte */

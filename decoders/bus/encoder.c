@@ -1,3 +1,5 @@
+#include "decoders/bus/encoder.h"
+
 #include <math.h>
 
 #include "decoders/bus/ops.h"
@@ -164,23 +166,6 @@ static SegPinStep *
 last_step(GArray *steps)
 {
     return &g_array_index(steps, SegPinStep, steps->len - 1);
-}
-
-void
-seg_steps_add(GArray *steps, SegRole line, bool level, SegTicks hold)
-{
-    const SegPinStep step = {.hold = hold, .line = line, .level = level};
-
-    g_array_append_val(steps, step);
-}
-
-void
-seg_steps_add_clock(GArray *steps, const SegPace *pace, bool level, bool released, SegTicks high)
-{
-    seg_steps_add(steps, SEG_ROLE_CLK, false, pace->hold);
-    seg_steps_add(steps, SEG_ROLE_DIO, level, pace->setup);
-    last_step(steps)->released = released;
-    seg_steps_add(steps, SEG_ROLE_CLK, true, high);
 }
 
 void

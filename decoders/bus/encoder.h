@@ -1,21 +1,7 @@
 /* A bus read backwards: frames in, timed pin changes out. */
 #pragma once
 
-#include "decoders/chip.h"
-
-/* How long each part of a frame lasts, in ticks. */
-typedef struct {
-    const SegChip *chip;
-    uint32_t tick_ns; /* every limit is met by a tick or more, so a record on this grid proves it */
-    SegTicks hold;    /* from the clock's fall to the data change */
-    SegTicks setup;   /* from there to the clock's rise */
-    SegTicks high;
-    SegTicks opening;      /* after START or the strobe's fall */
-    SegTicks closing;      /* from the last clock edge to STOP, START or the strobe's rise */
-    SegTicks rest;         /* between frames */
-    SegTicks read_wait;    /* added before the chip's first bit */
-    SegTicks read_stretch; /* added to every clock of a frame that reads */
-} SegPace;
+#include "decoders/bus/steps.h"
 
 /*
  * With `hertz` 0, the clock runs at 100 kHz, or as much slower as leaves a quarter to spare on
@@ -29,17 +15,6 @@ double seg_fastest_clock(const SegChip *chip); /* in Hz */
 bool seg_bus_is_i2c(const SegChip *chip);
 /* Whether the chip may pull the data line low, so that the controller must never drive it high. */
 bool seg_bus_shares_data(const SegChip *chip);
-
-typedef enum { SEG_SAMPLE_NONE, SEG_SAMPLE_ACK, SEG_SAMPLE_DATA } SegSample;
-
-/* Sets one line, which may already be at that level, and then waits. */
-typedef struct {
-    SegTicks hold;
-    SegRole line;     /* SEG_ROLE_CLK, SEG_ROLE_DIO or SEG_ROLE_STB */
-    bool level;       /* on the wire: in a released slot, what the chip is expected to send */
-    bool released;    /* the controller lets go of the data line */
-    SegSample sample; /* the data line is read just before this change */
-} SegPinStep;
 
 typedef enum {
     SEG_CLOSE_STOP,    /* STOP, or the strobe's rise */
@@ -58,16 +33,6 @@ typedef struct {
     bool foreign;    /* meant for another device on the bus */
     bool unanswered; /* nothing is there to acknowledge it */
 } SegTransfer;
-
-/* What frames are made of. */
-typedef enum {
-    SEG_SYMBOL_START,
-    SEG_SYMBOL_BIT,    /* a clock with the controller's data */
-    SEG_SYMBOL_LISTEN, /* a clock with the data line released */
-    SEG_SYMBOL_STOP,
-    SEG_SYMBOL_RESTART, /* gets ready for a START without a STOP */
-    SEG_SYMBOL_SELECT,  /* between the address bytes and the data, on a bus that has them */
-} SegSymbol;
 
 /* Both append to a GArray of SegPinStep. */
 void seg_encode_symbol(const SegPace *pace, SegSymbol symbol, bool level, GArray *steps);

@@ -154,3 +154,16 @@ seg_framer_time_rise(SegFramer *framer, SegTicks time, bool host_drives)
     framer->hold_due = host_drives;
     framer->rise_in_frame = true;
 }
+
+/* What a move of the data line measures on a bus with a strobe. */
+static inline void
+seg_framer_time_move(SegFramer *framer, SegTicks time)
+{
+    if (framer->hold_due && framer->open)
+        seg_timing_measure(&framer->timing, SEG_LIMIT_HOLD, framer->rise, time);
+    else if (framer->hold_due)
+        seg_timing_record(&framer->timing, SEG_LIMIT_HOLD, framer->rise, time);
+    framer->hold_due = false;
+    framer->setup_due = true;
+    framer->data_change = time;
+}

@@ -1,6 +1,8 @@
 core_sources += files(
+  'ccb.c',
   'encoder.c',
   'framer.c',
+  'steps.c',
   'strobed.c',
   'timing.c',
   'two_wire.c',

@@ -1,8 +1,8 @@
 /* What a kind of bus implements: edges to frames, and frames to edges. */
 #pragma once
 
-#include "decoders/bus/encoder.h"
 #include "decoders/bus/framer.h"
+#include "decoders/bus/steps.h"
 
 struct SegBusOps {
     void (*push)(SegFramer *framer, const SegEdge *edges, size_t count);
@@ -19,12 +19,6 @@ struct SegBusOps {
     /* Takes the clocks that were only framing off the spare bits of a frame that ends. */
     void (*trim)(const SegFramer *framer, SegFrame *frame);
 };
-
-/* For `encode`: sets a line, and waits. */
-void seg_steps_add(GArray *steps, SegRole line, bool level, SegTicks hold);
-/* The clock falls, the data moves, and the clock rises and stays for `high`. */
-void seg_steps_add_clock(GArray *steps, const SegPace *pace, bool level, bool released,
-                         SegTicks high);
 
 /* For `trim`: drops a lone spare bit whose clock is still high, and says whether there was one. */
 bool seg_framer_trim_lone_clock(const SegFramer *framer, SegFrame *frame);

@@ -3,6 +3,7 @@
 
 typedef struct {
     SegTicks select;
+    SegTicks read_rise;
     bool first_edge_due;
 } Strobed;
 
@@ -114,16 +115,19 @@ clock_fell(SegFramer *framer, SegTicks time)
     framer->fall_in_frame = true;
 }
 
-static inline void
-data_moved(SegFramer *framer, SegTicks time)
+/* Read data that has a clock of its own is kept apart from the controller's bits. */
+static void
+read_clock_rose(SegFramer *framer, SegTicks time, bool level)
 {
-    if (framer->hold_due && framer->open)
-        seg_timing_measure(&framer->timing, SEG_LIMIT_HOLD, framer->rise, time);
-    else if (framer->hold_due)
-        seg_timing_record(&framer->timing, SEG_LIMIT_HOLD, framer->rise, time);
-    framer->hold_due = false;
-    framer->setup_due = true;
-    framer->data_change = time;
+    SegFrame *frame = &framer->frame;
+
+    if (!framer->open || frame->read_bits == 8 * sizeof frame->read)
+        return;
+    if (frame->read_bits > 0)
+        seg_timing_measure(&framer->timing, SEG_LIMIT_READ_PERIOD, own(framer)->read_rise, time);
+    own(framer)->read_rise = time;
+    frame->read[frame->read_bits / 8] |= (uint8_t)(level << (frame->read_bits % 8));
+    frame->read_bits++;
 }
 
 /*
@@ -146,7 +150,7 @@ push(SegFramer *framer, const SegEdge *edges, size_t count)
         }
         if (changed & framer->dio) {
             framer->dio_edges++;
-            data_moved(framer, edge->time);
+            seg_framer_time_move(framer, edge->time);
         }
         if (changed & framer->clk) {
             framer->clk_edges++;
@@ -155,6 +159,8 @@ push(SegFramer *framer, const SegEdge *edges, size_t count)
             else if (!released || framer->bit != 0)
                 clock_rose(framer, edge->time, edge->levels);
         }
+        if (G_UNLIKELY(rose & framer->read_clk) && !released)
+            read_clock_rose(framer, edge->time, (edge->levels & framer->dio) != 0);
         if (G_UNLIKELY(released))
             deselected(framer, edge->time);
     }

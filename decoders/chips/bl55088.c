@@ -7,7 +7,8 @@
 #define MODESET 0x7C
 
 typedef struct {
-    uint8_t contrast_mask;
+    uint8_t contrast_bits;
+    bool modeset; /* it has that command, and so other duties than 1/8 */
 } Variant;
 
 typedef struct {
@@ -16,7 +17,7 @@ typedef struct {
 
 SEG_FAMILY_STATE(History)
 
-static const SegMode modes[] = {{8, 38, 4}, {6, 38, 3}, {6, 38, 4}, {4, 38, 3}};
+static const SegMode modes[] = {{8, .bias = 4}, {6, .bias = 3}, {6, .bias = 4}, {4, .bias = 3}};
 
 /* In Hz, by mode and by the bits of DISCTL. */
 static const char *const rates[4][4] = {{"80", "70.4", "65.3", "50.2"},
@@ -60,11 +61,17 @@ setting_text(const SegChip *chip, const SegState *state, SegSetting setting, Seg
     return true;
 }
 
+static int
+highest_contrast(const SegChip *chip)
+{
+    return (1 << ((const Variant *)chip->variant)->contrast_bits) - 1;
+}
+
 static void
 range(const SegChip *chip, SegSetting setting, SegRange *values)
 {
     if (setting == SEG_SET_CONTRAST)
-        values->last = ((const Variant *)chip->variant)->contrast_mask;
+        values->last = highest_contrast(chip);
     else if (setting == SEG_SET_FRAME_RATE || setting == SEG_SET_POWER_MODE)
         values->last = 3;
 }
@@ -131,7 +138,7 @@ message(const SegChip *chip, const SegEvent *event)
 static void
 apply_contrast(SegRun *run, uint32_t index, uint8_t code)
 {
-    const uint8_t mask = ((const Variant *)run->chip->variant)->contrast_mask;
+    const int mask = highest_contrast(run->chip);
     const int contrast = code & 0x1F;
 
     if (contrast > mask) {
@@ -395,7 +402,35 @@ oddity(const SegRun *run)
     return (run->effect.did & telling) == (SEG_DID_CARRY_ON | SEG_DID_SET);
 }
 
-static const SegFamily family = {
+static SegComplaint
+complete(SegChip *chip, void *data)
+{
+    const Variant *variant = data;
+
+    if (chip->ram_cells == 0 || (variant->modeset && chip->ram_cells % 2 != 0))
+        return (SegComplaint){
+            "cells", "cells= with the number of segment lines, which is even with modeset=yes"};
+    if (variant->contrast_bits == 0)
+        return (SegComplaint){"contrast-bits", "contrast-bits=4 or 5"};
+    chip->lcd = true;
+    chip->cell_bits = 8;
+    chip->grids = 8;
+    chip->segments = (uint8_t)chip->ram_cells;
+    chip->digits = SEG_DIGITS_BYTES;
+    chip->modes = modes;
+    chip->mode_count = variant->modeset ? G_N_ELEMENTS(modes) : 0;
+    return SEG_NO_COMPLAINT;
+}
+
+static const SegChipKey file_keys[] = {
+    {"cells", SEG_IN_CHIP(ram_cells), SEG_VALUE_NUMBER, 2, 62},
+    {"contrast-bits", SEG_IN_VARIANT(contrast_bits), SEG_VALUE_NUMBER, 4, 5},
+    {"modeset", SEG_IN_VARIANT(modeset), SEG_VALUE_FLAG},
+    {NULL},
+};
+
+const SegFamily seg_bl55088_family = {
+    .form = {"bl55088", &seg_two_wire_bus, file_keys, .complete = complete},
     .apply = apply,
     .power_on = power_on,
     .settings = settings,
@@ -409,49 +444,5 @@ static const SegFamily family = {
     .message = message,
     .answer = answer,
     .reads_back = true,
-};
-
-static const SegLimit limits[SEG_LIMIT_COUNT] = {
-    [SEG_LIMIT_CLK_HIGH] = SEG_STATED(600, "tSHW"),
-    [SEG_LIMIT_CLK_LOW] = SEG_STATED(1200, "tSLW"),
-    [SEG_LIMIT_CLK_PERIOD] = SEG_STATED(2400, "tSCYC"),
-    [SEG_LIMIT_SETUP] = SEG_STATED(100, "tSDS"),
-    [SEG_LIMIT_HOLD_FROM_FALL] = SEG_STATED(100, "tSDH"),
-    [SEG_LIMIT_START_SETUP] = SEG_STATED(600, "tSU;STA"),
-    [SEG_LIMIT_START_HOLD] = SEG_STATED(600, "tHD;STA"),
-    [SEG_LIMIT_STOP_SETUP] = SEG_STATED(600, "tSU;STO"),
-    [SEG_LIMIT_BUS_FREE] = SEG_STATED(1300, "tBUF"),
-    [SEG_LIMIT_RISE] = SEG_STATED(300, "tr"),
-    [SEG_LIMIT_FALL] = SEG_STATED(300, "tf"),
-};
-
-#define LCD(lines)                                                                                 \
-    .lcd = true, .pin_names = {"scl", "sda"}, .bus = {&seg_two_wire_bus, .ninth = SEG_NINTH_ACK},  \
-    .address = 0x3E, .address_count = 1, .rare_address = true, .ram_cells = (lines),               \
-    .cell_bits = 8, .grids = 8, .segments = (lines), .digits = SEG_DIGITS_BYTES, .family = &family
-
-const SegChip seg_bl55088_chips[] = {
-    {
-        .id = "bl55088",
-        .name = "BL55088",
-        .drives = "LCD 38×8",
-        .core = true,
-        LCD(38),
-        .reset_ns = 100000,
-        .supply = {2500, 5500, .vil.percent = 30, .vih.percent = 60},
-        .modes = modes,
-        .mode_count = G_N_ELEMENTS(modes),
-        .limits = limits,
-        .variant = &(const Variant){0x0F},
-    },
-    {
-        .id = "bu97950",
-        .name = "BU97950",
-        .drives = "LCD 35×8",
-        .aliases = SEG_NAMES("bl55080"),
-        LCD(35),
-        .limits = seg_unsourced_i2c_limits,
-        .variant = &(const Variant){0x1F},
-    },
-    {0},
+    .addressed = true,
 };

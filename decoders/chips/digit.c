@@ -120,6 +120,8 @@ apply_key_read(SegRun *run)
     SEG_SAY(run, 0, "read keys%s", undocumented ? " (undocumented for this part)" : "");
     if (undocumented)
         seg_run_flag(run, SEG_RULE_UNDOCUMENTED, 0, seg_run_byte(run, 0));
+    if (run->state->setting[SEG_SET_KEY_SCAN] == 0)
+        seg_run_flag(run, SEG_RULE_KEYS_STOPPED, 0, 0);
     seg_run_keys(run, 1);
     run->acks_due = undocumented ? 0 : 1;
 }
@@ -186,13 +188,22 @@ outputs(const SegChip *chip, const SegState *state, SegOutputs *result)
         seg_outputs_add(result, &state->ram, cell, mask, cell, 0);
 }
 
-/* The code is: b6 pressed, b5:3 the row, b2 always 1, b1:0 the digit. */
+/* A key's code has b6 pressed, b5:3 the row, and the digit below: in b2:0, or b1:0 under a 1. */
+static uint32_t
+key_columns(const SegChip *chip)
+{
+    return ((const Variant *)chip->variant)->control == CONTROL_CH453 ? 8 : 4;
+}
+
 static uint64_t
 keys(const SegChip *chip, const uint8_t *bytes, size_t count)
 {
-    if ((bytes[0] & 0xC4) != 0x44)
+    const uint32_t columns = key_columns(chip);
+    const uint32_t fixed = columns & 4;
+
+    if ((bytes[0] & (0xC0 | fixed)) != (0x40 | fixed))
         return 0;
-    return UINT64_C(1) << (((bytes[0] >> 3) & 7) * 4 + (bytes[0] & 3));
+    return UINT64_C(1) << (((bytes[0] >> 3) & 7) * columns + bytes[0] % columns);
 }
 
 /* A key that was let go keeps its code, without b6. */
@@ -200,12 +211,14 @@ static uint8_t
 answer(const SegChip *chip, const SegQuestion *question)
 {
     const uint64_t latest = question->keys != 0 ? question->keys : question->last_keys;
+    const uint32_t columns = key_columns(chip);
 
     if (latest == 0)
         return 0x2E;
 
-    const int key = __builtin_ctzll(latest);
-    return (uint8_t)((question->keys != 0 ? 0x44 : 0x04) | key / 4 << 3 | key % 4);
+    const uint32_t key = (uint32_t)__builtin_ctzll(latest);
+    return (uint8_t)((question->keys != 0 ? 0x40 : 0) | (columns & 4) | key / columns << 3 |
+                     key % columns);
 }
 
 static bool
@@ -217,6 +230,8 @@ scans_keys(const SegChip *chip, const SegState *state)
 static SegLabel
 key_name(const SegChip *chip, uint32_t key)
 {
+    if (key_columns(chip) == 8)
+        return key < 64 ? seg_label("SEG%u/DIG%u", key / 8, key % 8) : (SegLabel){""};
     if (key >= 32)
         return (SegLabel){""};
     if (key / 4 == 7)
@@ -243,6 +258,9 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
     if (step == SEG_STEP_CONTROL) {
         seg_message_new(messages, 2, CONTROL, control_byte(chip, wish));
     } else if (step == SEG_STEP_READ_KEYS) {
+        /* This part scans its keys only when it is told to. */
+        if (variant->control == CONTROL_CH453 && !(wish->chosen & SEG_BIT(SEG_SET_KEY_SCAN)))
+            seg_message_new(messages, 2, CONTROL, control_byte(chip, wish) | 2);
         seg_message_new(messages, 1, 0x4F)->read_bytes = 1;
     } else if (step == SEG_STEP_RAM) {
         for (int cell = 0; cell < chip->ram_cells; cell++)
@@ -257,7 +275,44 @@ oddity(const SegRun *run)
     return run->effect.did == SEG_DID_DROP && (seg_run_byte(run, 0) & 0xF9) == CONTROL ? -0.9 : 0;
 }
 
-static const SegFamily family = {
+static SegComplaint
+complete(SegChip *chip, void *data)
+{
+    static const uint8_t levels[] = {
+        [CONTROL_BDP650A] = 8, [CONTROL_BL1616] = 0, [CONTROL_CH453] = 4};
+    const Variant *variant = data;
+
+    if (chip->ram_cells == 0)
+        return (SegComplaint){"cells", "cells= with the number of digits"};
+    if (variant->first_digit == 0 || variant->first_digit % 2 != 0)
+        return (SegComplaint){"first-digit", "first-digit= with an even address, such as 68"};
+    if (variant->first_digit + 2 * chip->ram_cells > 0x80)
+        return (SegComplaint){
+            "cells",
+            "digits whose addresses end at 7E or below; first-digit=60 leaves room for 16"};
+    if (chip->bus.ninth == SEG_NINTH_NONE)
+        return (SegComplaint){"bus", "a ninth clock, as ninth-clock=ack or high in [bus]"};
+    chip->cell_bits = chip->segments = 8;
+    chip->grids = chip->ram_cells;
+    chip->digits = SEG_DIGITS_BYTES;
+    chip->brightness_levels = levels[variant->control];
+    return SEG_NO_COMPLAINT;
+}
+
+static const SegChipKey file_keys[] = {
+    {"cells", SEG_IN_CHIP(ram_cells), SEG_VALUE_NUMBER, 1, 16},
+    {"first-digit", SEG_IN_VARIANT(first_digit), SEG_VALUE_HEX, 0x60, 0x7E},
+    {"control", SEG_IN_VARIANT(control), SEG_VALUE_CHOICE,
+     .choices = SEG_NAMES("bdp650a", "bl1616", "ch453")},
+    {"bursts", SEG_IN_VARIANT(bursts), SEG_VALUE_FLAG},
+    {"any-command-wakes", SEG_IN_VARIANT(any_command_wakes), SEG_VALUE_FLAG},
+    {"key-bytes", SEG_IN_CHIP(key_bytes), SEG_VALUE_NUMBER, 0, 1},
+    {"keys-undocumented", SEG_IN_VARIANT(keys_undocumented), SEG_VALUE_FLAG},
+    {NULL},
+};
+
+const SegFamily seg_digit_family = {
+    .form = {"digit", &seg_two_wire_bus, file_keys, .complete = complete},
     .apply = apply,
     .power_on = power_on,
     .settings = settings,
@@ -270,107 +325,4 @@ static const SegFamily family = {
     .answer = answer,
     .scans_keys = scans_keys,
     .key_name = key_name,
-};
-
-/* The BDP650A and BL1616 datasheets give the same table; CH453 differs only in its rate. */
-#define LIMITS(mean_period)                                                                        \
-    ((const SegLimit[SEG_LIMIT_COUNT]){                                                            \
-        [SEG_LIMIT_CLK_HIGH] = SEG_STATED(100, "TCHIG"),                                           \
-        [SEG_LIMIT_CLK_LOW] = SEG_STATED(100, "TCLOW"),                                            \
-        [SEG_LIMIT_MEAN_PERIOD] = SEG_STATED(mean_period, "Rate"),                                 \
-        [SEG_LIMIT_SETUP] = SEG_STATED(30, "TSDA"),                                                \
-        [SEG_LIMIT_HOLD] = SEG_STATED(10, "THDA"),                                                 \
-        [SEG_LIMIT_START_SETUP] = SEG_STATED(100, "TSSTA"),                                        \
-        [SEG_LIMIT_START_HOLD] = SEG_STATED(100, "THSTA"),                                         \
-        [SEG_LIMIT_STOP_SETUP] = SEG_STATED(100, "TSSTO"),                                         \
-        [SEG_LIMIT_STOP_HOLD] = SEG_STATED(100, "THSTO"),                                          \
-    })
-
-#define DIGITS(count)                                                                              \
-    .ram_cells = (count), .cell_bits = 8, .grids = (count), .segments = 8,                         \
-    .digits = SEG_DIGITS_BYTES, .family = &family
-
-#define RESET_NS 60000000 /* TPR, maximum */
-
-const SegChip seg_digit_chips[] = {
-    {
-        .id = "bdp650a",
-        .name = "BDP650A",
-        .drives = "LED 8×4",
-        .core = true,
-        .pin_names = {"clk", "dio"},
-        .bus = {&seg_two_wire_bus, .ninth = SEG_NINTH_ACK, .ack_ends_early = true,
-                .steady_at_fall = true},
-        DIGITS(4),
-        .brightness_levels = 8,
-        .key_bytes = 1,
-        .pull_ns = 30,
-        .release_ns = 40,
-        .key_scan_ns = 40000000,
-        .reset_ns = RESET_NS,
-        .ram_before_on = true,
-        .supply = {2500, 5500, 2000, 2400, .vil.mv = 800, .vih.mv = 2000},
-        .limits = LIMITS(250),
-        .variant = &(const Variant){CONTROL_BDP650A, 0x68, .keys_undocumented = true},
-    },
-    {
-        .id = "bl1616",
-        .name = "BL1616",
-        .drives = "LED 8×16",
-        .core = true,
-        .pin_names = {"scl", "sda"},
-        .bus = {&seg_two_wire_bus, .ninth = SEG_NINTH_HIGH},
-        DIGITS(16),
-        .reset_ns = RESET_NS,
-        .ram_before_on = true,
-        .supply = {4000, 5500, 3000, 4000, .vil.mv = 800, .vih.mv = 2600},
-        .limits = LIMITS(250),
-        .variant = &(const Variant){CONTROL_BL1616, 0x60, .bursts = true},
-    },
-    {
-        .id = "tm1650",
-        .name = "TM1650",
-        .drives = "LED 8×4, keys 7×4",
-        .aliases = SEG_NAMES("fd650", "aip650", "aip650e"),
-        .pin_names = {"scl", "sda"},
-        .bus = {&seg_two_wire_bus, .ninth = SEG_NINTH_ACK, .ack_ends_early = true},
-        DIGITS(4),
-        .brightness_levels = 8,
-        .key_bytes = 1,
-        .pull_ns = 30,
-        .release_ns = 40,
-        .key_scan_ns = 40000000,
-        .reset_ns = RESET_NS,
-        .limits = LIMITS(250),
-        .variant = &(const Variant){CONTROL_BDP650A, 0x68},
-    },
-    {
-        .id = "ch455",
-        .name = "CH455",
-        .drives = "LED 8×4, keys 7×4",
-        .aliases = SEG_NAMES("ch450"),
-        .pin_names = {"scl", "sda"},
-        .bus = {&seg_two_wire_bus, .ninth = SEG_NINTH_HIGH},
-        DIGITS(4),
-        .brightness_levels = 8,
-        .key_bytes = 1,
-        .pull_ns = 30,
-        .release_ns = 40,
-        .key_scan_ns = 40000000,
-        .reset_ns = RESET_NS,
-        .limits = LIMITS(250),
-        .variant = &(const Variant){CONTROL_BDP650A, 0x68, .any_command_wakes = true},
-    },
-    {
-        .id = "ch453",
-        .name = "CH453",
-        .drives = "LED 8×16",
-        .pin_names = {"scl", "sda"},
-        .bus = {&seg_two_wire_bus, .ninth = SEG_NINTH_HIGH},
-        DIGITS(16),
-        .brightness_levels = 4,
-        .limits = LIMITS(500),
-        .variant = &(const Variant){CONTROL_CH453, 0x60},
-    },
-    {0},
 };

@@ -1,7 +1,7 @@
 /* What a family of chips implements, and the helpers its command interpreter uses. */
 #pragma once
 
-#include "decoders/chip.h"
+#include "decoders/chips/file/form.h"
 
 /* One frame being applied to a state. */
 typedef struct {
@@ -45,6 +45,7 @@ typedef struct {
 #define SEG_NO_RANGE ((SegRange){0, -1})
 
 struct SegFamily {
+    SegFamilyForm form;
     void (*apply)(SegRun *run); /* the frame has a whole byte, and the right I²C address if any */
     void (*power_on)(const SegChip *chip, SegState *state);
     uint32_t (*settings)(const SegChip *chip); /* a bit for each SegSetting that the part has */
@@ -81,6 +82,8 @@ struct SegFamily {
     double (*oddity)(const SegRun *run);
     /* The bits of evidence in one command that the chip takes, and in its address. */
     uint8_t command_bits, address_bits;
+    bool addressed; /* an I²C part */
+    bool takes_read_clock;
     bool reads_back; /* an I²C part that answers its read address */
     bool test_lights_all;
     bool takes_fragments; /* `apply` also gets frames with no whole byte, or no beginning */
@@ -190,12 +193,5 @@ seg_wish_value(const SegWish *wish, SegSetting setting, int usual)
 
 uint8_t seg_wish_address_byte(const SegChip *chip, const SegWish *wish);
 
-/* Clones whose datasheets give other limits. Each has its relative's id, and its own name. */
-extern const SegChip seg_grid_clones[], seg_pcf8576_clones[];
-
-/* Each family's rows, ending with a NULL id. */
-extern const SegChip seg_digit_chips[], seg_grid_chips[], seg_bl55088_chips[], seg_ht16k33_chips[],
-    seg_ht1621_chips[], seg_pcf8576_chips[], seg_max7219_chips[], seg_bare_chips[];
-
-/* For I²C parts whose own table was not found: fast mode to drive with, and nothing to judge by. */
-extern const SegLimit seg_unsourced_i2c_limits[SEG_LIMIT_COUNT];
+/* Those that a chip file can name. It ends with NULL. */
+extern const SegFamily *const seg_families[];

@@ -16,7 +16,7 @@ first_byte(const SegChip *chip, uint8_t byte)
 {
     const DataTarget target = (DataTarget)(byte & 3);
     const bool reads = (target == DATA_KEYS && chip->key_bytes > 0) ||
-                       (target == DATA_SWITCHES && variant_of(chip)->has_ports);
+                       (target == DATA_SWITCHES && variant_of(chip)->switches);
 
     return byte >> 6 == 1 && reads ? SEG_FIRST_READS : SEG_FIRST_WRITES;
 }
@@ -32,7 +32,7 @@ settings(const SegChip *chip)
            (chip->key_bytes > 0 ? SEG_BIT(SEG_SET_READ_MODE) : 0) |
            (variant->transposes ? SEG_BIT(SEG_SET_STRAIGHT_MAP) : 0) |
            (variant->scan_needs_on ? SEG_BIT(SEG_SET_KEY_SCAN) : 0) |
-           (variant->has_ports ? SEG_BIT(SEG_SET_LED_PORT) : 0);
+           (variant->leds > 0 ? SEG_BIT(SEG_SET_LED_PORT) : 0);
 }
 
 static void
@@ -57,10 +57,10 @@ apply_mode(SegRun *run, uint8_t command)
 {
     const SegChip *chip = run->chip;
     const SegGridVariant *variant = variant_of(chip);
-    const int mode = command & variant->mode_mask;
+    const int mode = seg_grid_mode(chip, command & variant->mode_mask);
     const int16_t *setting = run->state->setting;
 
-    if (mode >= chip->mode_count) {
+    if (mode == SEG_UNKNOWN) {
         seg_run_drop(run, SEG_RULE_UNKNOWN_COMMAND, 0);
         return;
     }
@@ -102,6 +102,12 @@ apply_data_settings(SegRun *run, uint8_t command)
     }
 }
 
+static int
+led_mask(const SegChip *chip)
+{
+    return (1 << variant_of(chip)->leds) - 1;
+}
+
 static void
 apply_port(SegRun *run, DataTarget target)
 {
@@ -109,7 +115,7 @@ apply_port(SegRun *run, DataTarget target)
     if (run->frame->count < 2)
         return;
 
-    const int value = seg_run_byte(run, 1) & 0x0F;
+    const int value = seg_run_byte(run, 1) & (target == DATA_LED_PORT ? led_mask(run->chip) : 0x0F);
     if (target == DATA_LED_PORT)
         seg_run_set(run, SEG_SET_LED_PORT, value);
     else
@@ -141,11 +147,13 @@ apply_data(SegRun *run, uint8_t command)
     const SegChip *chip = run->chip;
     const SegGridVariant *variant = variant_of(chip);
     DataTarget target = (DataTarget)(command & 3);
+    const bool has_port =
+        target == DATA_LED_PORT ? variant->leds > 0 : target == DATA_SWITCHES && variant->switches;
 
-    if (target != DATA_WRITE && chip->key_bytes == 0) {
+    if (target != DATA_WRITE && chip->key_bytes == 0 && !has_port) {
         seg_run_flag(run, SEG_RULE_RESERVED_BITS, 0, command);
         target = DATA_WRITE;
-    } else if (target % 2 == 1 && !variant->has_ports) {
+    } else if (target % 2 == 1 && !has_port) {
         seg_run_drop(run, SEG_RULE_UNKNOWN_COMMAND, 0);
         return;
     }
@@ -190,7 +198,7 @@ static void
 store(SegRun *run, uint32_t index, uint32_t cell, bool in_read_mode)
 {
     const uint8_t value = seg_run_byte(run, index);
-    const bool digit = run->chip->digits == SEG_DIGITS_BYTES || cell % 2 == 0;
+    const bool digit = cell % variant_of(run->chip)->grid_bytes == 0;
 
     if (in_read_mode)
         seg_run_forget(run, cell, 0xFF);
@@ -216,7 +224,7 @@ apply_address(SegRun *run, uint8_t command)
     note_unused_bits(run, variant->address_mask);
     SEG_SAY_BITS(run, count == 1, 0, 8, "set address %02X", first);
     for (; index < count && (cell < chip->ram_cells || variant->wraps); index++) {
-        if (cell == chip->ram_cells) {
+        if (cell >= chip->ram_cells) {
             cell = 0;
             run->effect.did |= SEG_DID_WRAP;
             seg_run_flag(run, SEG_RULE_PAST_RAM, index, (int32_t)(count - index));
@@ -266,14 +274,15 @@ outputs(const SegChip *chip, const SegState *state, SegOutputs *result)
     const SegGridVariant *variant = variant_of(chip);
     const int mode = MAX(state->setting[SEG_SET_MODE], 0);
     const uint32_t grids = chip->mode_count > 0 ? chip->modes[mode].grids : chip->grids;
-    const uint32_t stride = chip->digits == SEG_DIGITS_EVEN ? 2 : 1;
+    const uint32_t stride = variant->grid_bytes;
+    const uint32_t lines = chip->mode_count > 0 ? chip->modes[mode].lines : variant->lines;
     SegRam ram = state->ram;
 
     if (variant->transposes && state->setting[SEG_SET_STRAIGHT_MAP] == 0)
         transpose(&state->ram, &ram);
     for (uint32_t grid = 0; grid < grids; grid++) {
         for (uint32_t bit = 0; bit < 8 * stride; bit++) {
-            if (variant->lines[mode] & SEG_BIT(bit))
+            if (lines & SEG_BIT(bit))
                 seg_outputs_add(result, &ram, grid * stride + bit / 8, SEG_BIT(bit % 8), grid, bit);
         }
     }
@@ -299,60 +308,24 @@ answer(const SegChip *chip, const SegQuestion *question)
 
     if ((question->frame->bytes[0].value & 3) == DATA_SWITCHES)
         return 0;
-    if (variant_of(chip)->keys == SEG_KEYS_CODE)
+    if (chip->key_bytes == 1)
         return down != 0 && question->index == 0 ? (uint8_t)(0xF7 - __builtin_ctzll(down)) : 0xFF;
     return seg_key_byte(chip, down, question->index);
-}
-
-static SegLabel
-key_name(const SegChip *chip, uint32_t key)
-{
-    const uint32_t bit = key % 8;
-    uint32_t line = 0;
-    uint32_t input = 0;
-
-    switch (variant_of(chip)->keys) {
-    case SEG_KEYS_CODE:
-        return key < 16 ? seg_label("SG%u/K%u", bit + 1, key / 8 + 1) : (SegLabel){""};
-    case SEG_KEYS_PACKED_2:
-        line = key / 2;
-        input = key < 20 ? key % 2 + 1 : 0;
-        break;
-    case SEG_KEYS_PACKED_4:
-        line = key / 4;
-        input = key % 4 + 1;
-        break;
-    case SEG_KEYS_TM1638:
-        line = key / 4;
-        input = 3 - key % 4;
-        break;
-    case SEG_KEYS_TM1628:
-    case SEG_KEYS_TM1618:
-        line = key / 8 * 2 + bit / 3;
-        input = bit < 5 && bit != 2 ? bit % 3 + 1 : 0;
-        break;
-    case SEG_KEYS_NONE:
-        break;
-    }
-    if (variant_of(chip)->keys == SEG_KEYS_TM1618 && (input != 2 || line >= 5))
-        input = 0;
-    if (input == 0 || key >= chip->key_bytes * 8U)
-        return (SegLabel){""};
-    return seg_label("KS%u/K%u", line + 1, input);
 }
 
 /* The mode that lights most of the RAM; of equals, the last with the most grids. */
 static int
 best_mode(const SegChip *chip, const SegRam *ram)
 {
+    const uint32_t stride = variant_of(chip)->grid_bytes;
     int best = 0;
     int best_score = -1;
 
     for (int mode = 0; mode < chip->mode_count; mode++) {
         int score = chip->modes[mode].grids;
-        for (size_t grid = 0; grid < chip->modes[mode].grids; grid++)
-            score += 16 * __builtin_popcount((ram->cell[2 * grid] | ram->cell[2 * grid + 1] << 8) &
-                                             variant_of(chip)->lines[mode]);
+        for (uint32_t cell = 0; cell < chip->modes[mode].grids * stride; cell++)
+            score += 64 * __builtin_popcount(ram->cell[cell] &
+                                             chip->modes[mode].lines >> 8 * (cell % stride));
         if (score >= best_score) {
             best = mode;
             best_score = score;
@@ -367,7 +340,7 @@ range(const SegChip *chip, SegSetting setting, SegRange *values)
     if (setting == SEG_SET_KEY_SCAN)
         *values = SEG_NO_RANGE;
     else if (setting == SEG_SET_LED_PORT)
-        values->last = 0x0F;
+        values->last = led_mask(chip);
 }
 
 static void
@@ -392,8 +365,9 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
 
     if (step == SEG_STEP_SETUP) {
         if (chip->mode_count > 0)
-            seg_message_new(messages, 1,
-                            seg_wish_value(wish, SEG_SET_MODE, best_mode(chip, &wish->ram)));
+            seg_message_new(
+                messages, 1,
+                chip->modes[seg_wish_value(wish, SEG_SET_MODE, best_mode(chip, &wish->ram))].code);
         if (wish->chosen & SEG_BIT(SEG_SET_LED_PORT))
             seg_message_new(messages, 2, data_command | DATA_LED_PORT,
                             wish->setting[SEG_SET_LED_PORT]);
@@ -408,6 +382,7 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
 }
 
 const SegFamily seg_grid_family = {
+    .form = {"grid", NULL, seg_grid_file_keys, true, seg_grid_complete},
     .apply = apply,
     .power_on = power_on,
     .settings = settings,
@@ -419,5 +394,5 @@ const SegFamily seg_grid_family = {
     .duty = duty,
     .keys = keys,
     .answer = answer,
-    .key_name = key_name,
+    .key_name = seg_grid_key_name,
 };

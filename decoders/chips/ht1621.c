@@ -1,17 +1,16 @@
-/* HT1621: a three-bit id, then nine-bit commands, or a six-bit address and nibbles. */
+/* HT1621 and HT1622: a three-bit id, then nine-bit commands, or a six-bit address and nibbles. */
 #include "decoders/chips/family.h"
-
-#define CELLS 32
 
 enum { ID_COMMAND = 4, ID_WRITE = 5, ID_READ = 6 };
 
-static const SegMode modes[] = {{2, CELLS}, {3, CELLS}, {4, CELLS}};
+/* A part with eight commons has one duty and bias, and two cells for each segment line. */
+static const SegMode modes[] = {{2}, {3}, {4}};
 
 static uint32_t
 settings(const SegChip *chip)
 {
-    return SEG_BIT(SEG_SET_DISPLAY) | SEG_BIT(SEG_SET_SLEEP) | SEG_BIT(SEG_SET_MODE) |
-           SEG_BIT(SEG_SET_BIAS) | SEG_BIT(SEG_SET_TEST);
+    return SEG_BIT(SEG_SET_DISPLAY) | SEG_BIT(SEG_SET_SLEEP) | SEG_BIT(SEG_SET_TEST) |
+           (chip->mode_count > 0 ? SEG_BIT(SEG_SET_MODE) | SEG_BIT(SEG_SET_BIAS) : 0);
 }
 
 static void
@@ -66,7 +65,7 @@ apply_command(SegRun *run, uint32_t first)
     } else if (code < 4) {
         seg_run_switch(run, code == 3, SEG_DARK_SWITCHED_OFF);
         SEG_SAY_BITS(run, true, first, 9, "LCD %s", code == 3 ? "on" : "off");
-    } else if ((code & 0xF0) == 0x20 && mode < 3) {
+    } else if ((code & 0xF0) == 0x20 && mode < run->chip->mode_count) {
         seg_run_set(run, SEG_SET_MODE, (int)mode);
         seg_run_set(run, SEG_SET_BIAS, code & 1 ? 3 : 2);
         SEG_SAY_BITS(run, true, first, 9, "%u COM, 1/%d bias", mode + 2, code & 1 ? 3 : 2);
@@ -95,6 +94,37 @@ apply_commands(SegRun *run, uint32_t bits)
     return first;
 }
 
+static SegLabel
+cell_name(const SegChip *chip, uint32_t cell)
+{
+    if (chip->grids == 4)
+        return seg_label("SEG%u", cell);
+    return seg_label("SEG%u COM%s", cell / 2, cell % 2 == 0 ? "0-3" : "4-7");
+}
+
+/* The nibbles come on RD, D0 first. */
+static void
+apply_read(SegRun *run)
+{
+    const SegFrame *frame = run->frame;
+    const uint32_t address = field(run, 3, 6);
+    const uint32_t count = frame->read_bits / 4U;
+    char digits[2 * sizeof frame->read + 1] = "";
+
+    run->effect.did |= SEG_DID_READ;
+    for (uint32_t i = 0; i < count; i++) {
+        const uint32_t value = (frame->read[i / 2] >> (i % 2 * 4)) & 0x0F;
+        digits[i] = "0123456789ABCDEF"[value];
+        if (address + i < run->chip->ram_cells)
+            seg_run_read_back(run, SEG_WHOLE_FRAME, address + i, value, 0x0F);
+    }
+    if (count == 0)
+        SEG_SAY_BITS(run, true, 3, 6, "read from %02X, with no data seen on RD", address);
+    else
+        SEG_SAY_BITS(run, true, 3, 6, "read %u %s from %02X: %s", count,
+                     count == 1 ? "cell" : "cells", address, digits);
+}
+
 static uint32_t
 apply_write(SegRun *run, uint32_t bits)
 {
@@ -103,13 +133,15 @@ apply_write(SegRun *run, uint32_t bits)
     uint32_t first = 9;
 
     SEG_SAY_BITS(run, false, 3, 6, "address %02X", address);
-    for (; first + 4 <= bits && cell < CELLS; first += 4, cell++) {
+    for (; first + 4 <= bits && cell < run->chip->ram_cells; first += 4, cell++) {
         const uint32_t value = seg_reverse_bits((uint8_t)field(run, first, 4)) >> 4;
         seg_run_write(run, cell, value, 0x0F);
-        SEG_SAY_BITS(run, bits < 21, first, 4, "SEG%u = %X", cell, value);
+        SEG_SAY_BITS(run, bits < 21, first, 4, "%s = %X", cell_name(run->chip, cell).text, value);
     }
     if (bits >= 21 || cell == address)
         SEG_SUMMARY(run, "write %u cells from %02X", cell - address, address);
+    if (run->frame->read_bits > 0)
+        SEG_SUMMARY(run, "%u bits are read in between", run->frame->read_bits);
     if (first + 4 > bits)
         return first;
     run->effect.did |= SEG_DID_DROP;
@@ -139,9 +171,8 @@ apply(SegRun *run)
     } else if (bits >= 9 && id == ID_WRITE) {
         used = apply_write(run, bits);
     } else if (bits >= 9) {
-        run->effect.did |= SEG_DID_READ;
+        apply_read(run);
         used = 9;
-        SEG_SAY_BITS(run, true, 3, 6, "read from %02X, clocked by RD", field(run, 3, 6));
     }
     if (used < bits) {
         if (run->frame->ending != SEG_END_CUT)
@@ -155,8 +186,15 @@ apply(SegRun *run)
 static void
 outputs(const SegChip *chip, const SegState *state, SegOutputs *result)
 {
-    for (uint32_t common = 0; common < modes[state->setting[SEG_SET_MODE]].grids; common++)
-        seg_outputs_add_common(result, &state->ram, common, common);
+    const uint32_t commons =
+        chip->mode_count > 0 ? modes[state->setting[SEG_SET_MODE]].grids : chip->grids;
+    const uint32_t stride = chip->grids / 4U;
+
+    for (uint32_t common = 0; common < commons; common++) {
+        for (uint32_t line = 0; line < chip->segments; line++)
+            seg_outputs_add(result, &state->ram, line * stride + common / 4, SEG_BIT(common % 4),
+                            common, line);
+    }
 }
 
 static void
@@ -170,63 +208,66 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
 {
     if (step == SEG_STEP_SETUP) {
         add_command(messages, 0x18); /* RC clock */
-        add_command(messages, 0x20 | seg_wish_value(wish, SEG_SET_MODE, 2) << 2 |
-                                  (seg_wish_value(wish, SEG_SET_BIAS, 3) == 3));
+        if (chip->mode_count > 0)
+            add_command(messages, 0x20 | seg_wish_value(wish, SEG_SET_MODE, 2) << 2 |
+                                      (seg_wish_value(wish, SEG_SET_BIAS, 3) == 3));
         add_command(messages, !seg_wish_value(wish, SEG_SET_SLEEP, 0));
         if (wish->chosen & SEG_BIT(SEG_SET_TEST))
             add_command(messages, wish->setting[SEG_SET_TEST] ? 0xE0 : 0xE3);
     } else if (step == SEG_STEP_RAM) {
         SegMessage *burst = seg_message_new(messages, 0);
         seg_message_add(burst, ID_WRITE << 6, 9);
-        for (uint32_t cell = 0; cell < CELLS; cell++)
+        for (uint32_t cell = 0; cell < chip->ram_cells; cell++)
             seg_message_add(burst, seg_reverse_bits(wish->ram.cell[cell]) >> 4, 4);
     } else if (step == SEG_STEP_CONTROL) {
         add_command(messages, wish->on ? 0x03 : 0x02);
     }
 }
 
-static const SegFamily family = {
+static uint8_t
+answer(const SegChip *chip, const SegQuestion *question)
+{
+    const SegRun run = {chip, question->frame};
+    const uint32_t cell = field(&run, 3, 6) + 2 * question->index;
+    const SegRam *ram = &question->state->ram;
+
+    if (cell >= chip->ram_cells)
+        return 0;
+    return (uint8_t)(ram->cell[cell] | ram->cell[cell + 1] << 4);
+}
+
+static SegComplaint
+complete(SegChip *chip, void *variant)
+{
+    if (chip->grids != 4 && chip->grids != 8)
+        return (SegComplaint){"commons", "commons=4 or 8"};
+    if (chip->ram_cells == 0 || chip->ram_cells % 2 != 0)
+        return (SegComplaint){"cells", "cells= with an even number of four-bit cells"};
+    if (chip->bus.lsb_first)
+        return (SegComplaint){"bus", "bit-order=msb, as this family's frames count bits"};
+    chip->bus.counts_bits = chip->lcd = true;
+    chip->cell_bits = 4;
+    chip->segments = (uint8_t)(chip->ram_cells * 4 / chip->grids);
+    chip->digits = SEG_DIGITS_NIBBLES;
+    chip->modes = modes;
+    chip->mode_count = chip->grids == 4 ? G_N_ELEMENTS(modes) : 0;
+    return SEG_NO_COMPLAINT;
+}
+
+static const SegChipKey file_keys[] = {
+    {"cells", SEG_IN_CHIP(ram_cells), SEG_VALUE_NUMBER, 2, 64},
+    {"commons", SEG_IN_CHIP(grids), SEG_VALUE_NUMBER, 4, 8},
+    {NULL},
+};
+
+const SegFamily seg_ht1621_family = {
+    .form = {"ht1621", &seg_strobed_bus, file_keys, .complete = complete},
     .apply = apply,
     .power_on = power_on,
     .settings = settings,
     .outputs = outputs,
     .encode = encode,
     .command_bits = 3,
-};
-
-/*
- * The phases are the 5 V figures, since a capture does not show the supply; at 3 V they double.
- * The datasheet gives the other times as typical values only.
- */
-static const SegLimit limits[SEG_LIMIT_COUNT] = {
-    [SEG_LIMIT_CLK_HIGH] = SEG_STATED(1670, "tCLK at 5 V"),
-    [SEG_LIMIT_CLK_LOW] = SEG_STATED(1670, "tCLK at 5 V"),
-    [SEG_LIMIT_CLK_PERIOD] = SEG_UNSOURCED(6680),
-    [SEG_LIMIT_SETUP] = SEG_UNSOURCED(120),
-    [SEG_LIMIT_HOLD] = SEG_UNSOURCED(120),
-    [SEG_LIMIT_STB_HIGH] = SEG_UNSOURCED(250),
-    [SEG_LIMIT_STB_TO_CLK] = SEG_UNSOURCED(100),
-    [SEG_LIMIT_CLK_TO_STB] = SEG_UNSOURCED(100),
-};
-
-const SegChip seg_ht1621_chips[] = {
-    {
-        .id = "ht1621",
-        .name = "HT1621",
-        .drives = "LCD 32×4",
-        .aliases = SEG_NAMES("tm1621"),
-        .pin_names = {"wr", "data", "cs"},
-        .lcd = true,
-        .bus = {.kind = &seg_strobed_bus, .counts_bits = true},
-        .ram_cells = CELLS,
-        .cell_bits = 4,
-        .grids = 4,
-        .segments = CELLS,
-        .digits = SEG_DIGITS_NIBBLES,
-        .modes = modes,
-        .mode_count = G_N_ELEMENTS(modes),
-        .limits = limits,
-        .family = &family,
-    },
-    {0},
+    .answer = answer,
+    .takes_read_clock = true,
 };

@@ -157,7 +157,24 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
     }
 }
 
-static const SegFamily family = {
+static SegComplaint
+complete(SegChip *chip, void *variant)
+{
+    if (chip->key_bytes != 0 && chip->key_bytes != 6)
+        return (SegComplaint){"key-bytes", "key-bytes=0 or 6"};
+    chip->ram_cells = chip->segments = chip->brightness_levels = 16;
+    chip->grids = chip->cell_bits = 8;
+    chip->digits = SEG_DIGITS_EVEN;
+    return SEG_NO_COMPLAINT;
+}
+
+static const SegChipKey file_keys[] = {
+    {"key-bytes", SEG_IN_CHIP(key_bytes), SEG_VALUE_NUMBER, 0, 6},
+    {NULL},
+};
+
+const SegFamily seg_ht16k33_family = {
+    .form = {"ht16k33", &seg_two_wire_bus, file_keys, .complete = complete},
     .apply = apply,
     .power_on = power_on,
     .settings = settings,
@@ -169,27 +186,5 @@ static const SegFamily family = {
     .range = range,
     .answer = answer,
     .reads_back = true,
-};
-
-const SegChip seg_ht16k33_chips[] = {
-    {
-        .id = "ht16k33",
-        .name = "HT16K33",
-        .drives = "LED 16×8, keys 13×3",
-        .aliases = SEG_NAMES("vk16k33"),
-        .pin_names = {"scl", "sda"},
-        .bus = {&seg_two_wire_bus, .ninth = SEG_NINTH_ACK},
-        .address = 0x70,
-        .address_count = 8,
-        .ram_cells = 16,
-        .cell_bits = 8,
-        .grids = 8,
-        .segments = 16,
-        .digits = SEG_DIGITS_EVEN,
-        .brightness_levels = 16,
-        .key_bytes = 6,
-        .limits = seg_unsourced_i2c_limits,
-        .family = &family,
-    },
-    {0},
+    .addressed = true,
 };

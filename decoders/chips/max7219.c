@@ -360,7 +360,25 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
     }
 }
 
-static const SegFamily family = {
+static SegComplaint
+complete(SegChip *chip, void *variant)
+{
+    if (chip->bus.lsb_first)
+        return (SegComplaint){"bus", "bit-order=msb, as this family's frames count bits"};
+    chip->bus.counts_bits = chip->chains = true;
+    chip->ram_cells = chip->grids = chip->cell_bits = chip->segments = 8;
+    chip->digits = SEG_DIGITS_REVERSED;
+    chip->brightness_levels = 16;
+    return SEG_NO_COMPLAINT;
+}
+
+static const SegChipKey file_keys[] = {
+    {"free-running", SEG_IN_CHIP(bus.free_running), SEG_VALUE_FLAG},
+    {NULL},
+};
+
+const SegFamily seg_max7219_family = {
+    .form = {"max7219", &seg_strobed_bus, file_keys, .complete = complete},
     .apply = apply,
     .power_on = power_on,
     .settings = settings,
@@ -376,37 +394,4 @@ static const SegFamily family = {
     .lit = lit,
     .patterns = patterns,
     .duty = duty,
-};
-
-static const SegLimit limits[SEG_LIMIT_COUNT] = {
-    [SEG_LIMIT_CLK_HIGH] = SEG_STATED(50, "tCH"),
-    [SEG_LIMIT_CLK_LOW] = SEG_STATED(50, "tCL"),
-    [SEG_LIMIT_CLK_PERIOD] = SEG_STATED(100, "tCP"),
-    [SEG_LIMIT_SETUP] = SEG_STATED(25, "tDS"),
-    [SEG_LIMIT_HOLD] = SEG_STATED(0, "tDH"),
-    [SEG_LIMIT_STB_HIGH] = SEG_STATED(50, "tCSW"),
-    [SEG_LIMIT_CLK_TO_STB] = SEG_STATED(0, "tCSH"),
-    [SEG_LIMIT_LOAD_TO_CLK] = SEG_STATED(50, "tLDCK"),
-};
-
-const SegChip seg_max7219_chips[] = {
-    {
-        .id = "max7219",
-        .name = "MAX7219",
-        .drives = "LED 8×8, chainable",
-        .aliases = SEG_NAMES("max7221", "as1100", "as1106", "as1107"),
-        .pin_names = {"clk", "din", "load"},
-        .bus = {&seg_strobed_bus, .counts_bits = true, .free_running = true,
-                .clock_idles_low = true},
-        .ram_cells = 8,
-        .cell_bits = 8,
-        .grids = 8,
-        .segments = 8,
-        .digits = SEG_DIGITS_REVERSED,
-        .chains = true,
-        .brightness_levels = 16,
-        .limits = limits,
-        .family = &family,
-    },
-    {0},
 };

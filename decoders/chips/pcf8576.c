@@ -1,15 +1,13 @@
 /* PCF8576: I²C commands chained by their top bit, then data that fills the backplanes in turn. */
 #include "decoders/chips/family.h"
 
-#define CELLS 40
-
 typedef struct {
     int8_t device; /* this chip's sub-address, taken from the first data written */
 } Strapping;
 
 SEG_FAMILY_STATE(Strapping)
 
-static const SegMode modes[] = {{4, CELLS}, {1, CELLS}, {2, CELLS}, {3, CELLS}};
+static const SegMode modes[] = {{4}, {1}, {2}, {3}};
 
 static uint32_t
 settings(const SegChip *chip)
@@ -68,7 +66,7 @@ store(SegRun *run, uint8_t value, uint32_t cell, uint32_t commons, uint32_t firs
 {
     for (uint32_t bit = 0; bit < 8; bit++) {
         const uint32_t target = cell + bit / commons;
-        if (target >= CELLS)
+        if (target >= run->chip->ram_cells)
             return false;
         seg_run_write(run, target, (value << bit) & 0x80 ? 0x0F : 0,
                       SEG_BIT(first_row + bit % commons));
@@ -80,6 +78,7 @@ static void
 apply_data(SegRun *run, uint32_t first_index)
 {
     SegState *state = run->state;
+    const uint32_t cells = run->chip->ram_cells;
     const uint32_t commons = modes[seg_run_need(run, SEG_SET_MODE)].grids;
     const uint32_t first_row = commons <= 2 && seg_run_need(run, SEG_SET_INPUT_BANK) ? 2 : 0;
     const uint32_t first = (uint32_t)seg_run_need(run, SEG_SET_POINTER);
@@ -87,7 +86,7 @@ apply_data(SegRun *run, uint32_t first_index)
     int device = state->setting[SEG_SET_DEVICE];
     uint32_t cell = first;
     uint32_t stored = 0;
-    bool overflowed = first >= CELLS;
+    bool overflowed = first >= cells;
 
     if (!(run->effect.settings & SEG_BIT(SEG_SET_POINTER)))
         run->effect.did |= SEG_DID_CARRY_ON;
@@ -98,7 +97,7 @@ apply_data(SegRun *run, uint32_t first_index)
     if (device != own(state)->device)
         run->acks_due = first_index;
 
-    for (uint32_t index = first_index; index < run->frame->count && first < CELLS; index++) {
+    for (uint32_t index = first_index; index < run->frame->count && first < cells; index++) {
         if (device == own(state)->device) {
             overflowed |= !store(run, seg_run_byte(run, index), cell, commons, first_row);
             SEG_DETAIL(run, index, "from SEG%u: %02X", cell, seg_run_byte(run, index));
@@ -109,8 +108,8 @@ apply_data(SegRun *run, uint32_t first_index)
             SEG_DETAIL(run, index, "for device %d", device);
         }
         cell += (8 + commons - 1) / commons;
-        if (cell >= CELLS) {
-            cell -= CELLS;
+        if (cell >= cells) {
+            cell -= cells;
             device = (device + 1) % 8;
         }
     }
@@ -157,7 +156,7 @@ outputs(const SegChip *chip, const SegState *state, SegOutputs *result)
 static void
 patterns(const SegState *state, SegRam *result)
 {
-    for (uint32_t cell = 0; cell < CELLS && shows_second_bank(state); cell++) {
+    for (uint32_t cell = 0; cell < result->size && shows_second_bank(state); cell++) {
         result->cell[cell] >>= 2;
         result->known[cell] >>= 2;
     }
@@ -213,7 +212,27 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
     }
 }
 
-static const SegFamily family = {
+static SegComplaint
+complete(SegChip *chip, void *variant)
+{
+    if (chip->ram_cells == 0 || chip->ram_cells % 4 != 0)
+        return (SegComplaint){"cells", "cells= with the number of segment lines, a multiple of 4"};
+    chip->lcd = true;
+    chip->grids = chip->cell_bits = 4;
+    chip->segments = (uint8_t)chip->ram_cells;
+    chip->digits = SEG_DIGITS_NIBBLES;
+    chip->modes = modes;
+    chip->mode_count = G_N_ELEMENTS(modes);
+    return SEG_NO_COMPLAINT;
+}
+
+static const SegChipKey file_keys[] = {
+    {"cells", SEG_IN_CHIP(ram_cells), SEG_VALUE_NUMBER, 8, 64},
+    {NULL},
+};
+
+const SegFamily seg_pcf8576_family = {
+    .form = {"pcf8576", &seg_two_wire_bus, file_keys, .complete = complete},
     .apply = apply,
     .power_on = power_on,
     .settings = settings,
@@ -224,49 +243,5 @@ static const SegFamily family = {
     .init = init,
     .range = range,
     .patterns = patterns,
-};
-
-static const SegLimit limits[SEG_LIMIT_COUNT] = {
-    [SEG_LIMIT_CLK_HIGH] = SEG_STATED(4000, "tHIGH"),
-    [SEG_LIMIT_CLK_LOW] = SEG_STATED(4700, "tLOW"),
-    [SEG_LIMIT_CLK_PERIOD] = SEG_STATED(10000, "fSCL"),
-    [SEG_LIMIT_SETUP] = SEG_STATED(250, "tSU;DAT"),
-    [SEG_LIMIT_HOLD_FROM_FALL] = SEG_STATED(0, "tHD;DAT"),
-    [SEG_LIMIT_START_SETUP] = SEG_STATED(4700, "tSU;STA"),
-    [SEG_LIMIT_START_HOLD] = SEG_STATED(4000, "tHD;STA"),
-    [SEG_LIMIT_STOP_SETUP] = SEG_STATED(4000, "tSU;STO"),
-    [SEG_LIMIT_BUS_FREE] = SEG_STATED(4700, "tBUF"),
-};
-
-#define LCD                                                                                        \
-    .drives = "LCD 40×4", .pin_names = {"scl", "sda"}, .lcd = true,                                \
-    .bus = {&seg_two_wire_bus, .ninth = SEG_NINTH_ACK}, .address = 0x38, .address_count = 2,       \
-    .ram_cells = CELLS, .cell_bits = 4, .grids = 4, .segments = CELLS,                             \
-    .digits = SEG_DIGITS_NIBBLES, .reset_ns = 1000000, .modes = modes,                             \
-    .mode_count = G_N_ELEMENTS(modes), .family = &family
-
-const SegChip seg_pcf8576_chips[] = {
-    {
-        .id = "pcf8576",
-        .name = "PCF8576",
-        .aliases = SEG_NAMES("pcf85176", "pca85176", "bl55077"),
-        LCD,
-        .limits = limits,
-    },
-    {0},
-};
-
-/* These run at 400 kHz. The rest of their table was not found. */
-static const SegLimit fast_limits[SEG_LIMIT_COUNT] = {
-    [SEG_LIMIT_CLK_HIGH] = SEG_UNSOURCED(600),         [SEG_LIMIT_CLK_LOW] = SEG_UNSOURCED(1300),
-    [SEG_LIMIT_CLK_PERIOD] = SEG_STATED(2500, "fSCL"), [SEG_LIMIT_SETUP] = SEG_UNSOURCED(100),
-    [SEG_LIMIT_START_SETUP] = SEG_UNSOURCED(600),      [SEG_LIMIT_START_HOLD] = SEG_UNSOURCED(600),
-    [SEG_LIMIT_STOP_SETUP] = SEG_UNSOURCED(600),       [SEG_LIMIT_BUS_FREE] = SEG_UNSOURCED(1300),
-};
-
-const SegChip seg_pcf8576_clones[] = {
-    {.id = "pcf8576", .name = "PCF85176", LCD, .limits = fast_limits},
-    {.id = "pcf8576", .name = "PCA85176", LCD, .limits = fast_limits},
-    {.id = "pcf8576", .name = "BL55077", LCD, .limits = seg_unsourced_i2c_limits},
-    {0},
+    .addressed = true,
 };

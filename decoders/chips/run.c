@@ -63,7 +63,7 @@ seg_run_read_back(SegRun *run, uint32_t index, uint32_t cell, uint32_t value, ui
 
     run->effect.did |= SEG_DID_READ;
     /* With nobody answering, the line just idles high. */
-    if (run->frame->bytes[0].ack != SEG_ACK_LOW)
+    if (run->chip->bus.ninth != SEG_NINTH_NONE && run->frame->bytes[0].ack != SEG_ACK_LOW)
         return;
     if (((ram->cell[cell] ^ value) & mask & ram->known[cell]) != 0)
         seg_run_flag(run, SEG_RULE_READ_MISMATCH, index, (int32_t)cell);

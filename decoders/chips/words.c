@@ -75,8 +75,7 @@ seg_run_say(SegRun *run, bool in_summary, uint32_t first_bit, uint32_t bit_count
 void
 seg_run_say_burst(SegRun *run, uint32_t index, uint32_t count, uint32_t cell)
 {
-    const SegDigitLayout digits = run->chip->digits;
-    const bool digit = !run->chip->lcd && (digits == SEG_DIGITS_BYTES || cell % 2 == 0);
+    const bool digit = !run->chip->lcd && cell % (uint32_t)seg_chip_digit_step(run->chip) == 0;
 
     if (count == 1 && digit)
         SEG_SUMMARY(run, "RAM %02X = %s", cell, seg_pattern_text(seg_run_byte(run, index)).text);

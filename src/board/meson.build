@@ -2,7 +2,6 @@ core_sources += files(
   'face.c',
   'fields.c',
   'font.c',
-  'keyfile.c',
   'lit.c',
   'match.c',
   'open.c',

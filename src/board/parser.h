@@ -1,7 +1,7 @@
 /* What the parts of the board file reader share. */
 #pragma once
 
-#include "src/board/keyfile.h"
+#include "decoders/keyfile.h"
 #include "src/board/private.h"
 
 #define SEG_SEGMENT_CHOICES "a to g, dot, colon, or g2, h, j, k, l, m, n on a 14-segment digit"

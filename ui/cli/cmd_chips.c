@@ -1,4 +1,6 @@
+#include "decoders/chips/registry.h"
 #include "decoders/chips/settings.h"
+#include "src/chips/files.h"
 #include "ui/cli/cli.h"
 #include "ui/cli/output.h"
 
@@ -83,6 +85,8 @@ print_row(const SegChip *chip)
         g_autofree char *aliases = g_strjoinv(", ", (char **)chip->aliases);
         seg_print_styled(SEG_STYLE_DIM, "%10salso %s\n", "", aliases);
     }
+    if (seg_chip_is_added(chip))
+        seg_print_styled(SEG_STYLE_DIM, "%10sfrom %s\n", "", seg_chip_file_name(chip->file));
 }
 
 static void
@@ -156,6 +160,8 @@ print_chip(const SegChip *chip)
         g_autofree char *aliases = g_strjoinv(", ", (char **)chip->aliases);
         seg_print("Family      %s, %s\n", chip->id, aliases);
     }
+    if (seg_chip_is_added(chip))
+        seg_print("File        %s\n", seg_chip_file_name(chip->file));
     seg_print("Bus         %s\nPins       ", bus);
     for (size_t role = 0; role < SEG_ROLE_COUNT; role++) {
         if (chip->pin_names[role] != NULL) {
@@ -176,19 +182,42 @@ print_chip(const SegChip *chip)
     print_settings(chip);
 }
 
+static bool
+save(const SegChip *chip, const char *path, GError **error)
+{
+    if (chip == NULL) {
+        g_set_error(
+            error, SEG_ERROR, SEG_ERROR_USAGE,
+            "--save needs a chip to start from, as in: segscope chips tm1640 --save mine.chip");
+        return false;
+    }
+    if (!seg_chip_save(chip, path, error))
+        return false;
+
+    g_autofree char *folder = seg_user_chips_folder();
+    seg_message("wrote %s. Change its id and what differs. Then give it as --chip, or put it in %s "
+                "to have it detected",
+                path, folder);
+    return true;
+}
+
 static SegExit
 run(const SegArgs *args, GError **error)
 {
     const char *id = seg_args_operand(args, 0);
-    const SegChip *one = id != NULL ? seg_chip_find(id, error) : NULL;
+    const SegChip *one = id != NULL ? seg_chip_open(id, error) : NULL;
 
     if (id != NULL && one == NULL)
+        return SEG_EXIT_FAILED;
+    if (seg_args_has(args, "save") && !save(one, seg_args_value(args, "save"), error))
         return SEG_EXIT_FAILED;
     if (seg_args_has(args, "json")) {
         json_t *list = json_array();
         for (size_t i = 0; i < (one != NULL ? 1 : seg_chip_count()); i++)
             json_array_append_new(list, json_chip(one != NULL ? one : seg_chip_at(i)));
         seg_print_json(json_pack("{so}", "chips", list));
+    } else if (seg_args_has(args, "save")) {
+        return SEG_EXIT_DONE;
     } else if (one != NULL) {
         print_chip(one);
     } else {
@@ -199,14 +228,22 @@ run(const SegArgs *args, GError **error)
     return SEG_EXIT_DONE;
 }
 
+static const SegOption options[] = {
+    {"save", "FILE", "Write the chip as a chip file, to start a relative's from"},
+    {NULL, NULL, NULL},
+};
+
 const SegCommand seg_command_chips = {
     .name = "chips",
     .operands = "[CHIP]",
     .max_operands = 1,
     .summary = "The supported chips, or one chip's pins and limits",
-    .description = "Lists the chips that --chip takes, with the clones that are accepted for each. "
-                   "For one chip, it gives the pins, RAM and timing limits.",
-    .examples = "segscope chips\nsegscope chips bl55088",
+    .description =
+        "Lists the chips that --chip takes, with the clones that are accepted for each. "
+        "For one chip or chip file, it gives the pins, RAM, supply, timing limits and settings. "
+        "Files named *.chip in ~/.config/segscope/chips are listed and detected too.",
+    .examples = "segscope chips\nsegscope chips bl55088\nsegscope chips tm1640 --save mine.chip",
     .groups = SEG_OPTIONS_JSON,
+    .options = options,
     .run = run,
 };

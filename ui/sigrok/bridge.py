@@ -9,7 +9,7 @@ import sigrokdecode as srd
 
 # As in plugin.h: the result, then the arguments.
 SIGNATURES: "dict[str, tuple[Any, ...]]" = {
-    "seg_plugin_new": (c_void_p, c_char_p, c_double, c_bool, c_char_p, c_int64, c_bool),
+    "seg_plugin_new": (c_void_p, c_char_p, c_char_p, c_double, c_bool, c_char_p, c_int64, c_bool),
     "seg_plugin_error": (c_char_p, c_void_p),
     "seg_plugin_free": (None, c_void_p),
     "seg_plugin_step": (c_char_p, c_void_p, c_int64, c_char_p),
@@ -66,11 +66,12 @@ class Bridge(srd.Decoder):
 
     def decode(self) -> None:
         library = load(self.library_path)
-        has_dout = bool(self.optional_channels) and self.has_channel(len(self.channels))
+        has_optional = bool(self.optional_channels) and self.has_channel(len(self.channels))
         plugin = library.seg_plugin_new(
             self.chip.encode(),
+            os.fsencode(self.options["chip_file"]),
             self.samplerate,
-            has_dout,
+            has_optional,
             os.fsencode(self.options["board"]),
             self.options.get("address", 0),
             self.options["from_power_on"] == "yes",
@@ -80,7 +81,7 @@ class Bridge(srd.Decoder):
             if error:
                 raise OptionError(error.decode(errors="replace"))
             try:
-                self.follow(library, plugin, len(self.channels) + has_dout)
+                self.follow(library, plugin, len(self.channels) + has_optional)
             finally:
                 # libsigrokdecode 0.5 has no call for the end: wait() raises when the host is done.
                 self.put_notes(library.seg_plugin_finish(plugin))

@@ -49,6 +49,7 @@ static const char *const role_descriptions[] = {
     [SEG_ROLE_DIO] = "Data",
     [SEG_ROLE_STB] = "Strobe, active low",
     [SEG_ROLE_DOUT] = "Data from the chip",
+    [SEG_ROLE_RD] = "Read clock",
 };
 
 /* `text` as it may stand between single quotes. */
@@ -93,7 +94,10 @@ add_channels(GString *out, const SegChip *chip, const char *key, SegRole first, 
             chip->pin_names[role] != NULL ? chip->pin_names[role] : seg_role_name(role), -1);
         g_autofree char *safe_name = escaped(name);
         g_string_append_printf(out, "        {'id': '%s', 'name': '%s', 'desc': '%s'},\n",
-                               seg_role_name(role), safe_name, role_descriptions[role]);
+                               seg_role_name(role), safe_name,
+                               role == SEG_ROLE_STB && chip->bus.strobe_high
+                                   ? "Strobe, active high"
+                                   : role_descriptions[role]);
     }
     g_string_append(out, "    )\n");
 }
@@ -101,10 +105,12 @@ add_channels(GString *out, const SegChip *chip, const char *key, SegRole first, 
 static void
 add_options(GString *out, const SegChip *chip)
 {
-    g_string_append(out, "    options = (\n"
-                         "        {'id': 'board', 'desc': 'Board name or file', 'default': ''},\n"
-                         "        {'id': 'from_power_on', 'desc': 'Capture starts at power-on',\n"
-                         "         'default': 'no', 'values': ('yes', 'no')},\n");
+    g_string_append(
+        out, "    options = (\n"
+             "        {'id': 'board', 'desc': 'Board name or file', 'default': ''},\n"
+             "        {'id': 'from_power_on', 'desc': 'Capture starts at power-on',\n"
+             "         'default': 'no', 'values': ('yes', 'no')},\n"
+             "        {'id': 'chip_file', 'desc': 'Chip file of a relative', 'default': ''},\n");
     if (chip->address_count > 1)
         g_string_append(out, "        {'id': 'address', 'desc': '7-bit address, or 0 for the first "
                              "one used', 'default': 0},\n");
@@ -152,7 +158,7 @@ decoder_source(const SegChip *chip, const char *library_path)
                            chip->id, path, chip->id, name, name, chip->lcd ? "LCD" : "display",
                            name);
     add_channels(out, chip, "channels", SEG_ROLE_CLK, SEG_ROLE_STB);
-    add_channels(out, chip, "optional_channels", SEG_ROLE_DOUT, SEG_ROLE_DOUT);
+    add_channels(out, chip, "optional_channels", SEG_ROLE_DOUT, SEG_ROLE_RD);
     add_options(out, chip);
     add_annotations(out);
     return g_string_free(out, FALSE);

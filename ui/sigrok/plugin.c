@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "src/board/board.h"
+#include "src/chips/files.h"
 #include "ui/sigrok/notes.h"
 
 /* The bus is quiet after this long, and after this many times the last wait for an edge. */
@@ -137,21 +138,40 @@ set_address(SegDecoderConfig *config, int64_t address, GError **error)
 }
 
 static SegPins
-pins_in_order(const SegChip *chip, bool has_dout)
+pins_in_order(const SegChip *chip, bool has_optional)
 {
     SegPins pins = seg_pins_none();
     int8_t channel = 0;
 
-    for (SegRole role = SEG_ROLE_CLK; role <= SEG_ROLE_DOUT; role++) {
-        if (seg_chip_has_role(chip, role) && (role != SEG_ROLE_DOUT || has_dout))
+    for (SegRole role = SEG_ROLE_CLK; role < SEG_ROLE_VDD; role++) {
+        if (seg_chip_has_role(chip, role) && (role < SEG_ROLE_DOUT || has_optional))
             pins.channel[role] = channel++;
     }
     return pins;
 }
 
+/* The decoder's channels are declared for its own chip, so a chip file must have the same. */
+static const SegChip *
+open_chip(const char *id, const char *path, GError **error)
+{
+    const SegChip *own = seg_chip_find(id, error);
+    const SegChip *chip = own != NULL && *path != '\0' ? seg_chip_open(path, error) : own;
+
+    for (SegRole role = 0; chip != NULL && role < SEG_ROLE_COUNT; role++) {
+        if (seg_chip_has_role(chip, role) != seg_chip_has_role(own, role)) {
+            g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                        "the %s has other pins than the %s. Use the decoder of the chip that its "
+                        "file is like",
+                        chip->name, own->name);
+            return NULL;
+        }
+    }
+    return chip;
+}
+
 SegPlugin *
-seg_plugin_new(const char *chip, double hertz, bool has_dout, const char *board, int64_t address,
-               bool from_power_on)
+seg_plugin_new(const char *chip, const char *chip_file, double hertz, bool has_optional,
+               const char *board, int64_t address, bool from_power_on)
 {
     SegPlugin *plugin = g_new0(SegPlugin, 1);
     SegDecoderConfig *config = &plugin->config;
@@ -160,13 +180,13 @@ seg_plugin_new(const char *chip, double hertz, bool has_dout, const char *board,
 
     plugin->notes = g_string_new(NULL);
     seg_slots_init(&plugin->slots);
-    config->chip = seg_chip_find(chip, &plugin->error);
+    config->chip = open_chip(chip, chip_file, &plugin->error);
     if (config->chip == NULL || !set_address(config, address, &plugin->error))
         return plugin;
     plugin->board = seg_board_open(*board != '\0' ? board : NULL, config->chip, &plugin->error);
     if (plugin->board == NULL)
         return plugin;
-    config->pins = pins_in_order(config->chip, has_dout);
+    config->pins = pins_in_order(config->chip, has_optional);
     config->timebase = hertz > 0 ? seg_timebase_from_rate(hertz) : rateless;
     config->from_power_on = from_power_on;
     plugin->decoder = seg_decoder_new(config, &sink);
@@ -207,7 +227,7 @@ levels_of(const SegPlugin *plugin, const char *pins)
 {
     uint64_t levels = 0;
 
-    for (SegRole role = SEG_ROLE_CLK; role <= SEG_ROLE_DOUT; role++) {
+    for (SegRole role = SEG_ROLE_CLK; role < SEG_ROLE_VDD; role++) {
         const int8_t channel = plugin->config.pins.channel[role];
         if (channel != SEG_NO_CHANNEL && pins[channel] == 1)
             levels |= UINT64_C(1) << channel;

@@ -12,9 +12,13 @@
 
 typedef struct SegPlugin SegPlugin;
 
-/* Never NULL: see seg_plugin_error(). `hertz` is 0 where it is not known; `board` may be empty. */
-SEG_PLUGIN_API SegPlugin *seg_plugin_new(const char *chip, double hertz, bool has_dout,
-                                         const char *board, int64_t address, bool from_power_on);
+/*
+ * Never NULL: see seg_plugin_error(). `hertz` is 0 where it is not known; `chip_file` and `board`
+ * may be empty. `has_optional` says that the decoder's optional channel is connected.
+ */
+SEG_PLUGIN_API SegPlugin *seg_plugin_new(const char *chip, const char *chip_file, double hertz,
+                                         bool has_optional, const char *board, int64_t address,
+                                         bool from_power_on);
 SEG_PLUGIN_API const char *seg_plugin_error(const SegPlugin *plugin); /* NULL if all is well */
 SEG_PLUGIN_API void seg_plugin_free(SegPlugin *plugin);
 

@@ -1,4 +1,7 @@
-/* A GKeyFile that knows its line numbers, and refuses what GKeyFile would pass over in silence. */
+/*
+ * Board and chip files: [groups] of key=value. GKeyFile knows no line numbers, and passes over
+ * repeated keys in silence.
+ */
 #pragma once
 
 #include "decoders/units.h"
@@ -9,6 +12,14 @@ typedef struct {
     const char *group;
     const char *key; /* NULL for the group's own line */
 } SegEntry;
+
+gboolean seg_entry_equal(gconstpointer a, gconstpointer b);
+
+typedef struct {
+    SegEntry entry;
+    const char *value; /* without quotes or comment; NULL on a group's own line */
+    uint32_t number;
+} SegKeyLine;
 
 typedef struct {
     const char *name;          /* "board": a "board file" begins with [board] */
@@ -21,6 +32,8 @@ SegKeyFile *seg_key_file_load(const SegKeyFileKind *kind, const char *text, size
 void seg_key_file_free(SegKeyFile *file);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegKeyFile, seg_key_file_free)
 
+/* Every group and key, in the file's order. They last as long as the file. */
+const SegKeyLine *seg_key_file_lines(const SegKeyFile *file, size_t *count);
 GStrv seg_key_file_groups(const SegKeyFile *file);
 GStrv seg_key_file_keys(const SegKeyFile *file, const char *group);
 /* 0 if there is no such entry. */
@@ -30,6 +43,7 @@ uint32_t seg_key_file_line(const SegKeyFile *file, SegEntry entry);
  * too. */
 char *seg_key_file_text(const SegKeyFile *file, SegEntry entry);
 GStrv seg_key_file_words(const SegKeyFile *file, SegEntry entry);
+GStrv seg_split_words(const char *text);
 
 /* Sets "NAME:LINE: ..." as the error, and returns false. */
 bool seg_key_file_fail(const SegKeyFile *file, uint32_t line, GError **error, const char *format,
