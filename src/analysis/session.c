@@ -1,4 +1,5 @@
 #include "src/analysis/session_private.h"
+#include "src/chips/files.h"
 
 #define OPENING_EDGES 8192U
 #define DAMAGE_KEPT 4
@@ -80,7 +81,7 @@ seg_session_open(const SegRequest *request, GError **error)
 
     session->clues.address = request->address;
     if (request->chip != NULL) {
-        session->clues.chip = seg_chip_find(request->chip, error);
+        session->clues.chip = seg_chip_open(request->chip, error);
         if (session->clues.chip == NULL)
             return NULL;
     }

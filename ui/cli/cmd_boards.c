@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "src/board/file.h"
+#include "src/chips/files.h"
 #include "ui/cli/cli.h"
 #include "ui/cli/output.h"
 
@@ -104,7 +105,7 @@ run(const SegArgs *args, GError **error)
 {
     const char *name = seg_args_operand(args, 0);
     const char *id = seg_args_value(args, "chip");
-    const SegChip *chip = id != NULL ? seg_chip_find(id, error) : NULL;
+    const SegChip *chip = id != NULL ? seg_chip_open(id, error) : NULL;
     const bool json = seg_args_has(args, "json");
 
     if (id != NULL && chip == NULL)

@@ -5,6 +5,7 @@
 #include "decoders/chips/settings.h"
 #include "src/board/file.h"
 #include "src/capture/outfile.h"
+#include "src/chips/files.h"
 #include "src/replay/drive.h"
 #include "src/replay/walk.h"
 #include "src/replay/wish.h"
@@ -236,7 +237,7 @@ static SegBoard *
 open_board(const SegArgs *args, GError **error)
 {
     const char *name = seg_args_value(args, "chip");
-    const SegChip *chip = name != NULL ? seg_chip_find(name, error) : NULL;
+    const SegChip *chip = name != NULL ? seg_chip_open(name, error) : NULL;
 
     if (name != NULL && chip == NULL)
         return NULL;

@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "src/chips/files.h"
 #include "src/replay/driver.h"
 #include "src/replay/replay.h"
 #include "src/replay/wish.h"
@@ -55,7 +56,7 @@ read_job(const SegArgs *args, SegReplay *job, GError **error)
 static SegBoard *
 open_other_board(const SegArgs *args, const SegReplay *job, GError **error)
 {
-    const SegChip *chip = seg_chip_find(seg_args_value(args, "as"), error);
+    const SegChip *chip = seg_chip_open(seg_args_value(args, "as"), error);
 
     if (chip == NULL || !seg_driver_check(chip, job->as.units, job->as.wish.address, error))
         return NULL;

@@ -28,7 +28,8 @@ static const SegOption json_options[] = {
 };
 
 static const SegOption display_options[] = {
-    {"chip", "CHIP", "The part number, or i2c or spi for bare frames; detected if left out"},
+    {"chip", "CHIP",
+     "The part number, a chip file, or i2c or spi for bare frames; detected if left out"},
     {"pins", "PINS",
      "The channels, as clk=NAME,dio=NAME and, where there are such, stb, dout and vdd; detected "
      "if left out"},

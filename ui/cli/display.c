@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "src/chips/files.h"
 #include "ui/art/art.h"
 
 #define ART_INDENT 2
@@ -239,7 +240,7 @@ SegSession *
 seg_cli_open_board(const SegArgs *args, const char *source, GError **error)
 {
     const char *name = seg_args_value(args, "chip");
-    const SegChip *chip = name != NULL ? seg_chip_find(name, NULL) : NULL;
+    const SegChip *chip = name != NULL ? seg_chip_open(name, NULL) : NULL;
 
     if (chip != NULL && chip->ram_cells == 0) {
         g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "config.h"
+#include "src/chips/files.h"
 #include "ui/cli/args.h"
 #include "ui/cli/output.h"
 #include "ui/cli/record.h"
@@ -28,6 +29,9 @@ run(int count, char **words, GError **error)
     }
     if (!seg_args_check_operands(args, error))
         return SEG_EXIT_FAILED;
+
+    for (const char *const *mistake = seg_load_user_chips(); *mistake != NULL; mistake++)
+        seg_message("a chip file is left out: %s", *mistake);
 
     const SegExit status = seg_args_command(args)->run(args, error);
     seg_record_note_outcome(*error);

@@ -2,6 +2,7 @@
 #include <glob.h>
 #include <string.h>
 
+#include "src/chips/files.h"
 #include "ui/tui/reload.h"
 #include "ui/tui/view.h"
 #include "ui/tui/wiring.h"
@@ -206,7 +207,7 @@ seg_picker_open(SegTui *tui)
     seg_picker_clear(&tui->picker);
     *choice = tui->contents->choice;
     if (choice->chip == NULL && tui->given.chip != NULL)
-        choice->chip = seg_chip_find(tui->given.chip, NULL);
+        choice->chip = seg_chip_open(tui->given.chip, NULL);
     if (choice->chip == NULL)
         choice->chip = seg_chip_at(0);
     fit_to_chip(tui);

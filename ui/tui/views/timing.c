@@ -134,7 +134,7 @@ draw_row(SegArea area, int y, const SegLimitResult *result, int name_end)
                        result);
 }
 
-static SegPace
+static SegCadence
 pace_of(const SegTui *tui)
 {
     return seg_monitor_pace(seg_index_monitor(tui->contents->index));
@@ -144,7 +144,7 @@ pace_of(const SegTui *tui)
 static int
 draw_pace(const SegTui *tui, SegArea area)
 {
-    const SegPace pace = pace_of(tui);
+    const SegCadence pace = pace_of(tui);
     g_autofree char *text = seg_pace_text(&pace);
 
     if (text == NULL)
