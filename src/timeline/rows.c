@@ -1,15 +1,15 @@
 #include "src/timeline/rows.h"
 
 struct SegRows {
-    GArray *runs;       /* of SegRun */
+    GArray *runs;       /* of SegAlignedRun */
     int64_t *first_row; /* of each run, and the number of rows after the last */
     uint64_t first_frame[SEG_SIDES];
 };
 
-static const SegRun *
+static const SegAlignedRun *
 run_at(const SegRows *rows, size_t at)
 {
-    return &g_array_index(rows->runs, SegRun, at);
+    return &g_array_index(rows->runs, SegAlignedRun, at);
 }
 
 SegRows *
@@ -24,7 +24,7 @@ seg_rows_new(GArray *const keys[SEG_SIDES], const uint64_t first[SEG_SIDES])
     };
     rows->first_row = g_new0(int64_t, rows->runs->len + 1);
     for (size_t at = 0; at < rows->runs->len; at++) {
-        const SegRun *run = run_at(rows, at);
+        const SegAlignedRun *run = run_at(rows, at);
         const size_t height =
             run->kind == SEG_RUN_SPARE ? 1 : MAX(run->count[SEG_GOOD], run->count[SEG_BAD]);
         rows->first_row[at + 1] = rows->first_row[at] + (int64_t)height;
@@ -70,7 +70,7 @@ SegRow
 seg_rows_at(const SegRows *rows, int64_t row)
 {
     const size_t at = find_run(rows, SEG_SIDES, row);
-    const SegRun *run = run_at(rows, at);
+    const SegAlignedRun *run = run_at(rows, at);
     const size_t offset = (size_t)(row - rows->first_row[at]);
     SegRow found = {run->kind};
 

@@ -74,9 +74,8 @@ bool seg_cli_request(const SegArgs *args, const char *source, SegRequest *reques
  * main() closes and frees the session, and prints the source's warnings and damage.
  */
 SegSession *seg_cli_open(const SegArgs *args, const char *source, GError **error);
-/* For the TUI, which sees to signals and progress itself. Also fills in the request. */
-SegSession *seg_cli_open_quietly(const SegArgs *args, const char *source, SegRequest *request,
-                                 GError **error);
+/* For the TUI, which sees to signals and progress itself. */
+SegSession *seg_cli_open_quietly(const SegArgs *args, const SegRequest *asked, GError **error);
 /* seg_cli_open(), followed by seg_session_identify(). */
 SegSession *seg_cli_open_display(const SegArgs *args, const char *source, GError **error);
 

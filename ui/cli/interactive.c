@@ -24,8 +24,12 @@ seg_cli_interact(const SegArgs *args, GError **error)
     }
     for (; job.count < G_N_ELEMENTS(job.sessions) && seg_args_operand(args, job.count) != NULL;
          job.count++) {
-        job.sessions[job.count] = seg_cli_open_quietly(args, seg_args_operand(args, job.count),
-                                                       &job.requests[job.count], error);
+        SegRequest *request = &job.requests[job.count];
+
+        if (!seg_cli_request(args, seg_args_operand(args, job.count), request, error))
+            return SEG_EXIT_FAILED;
+        request->options.firmware.live = seg_args_operand(args, 1) == NULL;
+        job.sessions[job.count] = seg_cli_open_quietly(args, request, error);
         if (job.sessions[job.count] == NULL)
             return SEG_EXIT_FAILED;
     }

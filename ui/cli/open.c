@@ -147,21 +147,19 @@ flush_output(void *user, const SegBatch *batch, GError **error)
 }
 
 SegSession *
-seg_cli_open_quietly(const SegArgs *args, const char *source, SegRequest *request, GError **error)
+seg_cli_open_quietly(const SegArgs *args, const SegRequest *asked, GError **error)
 {
+    SegRequest request = *asked;
     g_auto(GStrv) decoder_channels = NULL;
     size_t slot = 0;
 
     while (slot + 1 < SESSIONS_MAX && sessions[slot] != NULL)
         slot++;
-    if (!seg_cli_request(args, source, request, error))
-        return NULL;
     if (seg_args_has(args, "pd"))
         decoder_channels = seg_pd_channel_names(seg_args_values(args, "pd"));
-    request->options.wanted = (const char *const *)decoder_channels;
+    request.options.wanted = (const char *const *)decoder_channels;
 
-    SegSession *session = seg_session_open(request, error);
-    request->options.wanted = NULL;
+    SegSession *session = seg_session_open(&request, error);
     if (session == NULL)
         return NULL;
     seg_session_free(sessions[slot]);
@@ -175,7 +173,9 @@ SegSession *
 seg_cli_open(const SegArgs *args, const char *source, GError **error)
 {
     SegRequest request;
-    SegSession *session = seg_cli_open_quietly(args, source, &request, error);
+    SegSession *session = seg_cli_request(args, source, &request, error)
+                              ? seg_cli_open_quietly(args, &request, error)
+                              : NULL;
 
     if (session == NULL)
         return NULL;
