@@ -275,6 +275,12 @@ seg_index_advance(SegIndex *index)
 }
 
 void
+seg_index_hear(SegIndex *index, SegSource *source)
+{
+    seg_source_testify(source, seg_monitor_decoder(index->monitor));
+}
+
+void
 seg_index_finish(SegIndex *index, SegSession *session)
 {
     drop_results(index);

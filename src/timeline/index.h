@@ -26,6 +26,8 @@ SegIndex *seg_index_new(const SegStore *store, const SegDecoderConfig *config,
 void seg_index_free(SegIndex *index);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegIndex, seg_index_free)
 
+/* Adds what a simulator knows so far. Only the thread that reads the source may call it. */
+void seg_index_hear(SegIndex *index, SegSource *source);
 /* Decodes a little more of the store. False once it has caught up. */
 bool seg_index_advance(SegIndex *index);
 /* `session`, which may be NULL, adds what only the source knows. */

@@ -1,7 +1,7 @@
 #include "src/timeline/load.h"
 
-static SegSession *
-open_session(const SegRequest *request, const char *const *stacks, GError **error)
+SegSession *
+seg_load_open(const SegRequest *request, const char *const *stacks, GError **error)
 {
     g_auto(GStrv) wanted = stacks != NULL ? seg_pd_channel_names(stacks) : NULL;
     SegRequest own = *request;
@@ -11,21 +11,15 @@ open_session(const SegRequest *request, const char *const *stacks, GError **erro
 }
 
 SegLoad *
-seg_load_start(const SegTimelineSetup *setup, const char *const *stacks, GError **error)
+seg_load_start(const SegTimelineSetup *setup, const char *const *stacks, bool owns_session)
 {
-    SegTimelineSetup own = *setup;
-
-    if (own.session == NULL)
-        own.session = open_session(&own.request, stacks, error);
-    if (own.session == NULL)
-        return NULL;
-
     SegLoad *load = g_new(SegLoad, 1);
+
     *load = (SegLoad){
-        .session = own.session, .owns_session = setup->session == NULL, .request = own.request};
+        .session = setup->session, .owns_session = owns_session, .request = setup->request};
     if (stacks != NULL && stacks[0] != NULL)
-        load->track = seg_pd_track_start(own.session, &load->request, stacks);
-    load->timeline = seg_timeline_start(&own);
+        load->track = seg_pd_track_start(load->session, &load->request, stacks);
+    load->timeline = seg_timeline_start(setup);
     return load;
 }
 

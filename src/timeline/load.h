@@ -12,6 +12,9 @@ typedef struct {
     SegRequest request;
 } SegLoad;
 
-/* Without a session in `setup`, it opens one, and only that can fail. `stacks` may be NULL. */
-SegLoad *seg_load_start(const SegTimelineSetup *setup, const char *const *stacks, GError **error);
+/* Opens a session that has the channels which `stacks`, from --pd, name. It can take a while. */
+SegSession *seg_load_open(const SegRequest *request, const char *const *stacks, GError **error);
+
+SegLoad *seg_load_start(const SegTimelineSetup *setup, const char *const *stacks,
+                        bool owns_session);
 void seg_load_free(SegLoad *load); /* unlocked */

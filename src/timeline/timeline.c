@@ -144,6 +144,9 @@ advance_index(SegTimeline *timeline)
     if (!contents->indexing)
         return false;
 
+    if (timeline->as_identified)
+        seg_index_hear(contents->index, seg_session_source(timeline->session));
+
     const bool more = seg_index_advance(contents->index);
     if (contents->reading)
         return more;
@@ -415,9 +418,9 @@ seg_timeline_start(const SegTimelineSetup *setup)
                    .board = request->board,
                    .from_power_on = request->from_power_on},
     };
-    if (setup->earlier != NULL && setup->earlier->candidates != NULL) {
-        timeline->contents.candidates = g_array_ref(setup->earlier->candidates);
-        timeline->contents.surveyed = setup->earlier->surveyed;
+    if (setup->candidates != NULL) {
+        timeline->contents.candidates = g_array_ref(setup->candidates);
+        timeline->contents.surveyed = setup->surveyed;
     }
     /* If detection fails, what the user gave is still where a choice by hand starts. */
     seg_pins_parse(request->pins, seg_session_info(session), &timeline->contents.choice.pins, NULL);

@@ -41,7 +41,8 @@ typedef struct {
     /* Prefer this one's chip and pins. It must last until seg_timeline_is_identified(). */
     SegTimeline *like;
     bool compared;
-    const SegContents *earlier; /* of the same file, decoded another way: keep its candidates */
+    GArray *candidates; /* to keep, where the same file is decoded another way; or NULL */
+    bool surveyed;
 } SegTimelineSetup;
 
 /* Starts loading. A stream keeps only its last few million edges. */

@@ -35,7 +35,7 @@ def test_a_window_carries_state_in_and_leaves_faults_out(tui, tmp_path):
     path = wave.idle(50 * MS).frame("6c 4f").idle(50 * MS).write(tmp_path / "a.vcd")
     terminal = tui(path, "--from", "30ms", "--until", "80ms")
     terminal.wait('"1211"', "no faults", on_frame(7), without="so far")
-    assert listed(terminal) == [7]
+    assert listed(terminal.settle()) == [7]
 
 
 def test_reloads_a_replaced_file_and_keeps_the_place(tui, tmp_path):
@@ -81,10 +81,9 @@ def test_one_query_searches_and_filters(tui, faulty, query, frames):
     terminal = tui(faulty).wait(on_frame(13))
     terminal.press("/", query, "Enter").wait(on_frame(frames[0]))
     terminal.press("F", "Enter").wait(f"{len(frames)} found")
-    assert listed(terminal) == frames
+    terminal.until(lambda: listed(terminal) == frames)
     terminal.press("End").wait(on_frame(frames[-1]))
-    terminal.press("Esc").wait(without="found")
-    assert len(listed(terminal)) > len(frames)
+    terminal.press("Esc").until(lambda: len(listed(terminal)) > len(frames))
 
 
 def test_search_finds_a_glitch(tui, tmp_path):

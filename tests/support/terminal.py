@@ -20,13 +20,13 @@ import pyte
 
 from .runner import environment
 
-PATIENCE = 60
+PATIENCE = float(os.environ.get("TERMINAL_PATIENCE", 60))
 KEYS = {
     "Up": "\x1bOA", "Down": "\x1bOB", "Right": "\x1bOC", "Left": "\x1bOD", "Home": "\x1bOH",
     "End": "\x1bOF", "PgUp": "\x1b[5~", "PgDn": "\x1b[6~", "Enter": "\r", "Tab": "\t",
     "Esc": "\x1b", "Space": " ", "Ctrl-C": "\x03", "Ctrl-Z": "\x1a",
 }
-MOUSE_BUTTONS = {"left": 0, "wheel-up": 64, "wheel-down": 65}
+MOUSE_BUTTONS = {"left": 0, "down": 0, "up": 0, "wheel-up": 64, "wheel-down": 65}
 
 
 class _Screen(pyte.Screen):  # type: ignore[misc]
@@ -106,7 +106,8 @@ class Terminal:
 
     def mouse(self, button: str, x: int, y: int) -> Self:
         event = f"\x1b[<{MOUSE_BUTTONS[button]};{x + 1};{y + 1}"
-        return self.press(event + "M", event + "m" if button == "left" else "")
+        ends = {"left": "Mm", "up": "m"}.get(button, "M")
+        return self.press(*(event + end for end in ends))
 
     def feed(self, data: bytes) -> None:
         os.set_blocking(self._pipe, False)

@@ -2,6 +2,7 @@
 #include "ui/tui/actions.h"
 
 #include "ui/tui/find.h"
+#include "ui/tui/firmware.h"
 #include "ui/tui/keys.h"
 #include "ui/tui/layout.h"
 #include "ui/tui/moves.h"
@@ -227,6 +228,15 @@ reload(SegTui *tui, int unused)
 }
 
 static void
+focus_keypad(SegTui *tui, int unused)
+{
+    if (!seg_pane_exists(tui, SEG_PANE_KEYS))
+        seg_tui_say(tui, SEG_TONE_PLAIN, "No chip with keys is wired to the firmware");
+    else
+        tui->focus = tui->focus == SEG_PANE_KEYS ? SEG_PANE_FRAMES : SEG_PANE_KEYS;
+}
+
+static void
 repaint(SegTui *tui, int unused)
 {
     tui->repaint = true;
@@ -302,12 +312,18 @@ static const Action actions[] = {
     {"Two captures", {'C'}, {'c'}, seg_pair_step_unequal, "step the unequal rows", "unequal", .scope = SEG_SCOPE_SPLIT},
     {"Two captures", {0}, {SEG_KEY_TAB}, seg_pair_switch, "the other capture", "side", .scope = SEG_SCOPE_SPLIT},
     {"Two captures", {0}, {'v'}, seg_pair_toggle, "this one, or both", "both", .scope = SEG_SCOPE_PAIR},
+
+    {"Firmware", {0}, {' '}, seg_bench_pause, "pause it, run on", "pause", .scope = SEG_SCOPE_FIRMWARE},
+    {"Firmware", {0}, {'R'}, seg_bench_reset, "reset the processor", "reset", .scope = SEG_SCOPE_FIRMWARE},
+    {"Firmware", {0}, {'K'}, focus_keypad, "press the board's keys", "keys", .scope = SEG_SCOPE_FIRMWARE},
 };
 /* clang-format on */
 
 bool
 seg_key_applies(const SegTui *tui, SegKeyScope scope)
 {
+    if (scope == SEG_SCOPE_FIRMWARE)
+        return seg_tui_runs_firmware(tui);
     if (scope == SEG_SCOPE_SPLIT)
         return seg_tui_is_split(tui);
     return scope == SEG_SCOPE_PAIR ? tui->pair != NULL : true;
@@ -425,6 +441,12 @@ hint_text(const SegTui *tui, const Action *action)
         return action->hint;
     if (!seg_key_applies(tui, action->scope))
         return NULL;
+    if (action->run == seg_bench_pause && tui->overlay == SEG_OVERLAY_NONE && seg_tui_is_live(tui))
+        return tui->bench.paused ? "run" : tui->following ? "pause" : "follow";
+    if (action->run == (seg_tui_runs_firmware(tui) && seg_tui_is_live(tui) ? seg_play_toggle
+                                                                           : seg_bench_pause) ||
+        (action->run == focus_keypad && !seg_pane_exists(tui, SEG_PANE_KEYS)))
+        return NULL;
     if (view->words.rows != NULL)
         return view_hint(tui, view, action);
     if (tui->contents->index == NULL) {
@@ -459,8 +481,9 @@ seg_key_hints(const SegTui *tui)
             append_key(&hint.keys, "", action->back[0], true);
         append_key(&hint.keys, action->run == use_wiring ? " " : "", action->forward[0], true);
         /* What is at the front survives a narrow screen. */
-        const bool urgent = action->scope != SEG_SCOPE_ALWAYS || action->run == use_wiring ||
-                            (action->run == go_back && tui->filter != NULL);
+        const bool urgent =
+            action->scope != SEG_SCOPE_ALWAYS || action->run == use_wiring ||
+            (action->run == go_back && (tui->filter != NULL || tui->focus == SEG_PANE_KEYS));
         g_array_insert_val(hints, urgent ? scoped++ : hints->len, hint);
     }
     return hints;

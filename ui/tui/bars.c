@@ -42,7 +42,13 @@ draw_time(const SegTui *tui, SegArea line, int end)
     const SegExtent extent = seg_store_extent(tui->contents->store);
     g_autofree char *speed = g_strdup_printf("▶ ×%g", tui->speed);
 
-    if (!extent.empty) {
+    const bool running = seg_tui_runs_firmware(tui) && seg_tui_is_live(tui);
+
+    if (running && tui->following) {
+        g_autofree char *now = g_strdup_printf(
+            "%.2f s", (double)seg_ticks_to_ns(&tui->contents->timebase, extent.end) / 1e9);
+        end = seg_draw_right(line, end, 0, SEG_TONE_STRONG, now) - GAP;
+    } else if (!extent.empty) {
         g_autofree char *length =
             g_strdup_printf(" / %s", seg_tui_duration(tui, (double)extent.end).text);
         if (line.width >= 100)
@@ -52,6 +58,12 @@ draw_time(const SegTui *tui, SegArea line, int end)
     }
     if (tui->playing)
         return seg_draw_right(line, end, 0, SEG_TONE_ACCENT, speed) - GAP;
+    if (running && tui->bench.paused)
+        return seg_draw_right(line, end, 0, SEG_TONE_WARNING, "paused") - GAP;
+    if (running)
+        return seg_draw_right(line, end, 0, tui->following ? SEG_TONE_GOOD : SEG_TONE_WARNING,
+                              tui->following ? "● running" : "looking back") -
+               GAP;
     if (seg_tui_is_live(tui))
         return seg_draw_right(line, end, 0, tui->following ? SEG_TONE_GOOD : SEG_TONE_WARNING,
                               tui->following ? "● live" : "paused") -
@@ -147,8 +159,9 @@ draw_activity(const SegTui *tui, SegArea line)
         return draw_progress(line, "saving…", -1);
     if (tui->wiring.solving != NULL)
         return draw_progress(line, "solving…", -1);
-    if (tui->reload.load != NULL)
-        return draw_progress(line, "reloading", tui->reload.progress);
+    if (tui->reload.busy)
+        return draw_progress(line, seg_tui_runs_firmware(tui) ? "restarting…" : "reloading",
+                             tui->reload.progress);
     if (seg_tui_is_live(tui))
         return line.width;
     if (contents->reading)

@@ -7,6 +7,7 @@ typedef enum {
     SEG_SCOPE_ALWAYS,
     SEG_SCOPE_PAIR,  /* with two captures */
     SEG_SCOPE_SPLIT, /* while both are on screen */
+    SEG_SCOPE_FIRMWARE,
 } SegKeyScope;
 
 typedef struct {

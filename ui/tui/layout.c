@@ -9,6 +9,7 @@
 #define WIDE_TIMING_WIDTH 66
 #define FRAMES_WIDTH 66
 #define DETAIL_WIDTH 44
+#define WAVE_ROOM 12
 
 typedef struct {
     SegTui *tui;
@@ -29,6 +30,10 @@ seg_pane_exists(const SegTui *tui, SegPaneId pane)
 {
     if (pane == SEG_PANE_DISPLAY || pane == SEG_PANE_RAM)
         return seg_tui_has_ram(tui);
+    if (pane == SEG_PANE_KEYS)
+        return seg_keypad_height(tui, 1) > 0;
+    if (pane == SEG_PANE_SERIAL)
+        return tui->bench.serial->len > 0;
     if (pane == SEG_PANE_FINDINGS)
         return tui->contents->index != NULL || seg_findings_count(tui) > 0;
     return pane == SEG_PANE_WAVE || tui->contents->index != NULL;
@@ -112,6 +117,24 @@ place_wave(Plan *plan)
     plan->panes[SEG_PANE_WAVE] = cut_top(&plan->rest, MAX(usual, MIN(tight, spare)));
 }
 
+static void
+place_keys(Plan *plan)
+{
+    const int rows = seg_keypad_height(plan->tui, plan->rest.width - plan->border_columns);
+
+    if (rows > 0)
+        plan->panes[SEG_PANE_KEYS] =
+            cut_top(&plan->rest, MIN(rows, MAX(plan->rest.height / 3, 1)) + plan->border_rows);
+}
+
+static void
+place_serial(Plan *plan)
+{
+    if (seg_pane_exists(plan->tui, SEG_PANE_SERIAL))
+        plan->panes[SEG_PANE_SERIAL] =
+            cut_bottom(&plan->rest, CLAMP(plan->rest.height / 5, 2, 8) + plan->border_rows);
+}
+
 /* Frames, with findings under them and whatever else fits beside them. */
 static void
 place_bottom(Plan *plan)
@@ -138,7 +161,7 @@ place_bottom(Plan *plan)
         return;
     /* The focused pane has no place of its own, and borrows this whole part of the screen. */
     for (SegPaneId pane = 0; pane < SEG_PANE_COUNT; pane++) {
-        if (panes[pane].y >= plan->rest.y)
+        if (panes[pane].y >= plan->rest.y && panes[pane].y < plan->rest.y + plan->rest.height)
             panes[pane] = (SegRect){0};
     }
     panes[tui->focus] = plan->rest;
@@ -155,6 +178,7 @@ seg_layout(SegTui *tui, SegArea screen)
     if (tui->maximised && seg_pane_exists(tui, tui->focus)) {
         tui->panes[tui->focus] = plan.rest;
     } else if (tui->contents->index == NULL) {
+        place_serial(&plan);
         if (seg_pane_exists(tui, SEG_PANE_FINDINGS))
             tui->panes[SEG_PANE_FINDINGS] =
                 cut_bottom(&plan.rest, MIN(seg_findings_count(tui), 3) + plan.border_rows);
@@ -165,7 +189,12 @@ seg_layout(SegTui *tui, SegArea screen)
     } else {
         if (seg_tui_has_ram(tui))
             place_top(&plan);
-        place_wave(&plan);
+        const int before = plan.rest.height;
+        place_keys(&plan);
+        place_serial(&plan);
+        /* On a small screen the waveform gives way to those two. */
+        if (plan.rest.height == before || plan.rest.height >= WAVE_ROOM + 3 * boxed)
+            place_wave(&plan);
         place_bottom(&plan);
     }
 }

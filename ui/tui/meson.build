@@ -4,6 +4,7 @@ ui_sources += files(
   'canvas.c',
   'chore.c',
   'find.c',
+  'firmware.c',
   'layout.c',
   'moves.c',
   'pair.c',

@@ -1,6 +1,7 @@
 #include "ui/tui/press.h"
 
 #include "ui/tui/actions.h"
+#include "ui/tui/firmware.h"
 #include "ui/tui/moves.h"
 #include "ui/tui/pair.h"
 #include "ui/tui/view.h"
@@ -77,7 +78,8 @@ use_mouse(SegTui *tui, const SegPress *press)
     for (SegPaneId pane = 0; pane < SEG_PANE_COUNT; pane++) {
         if (!seg_rect_holds(tui->panes[pane], press->x, press->y))
             continue;
-        if (press->key == SEG_KEY_CLICK)
+        /* The keypad would take the letters of whoever only wants to click it. */
+        if (press->key == SEG_KEY_CLICK && pane != SEG_PANE_KEYS)
             tui->focus = pane;
         point_at(tui, seg_pane_view(pane), tui->bodies[pane], press);
     }
@@ -86,7 +88,11 @@ use_mouse(SegTui *tui, const SegPress *press)
 void
 seg_tui_press(SegTui *tui, const SegPress *press)
 {
-    if (press->key == SEG_KEY_OTHER)
+    const SegView *view = seg_active_view(tui);
+
+    if (press->key == SEG_KEY_RELEASE)
+        seg_bench_release(tui);
+    if (press->key == SEG_KEY_RELEASE || press->key == SEG_KEY_OTHER)
         return;
     g_clear_pointer(&tui->message, g_free);
     tui->searching = false;
@@ -94,6 +100,6 @@ seg_tui_press(SegTui *tui, const SegPress *press)
         type_key(tui, press->key);
     else if (press->key >= SEG_KEY_CLICK)
         use_mouse(tui, press);
-    else
+    else if (view->type == NULL || !view->type(tui, press->key))
         seg_action_run(tui, press->key);
 }

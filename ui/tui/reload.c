@@ -1,69 +1,131 @@
 #include "ui/tui/reload.h"
 
+#include <string.h>
+
+#include "ui/tui/firmware.h"
+
+typedef struct {
+    SegRequest request;
+    const char *const *stacks;
+    SegSession *session;
+    GError *error;
+} Opening;
+
+static void
+open_source(void *data)
+{
+    Opening *opening = data;
+
+    opening->session = seg_load_open(&opening->request, opening->stacks, &opening->error);
+}
+
+static void
+free_opening(Opening *opening)
+{
+    seg_session_free(opening->session);
+    g_clear_error(&opening->error);
+    g_free(opening);
+}
+
+static void
+want(SegReload *reload, bool follows, const char *news)
+{
+    reload->follows = follows && (reload->follows || !reload->busy);
+    reload->file_changed = news != NULL || (reload->file_changed && reload->busy);
+    reload->wanted = reload->busy = true;
+    reload->progress = -1;
+    reload->news = news;
+}
+
 static bool
-start(SegTui *tui, SegTimelineSetup *setup, const char *news, GError **error)
+can_open_again(const SegTui *tui)
 {
-    setup->compared = tui->pair != NULL;
-
-    SegLoad *load = seg_load_start(setup, tui->stacks, error);
-
-    if (load == NULL)
-        return false;
-    seg_load_free(tui->reload.load);
-    tui->reload.load = load;
-    tui->reload.progress = -1;
-    tui->reload.news = news;
-    return true;
-}
-
-static void
-say_failure(SegTui *tui, const GError *error)
-{
-    seg_tui_say(tui, SEG_TONE_WARNING, "Not reloaded: %s", error->message);
-}
-
-static void
-read_again(SegTui *tui, const char *news)
-{
-    SegTimelineSetup setup = {.request = tui->request, .like = tui->load->timeline};
-    g_autoptr(GError) error = NULL;
-
-    if (!start(tui, &setup, news, &error))
-        say_failure(tui, error);
+    return seg_tui_can_reread(tui) ||
+           (seg_tui_firmware(tui) != NULL && strcmp(tui->request.source, "-") != 0);
 }
 
 void
 seg_reload_now(SegTui *tui)
 {
-    if (seg_tui_can_reread(tui))
-        read_again(tui, "Reloaded");
+    if (can_open_again(tui))
+        want(&tui->reload, true,
+             seg_tui_runs_firmware(tui) ? "Restarted from power-on" : "Reloaded");
     else
         seg_tui_say(tui, SEG_TONE_PLAIN, "A pipe or a live source cannot be read again");
 }
 
-/* A file goes through the session again, and so reads just as it does for the commands. */
+/*
+ * A file goes through a new session, and so reads just as it does for the commands. Firmware
+ * starts again only where it needs another chip to answer it.
+ */
 bool
 seg_reload_with(SegTui *tui, const SegChoice *choice, GError **error)
 {
     const SegContents *contents = tui->contents;
     const bool same_bus = contents->index != NULL && seg_choice_same_bus(choice, &contents->choice);
-    SegTimelineSetup setup = {
-        .request = tui->request, .like = tui->load->timeline, .earlier = contents};
+    const bool in_place = !seg_tui_can_reread(tui) && (same_bus || !can_open_again(tui));
 
-    if (!seg_choice_check(choice, error))
+    if (in_place ? !seg_timeline_choose(tui->load->timeline, choice, error)
+                 : !seg_choice_check(choice, error))
         return false;
-    if (!same_bus) {
-        seg_choice_to_request(choice, contents->channels, &setup.request);
-        setup.like = NULL;
-    }
-    setup.request.board = choice->board;
-    setup.request.from_power_on = choice->from_power_on;
-
-    if (seg_tui_can_reread(tui) ? !start(tui, &setup, NULL, error)
-                                : !seg_timeline_choose(tui->load->timeline, choice, error))
-        return false;
-    tui->request = setup.request;
+    if (!same_bus)
+        seg_choice_to_request(choice, contents->channels, &tui->request);
+    tui->request.board = choice->board;
+    tui->request.from_power_on = choice->from_power_on;
+    if (in_place)
+        tui->shown = tui->request;
+    else
+        want(&tui->reload, same_bus, NULL);
     return true;
+}
+
+/* A file that is half written, or no capture at all, leaves the last good one on screen. */
+static void
+give_up(SegTui *tui, const GError *error)
+{
+    seg_tui_say(tui, SEG_TONE_WARNING, "Not reloaded: %s", error->message);
+    tui->request = tui->shown;
+    tui->reload.busy = false;
+}
+
+static void
+start_opening(SegTui *tui)
+{
+    Opening *opening = g_new(Opening, 1);
+
+    *opening = (Opening){tui->request, tui->stacks};
+    tui->reload.wanted = false;
+    tui->reload.opening = seg_chore_start(open_source, opening);
+}
+
+static void
+start_loading(SegTui *tui, Opening *opening)
+{
+    SegReload *reload = &tui->reload;
+    const SegContents *earlier = seg_timeline_lock(tui->load->timeline);
+    const SegTimelineSetup setup = {
+        .session = g_steal_pointer(&opening->session),
+        .request = opening->request,
+        .like = reload->follows && !earlier->stream ? tui->load->timeline : NULL,
+        .compared = tui->pair != NULL,
+        .candidates = reload->file_changed ? NULL : earlier->candidates,
+        .surveyed = earlier->surveyed,
+    };
+
+    reload->load = seg_load_start(&setup, tui->stacks, true);
+    seg_timeline_unlock(tui->load->timeline);
+}
+
+static void
+see_to_opening(SegTui *tui)
+{
+    Opening *opening = seg_chore_finish(&tui->reload.opening);
+
+    if (!tui->reload.wanted && opening->session == NULL)
+        give_up(tui, opening->error);
+    else if (!tui->reload.wanted)
+        start_loading(tui, opening);
+    free_opening(opening);
 }
 
 static SegTicks
@@ -104,8 +166,14 @@ put_on_screen(SegTui *tui)
     keep_place(tui, &before, seg_timeline_lock(tui->load->timeline));
     seg_timeline_unlock(tui->load->timeline);
 
+    tui->shown = tui->load->request;
+    tui->reload.busy = false;
+    if (seg_tui_runs_firmware(tui)) {
+        tui->following = true;
+        seg_bench_start_over(&tui->bench);
+    }
     tui->generation = tui->overview_version = UINT64_MAX;
-    tui->has_spot = tui->picker_offered = tui->diagnosis_is_final = false;
+    tui->has_spot = tui->picker_offered = tui->diagnosis_is_final = tui->failure_told = false;
     /* The picker's channels were the old capture's. */
     if (tui->overlay == SEG_OVERLAY_PICKER)
         tui->overlay = SEG_OVERLAY_NONE;
@@ -121,26 +189,23 @@ is_in_use(const SegTui *tui)
     return tui->saving != NULL || (bad != tui && !seg_timeline_is_identified(bad->load->timeline));
 }
 
-/* A file that is half written, or no capture at all, leaves the last good one on screen. */
 static void
 see_to_load(SegTui *tui)
 {
     SegTimeline *timeline = tui->reload.load->timeline;
     const SegContents *contents = seg_timeline_lock(timeline);
     const bool hopeless = seg_contents_are_hopeless(contents);
-    const bool whole = !contents->reading && !contents->indexing;
+    const bool ready = (!contents->reading && !contents->indexing) ||
+                       (contents->stream && !seg_store_extent(contents->store).empty);
 
     tui->reload.progress = contents->progress;
     if (hopeless)
-        say_failure(tui, contents->failure);
+        give_up(tui, contents->failure);
     seg_timeline_unlock(timeline);
-    if (hopeless) {
+    if (hopeless)
         g_clear_pointer(&tui->reload.load, seg_load_free);
-        tui->request.board = seg_timeline_lock(tui->load->timeline)->choice.board;
-        seg_timeline_unlock(tui->load->timeline);
-    } else if (whole && !is_in_use(tui)) {
+    else if (ready && !is_in_use(tui))
         put_on_screen(tui);
-    }
 }
 
 static void
@@ -159,23 +224,35 @@ watch_files(SegTui *tui)
             reload->board_watch = seg_file_watch_new(board);
     }
     if (seg_file_watch_check(reload->source_watch))
-        read_again(tui, "Reloaded: the file has changed");
-    else if (reload->board_watch != NULL && seg_file_watch_check(reload->board_watch))
-        read_again(tui, "Reloaded: the board has changed");
+        want(reload, true,
+             seg_tui_runs_firmware(tui) ? "Restarted: the firmware was rebuilt"
+                                        : "Reloaded: the file has changed");
+    if (reload->board_watch != NULL && seg_file_watch_check(reload->board_watch))
+        want(reload, true, "Reloaded: the board has changed");
 }
 
 void
 seg_reload_settle(SegTui *tui)
 {
-    if (seg_tui_can_reread(tui))
+    SegReload *reload = &tui->reload;
+
+    if (can_open_again(tui))
         watch_files(tui);
-    if (tui->reload.load != NULL)
+    if (reload->opening != NULL && seg_chore_is_done(reload->opening))
+        see_to_opening(tui);
+    if (reload->wanted)
+        g_clear_pointer(&reload->load, seg_load_free);
+    if (reload->wanted && reload->opening == NULL)
+        start_opening(tui);
+    if (reload->load != NULL)
         see_to_load(tui);
 }
 
 void
 seg_reload_clear(SegReload *reload)
 {
+    if (reload->opening != NULL)
+        free_opening(seg_chore_finish(&reload->opening));
     seg_load_free(reload->load);
     seg_file_watch_free(reload->source_watch);
     seg_file_watch_free(reload->board_watch);

@@ -10,8 +10,8 @@ const SegView *
 seg_pane_view(SegPaneId pane)
 {
     static const SegView *const views[SEG_PANE_COUNT] = {
-        &seg_view_display, &seg_view_ram,      &seg_view_wave,   &seg_view_frames,
-        &seg_view_detail,  &seg_view_findings, &seg_view_timing,
+        &seg_view_display,  &seg_view_ram,    &seg_view_wave,   &seg_view_frames, &seg_view_detail,
+        &seg_view_findings, &seg_view_timing, &seg_view_keypad, &seg_view_serial,
     };
 
     return views[pane];

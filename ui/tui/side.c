@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "ui/tui/firmware.h"
 #include "ui/tui/layout.h"
 #include "ui/tui/moves.h"
 #include "ui/tui/reload.h"
@@ -24,7 +25,7 @@ seg_side_new(const SegTimelineSetup *setup, const char *const *stacks)
 {
     SegTui *tui = g_new0(SegTui, 1);
 
-    tui->given = tui->request = setup->request;
+    tui->given = tui->request = tui->shown = setup->request;
     tui->stacks = stacks;
     tui->following = true;
     tui->focus = SEG_PANE_FRAMES;
@@ -33,7 +34,8 @@ seg_side_new(const SegTimelineSetup *setup, const char *const *stacks)
     tui->overview = g_array_new(FALSE, FALSE, sizeof(SegColumn));
     tui->bookmarks = g_array_new(FALSE, FALSE, sizeof(SegBookmark));
     g_array_set_clear_func(tui->bookmarks, clear_bookmark);
-    tui->load = seg_load_start(setup, stacks, NULL);
+    tui->bench.serial = g_ptr_array_new_with_free_func(g_free);
+    tui->load = seg_load_start(setup, stacks, false);
     return tui;
 }
 
@@ -79,6 +81,7 @@ seg_side_close(SegTui *tui, GError **error)
     g_string_free(tui->typed, TRUE);
     g_array_unref(tui->overview);
     g_array_unref(tui->bookmarks);
+    g_ptr_array_unref(tui->bench.serial);
     g_free(tui->spot_text);
     g_free(tui->save_path);
     g_free(tui->message);
@@ -102,11 +105,12 @@ patience(const SegTui *tui)
     const SegContents *contents = tui->contents;
     const bool active = tui->pair == NULL || tui == tui->pair->side[tui->pair->active];
 
-    if (active && (tui->searching || tui->sifting))
+    if ((active && (tui->searching || tui->sifting)) ||
+        (tui->reload.wanted && tui->reload.opening == NULL))
         return 0;
-    if (tui->reload.load != NULL || tui->saving != NULL || tui->wiring.solving != NULL)
+    if (tui->reload.busy || tui->saving != NULL || tui->wiring.solving != NULL)
         return WORK_MS;
-    if (tui->playing)
+    if (tui->playing || (seg_tui_runs_firmware(tui) && contents->reading && !tui->bench.paused))
         return PLAY_MS;
     if (seg_tui_is_live(tui) || tui->annotating)
         return LIVE_MS;
@@ -172,6 +176,11 @@ seg_side_take_news(SegTui *tui)
         take_annotations(tui);
     if (contents->index != NULL && !seg_pane_exists(tui, tui->focus))
         tui->focus = SEG_PANE_FRAMES;
+    if (contents->failure != NULL && !tui->failure_told) {
+        tui->failure_told = true;
+        seg_tui_say(tui, SEG_TONE_BAD, "%s", contents->failure->message);
+    }
+    seg_bench_settle(tui);
     seg_wiring_settle(tui);
     seg_save_settle(tui);
     seg_cursor_settle(tui);

@@ -104,6 +104,28 @@ seg_tui_marked(const SegTui *tui, SegTicks *from, SegTicks *until)
     return tui->has_marker[0] || tui->has_marker[1];
 }
 
+SegFirmware *
+seg_tui_firmware(const SegTui *tui)
+{
+    return seg_source_firmware(seg_session_source(tui->load->session));
+}
+
+bool
+seg_tui_runs_firmware(const SegTui *tui)
+{
+    return seg_tui_firmware(tui) != NULL && tui->request.options.firmware.live;
+}
+
+/* A display can go dark with no frame to say so, and a live view must show that. */
+void
+seg_tui_state(const SegTui *tui, SegState *state)
+{
+    const bool now = seg_tui_is_live(tui) && tui->following;
+
+    seg_index_state_at(tui->contents->index,
+                       now ? seg_store_extent(tui->contents->store).end : tui->cursor, state);
+}
+
 bool
 seg_tui_is_live(const SegTui *tui)
 {

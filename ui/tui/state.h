@@ -2,6 +2,7 @@
 #pragma once
 
 #include "src/analysis/diff/diff.h"
+#include "src/firmware/firmware.h"
 #include "src/timeline/file_watch.h"
 #include "src/timeline/load.h"
 #include "src/timeline/rows.h"
@@ -20,6 +21,8 @@ typedef enum {
     SEG_PANE_DETAIL,
     SEG_PANE_FINDINGS,
     SEG_PANE_TIMING,
+    SEG_PANE_KEYS,
+    SEG_PANE_SERIAL,
     SEG_PANE_COUNT,
 } SegPaneId;
 
@@ -74,7 +77,12 @@ typedef struct {
 
 /* The source is read again in the background, and replaces what is on screen once it is whole. */
 typedef struct {
-    SegLoad *load; /* or NULL */
+    bool busy; /* at any of these three steps */
+    bool wanted;
+    SegChore *opening; /* or NULL */
+    SegLoad *load;     /* or NULL */
+    bool file_changed;
+    bool follows; /* the chip and pins on screen, if they still fit */
     double progress;
     const char *news; /* what to say when it is on screen, or NULL */
     SegFileWatch *source_watch;
@@ -102,6 +110,15 @@ typedef struct {
     const char *path; /* a temporary board file, which holds the result until it is saved */
 } SegWiring;
 
+/* What stands around firmware that runs. */
+typedef struct {
+    bool paused;
+    uint64_t latched;  /* keys that stay down, a key to a bit */
+    uint64_t pointed;  /* the one under the mouse's button */
+    GPtrArray *serial; /* of char *: the latest lines */
+    int serial_back;   /* how far it is scrolled up */
+} SegBench;
+
 /* A good and a bad capture. Each is a SegTui of its own. */
 typedef struct {
     SegTui *side[SEG_SIDES];
@@ -125,6 +142,7 @@ struct SegTui {
     SegPair *pair;      /* or NULL */
     SegRequest given;   /* on the command line */
     SegRequest request; /* with what the user has picked since */
+    SegRequest shown;   /* likewise, as far as it is on screen yet */
     const char *const *stacks;
     SegLoad *load;
     SegReload reload;
@@ -176,6 +194,8 @@ struct SegTui {
     SegPicker picker;
     bool picker_offered;
     SegWiring wiring;
+    SegBench bench;
+    bool failure_told;
     char *save_path; /* while the user is asked whether to replace it */
     SegChore *saving;
     int display_step; /* asked for, and waiting for the survey */
@@ -204,6 +224,9 @@ SegMeaning *seg_tui_meaning(const SegTui *tui, const SegIndexedFrame *frame);
 bool seg_tui_is_split(const SegTui *tui);
 char *seg_tui_title(const SegTui *tui); /* "scale.sr", or "Good: scale.sr" */
 bool seg_tui_can_reread(const SegTui *tui);
+SegFirmware *seg_tui_firmware(const SegTui *tui);       /* NULL for any other source */
+bool seg_tui_runs_firmware(const SegTui *tui);          /* in real time, or did until it ended */
+void seg_tui_state(const SegTui *tui, SegState *state); /* the chip's, at the cursor */
 bool seg_tui_is_live(const SegTui *tui);
 bool seg_tui_has_ram(const SegTui *tui);
 uint64_t seg_tui_channels(const SegTui *tui); /* those in the waveform */

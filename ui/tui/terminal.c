@@ -37,6 +37,8 @@ struct SegTerminal {
     struct sigaction previous[G_N_ELEMENTS(caught_signals)];
     Style styles[SEG_TONE_COUNT][SEG_GROUND_COUNT];
     SegCanvas canvas;
+    MEVENT events[8];
+    size_t event_count;
 };
 
 /* The 256-colour values are middle shades, which read on light and dark backgrounds alike. */
@@ -144,7 +146,7 @@ configure(SegTerminal *terminal)
     idcok(stdscr, FALSE);
     typeahead(-1);
     set_escdelay(25);
-    mousemask(BUTTON1_PRESSED | BUTTON4_PRESSED | BUTTON5_PRESSED, NULL);
+    mousemask(BUTTON1_PRESSED | BUTTON1_RELEASED | BUTTON4_PRESSED | BUTTON5_PRESSED, NULL);
     mouseinterval(0);
     learn_keys();
     make_styles(terminal);
@@ -344,21 +346,32 @@ seg_terminal_wait(SegTerminal *terminal, const SegWait *wait)
     return true;
 }
 
-static SegPress
-mouse_press(void)
+/* curses gathers events that come together under one key, and hands out the latest first. */
+static void
+gather_mouse_events(SegTerminal *terminal)
 {
-    MEVENT event;
-    SegKey key = SEG_KEY_OTHER;
+    while (terminal->event_count < G_N_ELEMENTS(terminal->events) &&
+           getmouse(&terminal->events[terminal->event_count]) == OK)
+        terminal->event_count++;
+}
 
-    if (getmouse(&event) != OK)
-        return (SegPress){key};
-    if ((event.bstate & BUTTON1_PRESSED) != 0)
+static SegPress
+next_mouse_press(SegTerminal *terminal)
+{
+    if (terminal->event_count == 0)
+        return (SegPress){SEG_KEY_OTHER};
+
+    const MEVENT *event = &terminal->events[--terminal->event_count];
+    SegKey key = SEG_KEY_OTHER;
+    if ((event->bstate & BUTTON1_PRESSED) != 0)
         key = SEG_KEY_CLICK;
-    else if ((event.bstate & BUTTON4_PRESSED) != 0)
+    else if ((event->bstate & BUTTON1_RELEASED) != 0)
+        key = SEG_KEY_RELEASE;
+    else if ((event->bstate & BUTTON4_PRESSED) != 0)
         key = SEG_KEY_WHEEL_UP;
-    else if ((event.bstate & BUTTON5_PRESSED) != 0)
+    else if ((event->bstate & BUTTON5_PRESSED) != 0)
         key = SEG_KEY_WHEEL_DOWN;
-    return (SegPress){key, event.x, event.y};
+    return (SegPress){key, event->x, event->y};
 }
 
 static SegKey
@@ -386,13 +399,15 @@ special_key(wint_t code)
 bool
 seg_terminal_take(SegTerminal *terminal, SegPress *press)
 {
-    wint_t code = 0;
-    const int kind = get_wch(&code);
+    wint_t code = KEY_MOUSE;
+    const int kind = terminal->event_count > 0 ? KEY_CODE_YES : get_wch(&code);
 
     if (kind == ERR)
         return false;
+    if (kind == KEY_CODE_YES && code == KEY_MOUSE && terminal->event_count == 0)
+        gather_mouse_events(terminal);
     if (kind == KEY_CODE_YES)
-        *press = code == KEY_MOUSE ? mouse_press() : (SegPress){special_key(code)};
+        *press = code == KEY_MOUSE ? next_mouse_press(terminal) : (SegPress){special_key(code)};
     else if (code == '\n')
         *press = (SegPress){SEG_KEY_ENTER};
     else

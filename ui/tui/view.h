@@ -23,6 +23,7 @@ typedef struct {
     void (*step_right)(SegTui *tui, int direction);
     void (*enter)(SegTui *tui);
     void (*forget)(SegTui *tui);              /* the selected row */
+    bool (*type)(SegTui *tui, SegKey key);    /* has the first say; false passes the key on */
     void (*click)(SegTui *tui, int x, int y); /* in the body */
     void (*wheel)(SegTui *tui, int direction, int x);
     /* An overlay's size, given the most that there is room for. */
@@ -31,7 +32,8 @@ typedef struct {
 
 extern const SegView seg_view_display, seg_view_ram, seg_view_wave, seg_view_frames,
     seg_view_detail, seg_view_findings, seg_view_timing, seg_view_help, seg_view_why,
-    seg_view_picker, seg_view_bookmarks, seg_view_wiring, seg_view_pair, seg_view_differences;
+    seg_view_picker, seg_view_bookmarks, seg_view_wiring, seg_view_pair, seg_view_differences,
+    seg_view_keypad, seg_view_serial;
 
 const SegView *seg_pane_view(SegPaneId pane);
 const SegView *seg_active_view(const SegTui *tui); /* the overlay, or else the focused pane */
@@ -41,6 +43,7 @@ void seg_pane_note(SegPane *pane, SegTone tone, const char *format, ...) G_GNUC_
 int seg_display_width(const SegTui *tui, int height);
 int seg_display_height(const SegTui *tui, int width);
 int seg_wave_height(const SegTui *tui, bool roomy);
+int seg_keypad_height(const SegTui *tui, int width); /* 0 where there are no keys to press */
 int seg_findings_count(const SegTui *tui);
 
 void seg_bookmark_ask(SegTui *tui);

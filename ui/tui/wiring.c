@@ -153,10 +153,9 @@ void
 seg_wiring_settle(SegTui *tui)
 {
     SegWiring *wiring = &tui->wiring;
-    const bool loaded =
-        tui->reload.load == NULL && (!tui->contents->indexing || seg_tui_is_live(tui));
+    const bool loaded = !tui->reload.busy && (!tui->contents->indexing || seg_tui_is_live(tui));
 
-    if (wiring->solving != NULL && seg_chore_is_done(wiring->solving) && tui->reload.load == NULL) {
+    if (wiring->solving != NULL && seg_chore_is_done(wiring->solving) && !tui->reload.busy) {
         Puzzle *puzzle = seg_chore_finish(&wiring->solving);
         if (!wiring->due && puzzle->chip == tui->contents->choice.chip)
             take_solution(tui, puzzle);
@@ -207,7 +206,7 @@ look_at_cursor(const SegTui *tui, SegSighting *sighting)
     sighting->moment = seg_tui_moment(tui, tui->cursor);
     sighting->ns =
         seg_ticks_to_ns(&tui->contents->timebase, frame != NULL ? frame->frame.end : tui->cursor);
-    seg_index_state_at(index, tui->cursor, &sighting->exact);
+    seg_tui_state(tui, &sighting->exact);
     sighting->settled = sighting->exact;
 
     /* In the middle of a refresh the eye still sees the reading before. */

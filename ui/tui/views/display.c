@@ -17,7 +17,7 @@ static void
 look(const SegTui *tui, Shown *shown)
 {
     shown->chip = tui->contents->choice.chip;
-    seg_index_state_at(tui->contents->index, tui->cursor, &shown->state);
+    seg_tui_state(tui, &shown->state);
     seg_board_face(tui->contents->board, &shown->state, &shown->face);
     seg_board_lit_face(tui->contents->board, &shown->state, &shown->lit);
     seg_state_outputs(shown->chip, &shown->state, &shown->outputs);

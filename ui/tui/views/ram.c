@@ -19,7 +19,7 @@ ram_size(const SegTui *tui)
 {
     SegState state;
 
-    seg_index_state_at(tui->contents->index, tui->cursor, &state);
+    seg_tui_state(tui, &state);
     return state.ram.size;
 }
 
@@ -107,7 +107,7 @@ draw(SegTui *tui, SegPane *pane)
     SegList *list = &tui->lists[SEG_PANE_RAM];
     SegState state;
 
-    seg_index_state_at(tui->contents->index, tui->cursor, &state);
+    seg_tui_state(tui, &state);
     list->selected = CLAMP(list->selected, 0, MAX(state.ram.size - 1, 0));
 
     const int rows = (state.ram.size + per_row - 1) / per_row;
