@@ -52,7 +52,16 @@ seg_walk_can_light(const SegChip *chip, const SegWish *wish, SegWire wire)
     if (seg_wire_bit(wire) >= chip->cell_bits || seg_wire_cell(wire) < chip->characters)
         return false;
     state_with(chip, wish, wire, &state);
-    return lights_anything(chip, &state);
+    if (lights_anything(chip, &state))
+        return true;
+    if ((wish->chosen >> SEG_SET_MODE) & 1U)
+        return false;
+    for (uint8_t mode = 0; mode < chip->mode_count; mode++) {
+        state.setting[SEG_SET_MODE] = mode;
+        if (lights_anything(chip, &state))
+            return true;
+    }
+    return false;
 }
 
 /* Names the one thing that the face has lit, or returns NULL. */

@@ -16,7 +16,7 @@ typedef struct {
  */
 GArray *seg_walk_plan(const SegBoard *board, const SegWish *wish);
 
-/* Whether a pin shows this bit with the wish's settings. */
+/* Whether a pin shows this bit with the wish's settings, in any mode if it chose none. */
 bool seg_walk_can_light(const SegChip *chip, const SegWish *wish, SegWire wire);
 
 /* Darkens all of `ram` but this bit, which may be SEG_NO_WIRE. */

@@ -70,6 +70,9 @@ check_source(const SegArgs *args, const SegSession *session, const SegReplay *jo
     const SegDecoderConfig *config = seg_session_config(session);
     const bool needs_time = original || seg_args_has(args, "from") || seg_args_has(args, "until");
 
+    if (needs_time && config->timebase.line_ticks > 0)
+        return refuse(error,
+                      "a log of bytes has no times. Replay all of it, with --timing datasheet");
     if (needs_time && config->timebase.kind == SEG_TIMES_UNKNOWN)
         return refuse(error, "the capture has no sample rate, so its times are unknown. Give "
                              "--samplerate, or replay all of it with --timing datasheet");
@@ -88,7 +91,11 @@ play(const SegArgs *args, const SegReplay *job, SegTargetChoice *choice, bool or
 {
     const char *source = seg_args_operand(args, 0);
     SegSession *session = seg_cli_open_display(args, source, error);
-    if (session == NULL || !check_source(args, session, job, choice, original, error))
+    if (session == NULL)
+        return SEG_EXIT_FAILED;
+    if (seg_session_info(session)->timebase.line_ticks > 0 && !seg_args_has(args, "timing"))
+        original = false;
+    if (!check_source(args, session, job, choice, original, error))
         return SEG_EXIT_FAILED;
 
     const SegDecoderConfig *config = seg_session_config(session);
