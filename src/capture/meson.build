@@ -19,6 +19,7 @@ core_sources += files(
 
 subdir('csv')
 subdir('lanes')
+subdir('log')
 subdir('text')
 subdir('vcd')
 subdir('write')

@@ -57,8 +57,8 @@ typedef struct {
 } SegFormat;
 
 extern const SegFormat seg_format_sr, seg_format_dsl, seg_format_raw, seg_format_vcd,
-    seg_format_csv, seg_format_kvdat, seg_format_sal, seg_format_saleae, seg_format_elf,
-    seg_format_ihex;
+    seg_format_csv, seg_format_kvdat, seg_format_sal, seg_format_hex, seg_format_script,
+    seg_format_saleae, seg_format_elf, seg_format_ihex;
 
 /* A folder of Saleae binary exports. */
 SegReader *seg_saleae_open_folder(const char *path, const SegSourceOptions *options,

@@ -7,8 +7,9 @@
 #define SURE 50
 
 static const SegFormat *const formats[] = {
-    &seg_format_sr,  &seg_format_dsl,    &seg_format_vcd, &seg_format_csv, &seg_format_kvdat,
-    &seg_format_sal, &seg_format_saleae, &seg_format_raw, &seg_format_elf, &seg_format_ihex,
+    &seg_format_sr,     &seg_format_dsl, &seg_format_vcd,    &seg_format_csv,
+    &seg_format_kvdat,  &seg_format_sal, &seg_format_saleae, &seg_format_hex,
+    &seg_format_script, &seg_format_raw, &seg_format_elf,    &seg_format_ihex,
 };
 
 typedef struct {
@@ -93,7 +94,8 @@ unknown_advice(const char *path)
         return "Saleae Logic 1's own files are undocumented. Open it in Logic, choose Options, "
                "Export Data, and save it as CSV or VCD";
     return "it is in no format that segscope knows (sigrok .sr, VCD, CSV, DSView .dsl, Kingst "
-           ".kvdat, Saleae .sal or binary export, AVR firmware as ELF or Intel HEX). For bare "
+           ".kvdat, Saleae .sal or binary export, lines of hex bytes, AVR firmware as ELF or Intel "
+           "HEX). For bare "
            "samples, add --format raw and "
            "--samplerate";
 }

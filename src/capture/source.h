@@ -1,8 +1,7 @@
 /* A source of edges: a file in any format, standard input, or live pins. */
 #pragma once
 
-#include "decoders/edges.h"
-#include "decoders/units.h"
+#include "decoders/chip.h"
 
 typedef struct SegDecoder SegDecoder;
 typedef struct SegReader SegReader;
@@ -84,6 +83,8 @@ typedef struct {
     double samplerate; /* in Hz, as stated by the file or the user; else 0 */
     bool stream;       /* it can be read only once, and may not end by itself */
     bool untimed;      /* a log of bytes: the edges are made up, and no sample rate can help */
+    const SegChip
+        *chip;         /* whose bus such a log was put on, with a channel for each role; or NULL */
     SegWallClock wall; /* a device's is known from its first edge on */
     SegCut cut;
     uint32_t channel_count;

@@ -226,7 +226,7 @@ seg_acquisition_start(SegSigrokDevice *device, double samplerate, bool endless, 
     acquisition->device = device;
     acquisition->samplerate = samplerate;
     acquisition->endless = endless;
-    acquisition->streams = seg_sigrok_device_has(device, SR_CONF_CONTINUOUS);
+    acquisition->streams = seg_sigrok_device_streaming(device) >= SEG_STREAMING_ON;
     if (seg_sigrok_device_was_given(device, "limit_samples"))
         acquisition->limit = seg_sigrok_device_get(device, SR_CONF_LIMIT_SAMPLES);
     acquisition->duration_us = (duration_ns + 999) / 1000;

@@ -18,6 +18,7 @@
     X(sr_dev_open)                                                                                 \
     X(sr_dev_close)                                                                                \
     X(sr_dev_channel_enable)                                                                       \
+    X(sr_dev_channel_name_set)                                                                     \
     X(sr_dev_inst_vendor_get)                                                                      \
     X(sr_dev_inst_model_get)                                                                       \
     X(sr_dev_inst_channels_get)                                                                    \

@@ -175,43 +175,13 @@ choose_group(const SegSigrokDevice *device, const char *name, const struct sr_ch
     return false;
 }
 
-/* `list` is like "D0,D1", or NULL for every logic channel. */
-static bool
-choose_channels(SegSigrokDevice *device, const char *list, GError **error)
-{
-    g_auto(GStrv) names = g_strsplit(list ? list : "", ",", -1);
-    g_autoptr(GPtrArray) logic = g_ptr_array_new();
-
-    for (GSList *link = device->lib->sr_dev_inst_channels_get(device->opened); link;
-         link = link->next) {
-        struct sr_channel *channel = link->data;
-        const bool is_logic = channel->type == SR_CHANNEL_LOGIC;
-
-        if (is_logic)
-            g_ptr_array_add(logic, channel->name);
-        if (!is_logic || list)
-            device->lib->sr_dev_channel_enable(
-                channel, is_logic && g_strv_contains((const char *const *)names, channel->name));
-    }
-    for (char **name = names; *name; name++) {
-        if (g_ptr_array_find_with_equal_func(logic, *name, g_str_equal, NULL))
-            continue;
-        g_ptr_array_add(logic, NULL);
-
-        g_autofree char *known = g_strjoinv(", ", (char **)logic->pdata);
-        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
-                    "the analyzer has no logic channel \"%s\"; it has %s", *name, known);
-        return false;
-    }
-    return true;
-}
-
 static bool
 apply_option(SegSigrokDevice *device, const char *option, const struct sr_channel_group **group,
              GError **error)
 {
     if (g_str_has_prefix(option, CHANNELS))
-        return choose_channels(device, option + strlen(CHANNELS), error);
+        return seg_sigrok_choose_channels(device->lib, device->opened, option + strlen(CHANNELS),
+                                          error);
     if (g_str_has_prefix(option, CHANNEL_GROUP))
         return choose_group(device, option + strlen(CHANNEL_GROUP), group, error);
 
@@ -251,7 +221,7 @@ seg_sigrok_device_open(SegSigrokDevice *device, GError **error)
         return false;
     }
     device->opened = device->found->data;
-    choose_channels(device, NULL, NULL);
+    seg_sigrok_choose_channels(device->lib, device->opened, NULL, NULL);
     for (char **option = device->options; *option; option++)
         if (!apply_option(device, *option, &group, error))
             return false;
@@ -274,17 +244,42 @@ seg_sigrok_device_was_given(const SegSigrokDevice *device, const char *key)
     return false;
 }
 
-uint64_t
-seg_sigrok_device_get(const SegSigrokDevice *device, uint32_t key)
+/* NULL unless the device tells a value of that type. */
+static GVariant *
+get_value(const SegSigrokDevice *device, uint32_t key, const GVariantType *type)
 {
     g_autoptr(GVariant) value = NULL;
     const int result =
         device->lib->sr_config_get(device->driver, device->opened, NULL, key, &value);
 
     g_free(seg_libsigrok_take_complaint());
-    if (result != SR_OK || !g_variant_is_of_type(value, G_VARIANT_TYPE_UINT64))
-        return 0;
-    return g_variant_get_uint64(value);
+    return result == SR_OK && g_variant_is_of_type(value, type) ? g_steal_pointer(&value) : NULL;
+}
+
+uint64_t
+seg_sigrok_device_get(const SegSigrokDevice *device, uint32_t key)
+{
+    g_autoptr(GVariant) value = get_value(device, key, G_VARIANT_TYPE_UINT64);
+
+    return value ? g_variant_get_uint64(value) : 0;
+}
+
+SegStreaming
+seg_sigrok_device_streaming(const SegSigrokDevice *device)
+{
+    if (!seg_sigrok_device_has(device, SR_CONF_CONTINUOUS))
+        return SEG_STREAMING_NEVER;
+
+    g_autoptr(GVariant) value = get_value(device, SR_CONF_CONTINUOUS, G_VARIANT_TYPE_BOOLEAN);
+    if (!value)
+        return SEG_STREAMING_ALWAYS;
+    return g_variant_get_boolean(value) ? SEG_STREAMING_ON : SEG_STREAMING_OFF;
+}
+
+void
+seg_sigrok_device_ask_to_stream(SegSigrokDevice *device)
+{
+    set_value(device, NULL, SR_CONF_CONTINUOUS, g_variant_new_boolean(TRUE), "continuous", NULL);
 }
 
 bool

@@ -24,5 +24,16 @@ bool seg_sigrok_device_was_given(const SegSigrokDevice *device, const char *key)
 uint64_t seg_sigrok_device_get(const SegSigrokDevice *device, uint32_t key); /* 0: not known */
 bool seg_sigrok_device_set(SegSigrokDevice *device, uint32_t key, uint64_t value, GError **error);
 
+/* Most drivers list "continuous" as a plain ability. For DSLogic and Kingst it is a setting. */
+typedef enum {
+    SEG_STREAMING_NEVER,
+    SEG_STREAMING_OFF,
+    SEG_STREAMING_ON,
+    SEG_STREAMING_ALWAYS,
+} SegStreaming;
+
+SegStreaming seg_sigrok_device_streaming(const SegSigrokDevice *device);
+void seg_sigrok_device_ask_to_stream(SegSigrokDevice *device); /* it may decline */
+
 /* "Saleae Logic" */
 char *seg_sigrok_model(const SegLibsigrok *lib, const struct sr_dev_inst *instance);

@@ -116,4 +116,82 @@ seg_sigrok_option_value(const SegLibsigrok *lib, const struct sr_key_info *key, 
     return value;
 }
 
+static bool
+find_channel(const GPtrArray *logic, const char *name, guint *index, GError **error)
+{
+    g_autoptr(GString) known = g_string_new(NULL);
+
+    for (*index = 0; *index < logic->len; ++*index) {
+        const struct sr_channel *channel = logic->pdata[*index];
+        if (strcmp(channel->name, name) == 0)
+            return true;
+        g_string_append_printf(known, "%s%s", *index > 0 ? ", " : "", channel->name);
+    }
+    g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                "the analyzer has no logic channel \"%s\"; it has %s", name, known->str);
+    return false;
+}
+
+/* "D0-D3", or "D0-3" for short. */
+static bool
+find_range(const GPtrArray *logic, const char *range, guint *first, guint *last, GError **error)
+{
+    const char *end = strchr(range, '-') + 1;
+    g_autofree char *start = g_strndup(range, (size_t)(end - 1 - range));
+    g_autofree char *stemmed =
+        g_strdup_printf("%.*s%s", (int)strcspn(start, G_CSET_DIGITS), start, end);
+
+    if (!find_channel(logic, start, first, error) ||
+        (!find_channel(logic, stemmed, last, NULL) && !find_channel(logic, end, last, error)))
+        return false;
+    if (*first > *last)
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "the range of channels \"%s\" runs backwards; put the lower one first", range);
+    return *first <= *last;
+}
+
+static bool
+choose_item(const SegLibsigrok *lib, const GPtrArray *logic, const char *item, GError **error)
+{
+    const char *equals = strchr(item, '=');
+    g_autofree char *name = g_strndup(item, strcspn(item, "="));
+    guint first = 0;
+    guint last = 0;
+
+    if (!equals && strchr(item, '-') && !find_channel(logic, item, &first, NULL)) {
+        if (!find_range(logic, item, &first, &last, error))
+            return false;
+    } else if (find_channel(logic, name, &first, error)) {
+        last = first;
+    } else {
+        return false;
+    }
+    if (equals && equals[1] != '\0')
+        lib->sr_dev_channel_name_set(logic->pdata[first], equals + 1);
+    for (; first <= last; first++)
+        lib->sr_dev_channel_enable(logic->pdata[first], TRUE);
+    return true;
+}
+
+bool
+seg_sigrok_choose_channels(const SegLibsigrok *lib, const struct sr_dev_inst *instance,
+                           const char *list, GError **error)
+{
+    g_auto(GStrv) items = g_strsplit(list ? list : "", ",", -1);
+    g_autoptr(GPtrArray) logic = g_ptr_array_new();
+
+    for (GSList *link = lib->sr_dev_inst_channels_get(instance); link; link = link->next) {
+        struct sr_channel *channel = link->data;
+
+        if (channel->type == SR_CHANNEL_LOGIC)
+            g_ptr_array_add(logic, channel);
+        if (channel->type != SR_CHANNEL_LOGIC || list)
+            lib->sr_dev_channel_enable(channel, FALSE);
+    }
+    for (char **item = items; *item; item++)
+        if (!choose_item(lib, logic, *item, error))
+            return false;
+    return true;
+}
+
 #endif

@@ -15,6 +15,8 @@
 #define BATCH_EDGES 4096
 /* Below this rate, hardly any display bus can be read. */
 #define LOW_RATE 1000000
+/* A DSLogic counts samples even while it streams, and rounds the limit down. */
+#define SPARE_SAMPLES 1024
 
 typedef struct {
     SegReader reader;
@@ -208,13 +210,23 @@ settle_length(SigrokSource *source, int64_t duration_ns, bool *endless, GError *
     *endless = !seg_sigrok_device_was_given(device, "limit_samples") &&
                !seg_sigrok_device_was_given(device, "limit_time") &&
                !seg_sigrok_device_was_given(device, "limit_frames");
-    if (!*endless || seg_sigrok_device_has(device, SR_CONF_CONTINUOUS))
+    if (!*endless)
         return true;
-    *endless = false;
-    if (duration_ns > 0 && info->samplerate > 0)
-        return seg_sigrok_device_set(device, SR_CONF_LIMIT_SAMPLES,
-                                     (uint64_t)seg_ns_to_ticks(&info->timebase, duration_ns),
-                                     error);
+    if (seg_sigrok_device_streaming(device) == SEG_STREAMING_OFF &&
+        !seg_sigrok_device_was_given(device, "continuous"))
+        seg_sigrok_device_ask_to_stream(device);
+
+    const SegStreaming streaming = seg_sigrok_device_streaming(device);
+    const uint64_t samples =
+        info->samplerate > 0 ? (uint64_t)seg_ns_to_ticks(&info->timebase, duration_ns) : 0;
+    *endless = streaming >= SEG_STREAMING_ON;
+    if (streaming == SEG_STREAMING_ON && samples > 0 &&
+        seg_sigrok_device_has(device, SR_CONF_LIMIT_SAMPLES))
+        return seg_sigrok_device_set(device, SR_CONF_LIMIT_SAMPLES, samples + SPARE_SAMPLES, error);
+    if (*endless)
+        return true;
+    if (samples > 0)
+        return seg_sigrok_device_set(device, SR_CONF_LIMIT_SAMPLES, samples, error);
     g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
                 "this analyzer cannot stream, so it needs a length; give --duration, or add "
                 ":limit_samples=N");

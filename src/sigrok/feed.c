@@ -252,6 +252,8 @@ end_run(SegPdFeed *feed)
     if (feed->unseen)
         add_samples(feed, 1);
     send_chunk(feed);
+    if (feed->run != NULL && !feed->stopped)
+        seg_pd_run_end(feed->run);
     close_run(feed);
 }
 

@@ -126,6 +126,9 @@ load(GError **error)
                     dlerror());
         return false;
     }
+
+    const void *send_eof = dlsym(RTLD_DEFAULT, "srd_session_send_eof");
+    memcpy((void *)&srd.srd_session_send_eof, (const void *)&send_eof, sizeof send_eof);
     /* Its structures change between releases that share a soname. */
     if (srd.srd_package_version_minor_get() != SRD_PACKAGE_VERSION_MINOR) {
         g_set_error(error, SEG_ERROR, SEG_ERROR_UNSUPPORTED,

@@ -35,6 +35,7 @@ char *seg_pd_library_take_error(void);
 typedef struct {
 #define SEG_SRD_POINTER(name) __typeof__ (&(name))(name);
     SEG_SRD_FUNCTIONS(SEG_SRD_POINTER)
+    int (*srd_session_send_eof)(struct srd_session *session); /* NULL in releases up to 0.5.3 */
 } SegSrd;
 
 /* Valid once seg_pd_library_start() has succeeded. */

@@ -133,6 +133,13 @@ seg_pd_run_send(SegPdRun *run, const uint8_t *samples, size_t count, size_t unit
 }
 
 void
+seg_pd_run_end(SegPdRun *run)
+{
+    if (run->sent > 0 && seg_srd()->srd_session_send_eof != NULL)
+        seg_srd()->srd_session_send_eof(run->session);
+}
+
+void
 seg_pd_run_free(SegPdRun *run)
 {
     if (run == NULL)
@@ -157,6 +164,11 @@ bool
 seg_pd_run_send(SegPdRun *run, const uint8_t *samples, size_t count, size_t unit_size)
 {
     return false;
+}
+
+void
+seg_pd_run_end(SegPdRun *run)
+{
 }
 
 void

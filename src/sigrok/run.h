@@ -26,5 +26,8 @@ SegPdRun *seg_pd_run_new(const SegPdStack *stack, uint64_t hertz, SegPdOutputFun
  */
 bool seg_pd_run_send(SegPdRun *run, const uint8_t *samples, size_t count, size_t unit_size);
 
+/* Lets decoders put out what they hold back for more samples, where the library can. */
+void seg_pd_run_end(SegPdRun *run);
+
 /* Decoders may still put out annotations during this. Accepts NULL. */
 void seg_pd_run_free(SegPdRun *run);

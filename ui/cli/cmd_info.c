@@ -101,6 +101,8 @@ print_rate(const SegSourceInfo *info, const Survey *survey)
     seg_print("Sample rate  ");
     if (info->samplerate > 0)
         seg_print("%s\n", seg_label_rate(info->samplerate).text);
+    else if (info->untimed)
+        seg_print("none: it lists frames, with no times");
     else if (kind == SEG_TIMES_UNKNOWN)
         seg_print("not stated; give it with --samplerate\n");
     else if (kind == SEG_TIMES_EXACT || survey->period_ns <= 0)
@@ -150,6 +152,10 @@ print_text(const SegSourceInfo *info, const Survey *survey)
     seg_print(*dialect != '\0' ? "Format       %s (%s)\n" : "Format       %s%s\n", info->format,
               dialect);
     print_rate(info, survey);
+    if (info->untimed) {
+        seg_print("\nRead as      %s\n", info->chip != NULL ? info->chip->name : "bare bytes");
+        return;
+    }
     if (info->timebase.kind == SEG_TIMES_UNKNOWN)
         seg_print("Duration     %.0f samples", duration(survey, &info->timebase));
     else

@@ -1,0 +1,6 @@
+core_sources += files(
+  'guess.c',
+  'hex.c',
+  'lines.c',
+  'log.c',
+)
