@@ -1,7 +1,6 @@
-/* Finds the channel that a user means. */
-#include <string.h>
+#include "src/capture/channels.h"
 
-#include "src/capture/source.h"
+#include <string.h>
 
 static uint64_t
 named(const SegSourceInfo *info, const char *name, int (*compare)(const char *, const char *))

@@ -1,7 +1,11 @@
 /* Undoes gzip, as the bytes arrive. */
 #pragma once
 
-#include "src/capture/input.h"
+#include <glib.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "src/capture/input_status.h"
 
 /* Gives the packed bytes, as seg_input_read() does. */
 typedef SegInputStatus (*SegGunzipRead)(void *user, void *buffer, size_t size, size_t *length,

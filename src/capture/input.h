@@ -6,17 +6,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define SEG_INPUT_PEEK_MAX 65536
+#include "src/capture/input_status.h"
 
 typedef struct SegInput SegInput;
-
-typedef enum {
-    SEG_INPUT_DATA,
-    SEG_INPUT_IDLE, /* a pipe had nothing for a tenth of a second */
-    SEG_INPUT_END,
-    SEG_INPUT_DAMAGED, /* the end, but early, as in a cut gzip file: the error says how */
-    SEG_INPUT_FAILED,
-} SegInputStatus;
 
 /* `path` may be "-". Once `*stop` is set, the input ends. */
 SegInput *seg_input_open(const char *path, const atomic_bool *stop, GError **error);

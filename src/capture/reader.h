@@ -1,8 +1,8 @@
 /* What a file format or a live device implements. source.c adds what they all share. */
 #pragma once
 
+#include "src/capture/channels.h"
 #include "src/capture/input.h"
-#include "src/capture/source.h"
 
 typedef struct {
     /* As seg_source_read(), except that `period_ns` is filled in by the caller. */

@@ -1,7 +1,7 @@
 /* Feeds one stack: turns its channels' edges into samples, and starts it afresh after a hole. */
 #pragma once
 
-#include "src/sigrok/host.h"
+#include "src/sigrok/annotation.h"
 #include "src/sigrok/stack.h"
 
 typedef struct SegPdFeed SegPdFeed;

@@ -1,5 +1,7 @@
 #include "src/sigrok/shelf.h"
 
+#include "decoders/units.h"
+
 #include <string.h>
 
 typedef struct {

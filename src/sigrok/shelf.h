@@ -1,7 +1,7 @@
 /* One row's annotations, kept in time order for looking up. */
 #pragma once
 
-#include "src/sigrok/track.h"
+#include "src/sigrok/annotation.h"
 
 typedef struct SegPdShelf SegPdShelf;
 

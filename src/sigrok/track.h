@@ -32,13 +32,6 @@ GStrv seg_pd_track_messages(SegPdTrack *track);
 uint32_t seg_pd_track_row_count(SegPdTrack *track);
 const SegPdRow *seg_pd_track_row(SegPdTrack *track, uint32_t row);
 
-typedef struct {
-    SegTicks start;
-    SegTicks end;   /* after `start` */
-    char text[160]; /* both printable */
-    char brief[40];
-} SegPdSpan;
-
 /*
  * The row's first annotation that ends after `time`, in logarithmic time. To draw a row, ask from
  * the left edge, then from the later of the span's end and the next free column.

@@ -4,6 +4,7 @@ import itertools
 import subprocess
 import threading
 import time
+from datetime import datetime, timedelta, timezone
 
 import pytest
 from support.runner import environment
@@ -128,6 +129,22 @@ def test_a_channel_groups_option(segscope):
     assert [channel["edges"] for channel in info["channels"]] == [0] * 8
 
 
+@pytest.mark.parametrize(
+    "chosen, names",
+    [("D0-D3", "D0 D1 D2 D3"), ("D5,D1=clk,D2-3", "clk D2 D3 D5"), ("D1=a,a=b", "b")],
+)
+def test_channels_are_chosen_as_with_sigrok_cli(segscope, chosen, names):
+    info = segscope.json("info", f"sigrok:demo:channels={chosen}", "--duration", "1ms")
+    assert [channel["name"] for channel in info["channels"]] == names.split()
+
+
+def test_a_recording_keeps_the_time_of_day(segscope, tmp_path):
+    before = datetime.now(timezone.utc) - timedelta(seconds=1)
+    live = segscope.json("info", "sigrok:demo", "--duration", "1ms", "--record", tmp_path / "a.sr")
+    assert before < datetime.fromisoformat(live["wall_time"]) < datetime.now(timezone.utc)
+    assert segscope.json("info", tmp_path / "a.sr")["wall_time"] == live["wall_time"]
+
+
 def test_a_low_default_rate_is_pointed_out(segscope):
     assert "--samplerate" in segscope("info", "sigrok:demo", "--duration", "1ms").stderr
 
@@ -142,6 +159,8 @@ def test_a_low_default_rate_is_pointed_out(segscope):
         ("demo:averaging=perhaps", "no value for averaging"),
         ("demo:voltage_threshold=1.2-1.4", "refuses voltage_threshold"),
         ("demo:channels=D0,A0", 'no logic channel "A0"; it has D0, D1'),
+        ("demo:channels=D3-D1", "runs backwards"),
+        ("demo:channels=D6-D9", 'no logic channel "D9"'),
         ("demo:channel_group=X", 'no channel group "X"'),
         ("demo:logic_channels=0", "no logic channel"),
         ("ols", "found no analyzer"),

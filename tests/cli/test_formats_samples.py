@@ -97,7 +97,7 @@ NO_RATE = [
     "sr_v1_unit1_no_samplerate_i2c.sr", "sr_v2_no_samplerate_i2s.sr", "csv_sigrok_no_header_i2c.csv"
 ]
 REFUSED = [
-    "csv_saleae_logic1_decoded_table.csv", "csv_usbee_decoded_table.csv", "saleae_logic2_i2c.sal"
+    "csv_saleae_logic1_decoded_table.csv", "csv_usbee_decoded_table.csv"
 ]
 
 

@@ -82,6 +82,7 @@ def archives(record: Record) -> dict[str, bytes]:
     return {
         "sr": members({"version": "2", "metadata": sr, **chunks, **analog}),
         "dsl": members({"header": dsl, **blocks}),
+        "sal": members(exports.sal_members(record, 1 + len(record.names) % 2, 9, trigger=3)),
     }
 
 
@@ -104,6 +105,9 @@ def of_record(record: Record) -> Iterator[tuple[str, bytes]]:
     for write in exports.DIALECTS.values():
         yield "csv", write(short).encode()
     yield "csv", exports.logic2(short).replace(",", ";").replace(".", ",").encode("utf-16")
+    yield "csv", exports.logic1_word(short).encode()
+    yield "csv", exports.logic1_pairs(short).encode()
+    yield "sal", members(exports.sal_members(short, 1, 7, trim=(2, 20)))
     yield "kvdat", exports.kvdat(short)
     yield "saleae", exports.saleae(short, 0)
     yield "saleae", exports.saleae(short, 1, [(0, 10), (15, short.count)])
@@ -117,6 +121,10 @@ def of_record(record: Record) -> Iterator[tuple[str, bytes]]:
 
 def make() -> Iterator[tuple[str, bytes]]:
     """(target, input)"""
+    yield "hex", b"// TM1637\n0x40\n12:00:01.5 -> C0, 06, 5b # digits\nTX: 8Fh\n42 f7\n"
+    yield "hex", b"3e 00 01 02\n3e f2e2c07c\nready\n"
+    yield "script", b"segscope-script 1\nsend 48 01\nwait 1ms\nsend 4f read 1 expect 2e\n"
+    yield "script", b"segscope-script 1\n# HT1621 on a.sr\nsend bits 100 0000 0011 0\n"
     for path in sorted(CAPTURES.glob("*.vcd")):
         yield "vcd", path.read_bytes()[:2000]
     for number, path in enumerate(sorted(CAPTURES.glob("*.sr"))):

@@ -3,9 +3,11 @@
     DIALECTS["saleae-logic-2"](Record.of(wave, 1e6))  # the file's text
 """
 
+import json
 import struct
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import zip_longest
 from pathlib import Path
 from typing import Callable, Iterable, Iterator, Self
 
@@ -91,6 +93,24 @@ def logic1(r: Record) -> str:
 
 def logic2(r: Record) -> str:
     return text(",".join(["Time [s]", *r.names]), r.table(lambda n: r.seconds(n, 9)))
+
+
+def logic1_word(r: Record, radix: str = "Hex") -> str:
+    """All channels in one column."""
+    form = {"Hex": "X", "Dec": "d", "Bin": "08b"}[radix]
+    rows = (f"{r.seconds(sample, 15)}, {levels:{form}}" for sample, levels in r.edges)
+    return text(f"Time[s], Data[{radix}]", rows)
+
+
+def logic1_pairs(r: Record) -> str:
+    """A time column for each channel."""
+    levels = dict(r.edges)
+    columns = [
+        [f"{r.seconds(at, 15)}, {levels[at] >> bit & 1}" for at in [0, *r.transitions(bit)]]
+        for bit in range(len(r.names))
+    ]
+    rows = (", ".join(cells) for cells in zip_longest(*columns, fillvalue=", "))
+    return text(", ".join(f"Time [s],{name}" for name in r.names), rows)
 
 
 def dsview(r: Record) -> str:
@@ -237,3 +257,60 @@ def write_saleae_folder(
     for bit in range(len(r.names)):
         (folder / f"digital_{bit}.bin").write_bytes(saleae(r, bit, chunks))
     return folder
+
+
+SAL_START_MS = 1_700_000_000_123
+
+
+def _sal_run(samples: int) -> bytes:
+    rest, groups = samples - 1, []
+    while rest >= 0x40:
+        rest, low = divmod(rest, 0x80)
+        groups.append(low)
+    tail = [group | (0x80 if place else 0) for place, group in enumerate(groups)]
+    return bytes([rest | (0x40 if groups else 0), *reversed(tail)])
+
+
+def sal_chunk(r: Record, bit: int, version: int, first: int, end: int) -> bytes:
+    transitions = r.transitions(bit)
+    level = (r.edges[0][1] >> bit) + sum(at <= first for at in transitions) & 1
+    bounds = [first, *(at for at in transitions if first < at < end), end]
+    runs = b"".join(_sal_run(after - before) for before, after in zip(bounds, bounds[1:]))
+    if version > 1:
+        return struct.pack("<QQHQ", first, end, level, len(runs)) + runs
+    head = struct.pack("<6Q", first, end, end - first, r.rate, 1, len(runs))
+    return head + runs + struct.pack("<QQQI", 1, 0, 0, level)
+
+
+def sal_channel(
+    r: Record, version: int, chunks: list[bytes], trim: tuple[int, int] | None = None
+) -> bytes:
+    head = b"<SALEAE>" + struct.pack("<iiBdQd", version, 100, 1, r.rate, SAL_START_MS, 0.5)
+    kept = struct.pack("<BqBq", 1, trim[0], 1, trim[1]) if trim else b"\0\0"
+    return head + kept + struct.pack("<Q", len(chunks)) + b"".join(chunks)
+
+
+def sal_members(
+    r: Record,
+    version: int,
+    chunk: int = 1000,
+    trim: tuple[int, int] | None = None,
+    trigger: int | None = None,
+) -> dict[str, str | bytes]:
+    """Those of a Saleae .sal file. Each channel has chunks of its own length, and an odd number."""
+    members: dict[str, str | bytes] = {}
+    rows = []
+    for bit, name in enumerate(r.names):
+        size = chunk + bit
+        chunks = [
+            sal_chunk(r, bit, version, at, min(at + size, r.count)) for at in range(0, r.count, size)
+        ]
+        members[f"digital-{2 * bit + 1}.bin"] = sal_channel(r, version, chunks, trim)
+        rows.append({"name": name, "channel": {"type": "Digital", "deviceChannel": 2 * bit + 1}})
+    data = {
+        "rowsSettings": [{"name": "volts", "channel": {"type": "Analog", "deviceChannel": 1}}, *rows],
+        "timeManager": {"t0": {"type": "startOfCapture" if trigger is None else "trigger"}},
+        "digitalTriggerTime": -1 if trigger is None else trigger / r.rate,
+    }
+    listed = [{"file": f"./{name}"} for name in members]
+    return {**members, "meta.json": json.dumps({"version": 19, "data": data, "binData": listed})}

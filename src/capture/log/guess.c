@@ -6,6 +6,9 @@
 #include "decoders/decoder.h"
 
 #define TRIED_FRAMES 64
+/* A score is about the share of the frames that a chip understands. */
+#define ENOUGH 0.7
+#define CLOSE 0.02
 
 typedef struct {
     uint32_t frames;
@@ -116,36 +119,53 @@ score(char *const *text, const SegLogStyle *style)
            (share > 0 ? digit_fit(chip, &seg_decoder_state(decoder)->ram) / 20 : 0);
 }
 
-static void
-try_chip(char *const *lines, const SegChip *chip, SegLogStyle *best, double *best_score)
+/* Scores the better way to read the lines as this chip's, and leaves it in `style`. */
+static double
+try_chip(char *const *lines, const SegChip *chip, SegLogStyle *style)
 {
-    const uint32_t ways = chip->address != 0 && !best->is_script ? 2 : 1;
+    const SegLogStyle plain = {chip, style->is_script};
+    const SegLogStyle other = {chip, style->is_script, .short_address = true};
+    const double plain_score = score(lines, &plain);
+    const double other_score =
+        chip->address != 0 && !style->is_script ? score(lines, &other) - CLOSE : 0;
 
-    for (uint32_t way = 0; way < ways; way++) {
-        const SegLogStyle style = {chip, best->is_script, .short_address = way == 1};
-        const double points = score(lines, &style) * (way == 1 ? 0.98 : 1);
-        if (points > *best_score) {
-            *best = style;
-            *best_score = points;
-        }
-    }
+    *style = other_score > MAX(plain_score, 0) ? other : plain;
+    return MAX(plain_score, other_score);
+}
+
+static bool
+has_same_digits(const SegChip *a, const SegChip *b)
+{
+    return a->digits == b->digits && seg_chip_digit_step(a) == seg_chip_digit_step(b);
 }
 
 bool
-seg_log_guess(char *const *lines, SegLogStyle *style)
+seg_log_guess(char *const *lines, SegLogStyle *style, const SegChip **rival)
 {
-    double best = style->chip != NULL ? 0 : 0.7;
+    g_autofree double *scores = g_new0(double, seg_chip_count());
+    double best = ENOUGH;
 
+    *rival = NULL;
     if (style->chip != NULL) {
-        try_chip(lines, style->chip, style, &best);
+        try_chip(lines, style->chip, style);
         return true;
     }
     for (size_t i = 0; i < seg_chip_count(); i++) {
+        SegLogStyle tried = *style;
         if (seg_chip_at(i)->ram_cells > 0 && strcmp(seg_chip_at(i)->id, "shift") != 0)
-            try_chip(lines, seg_chip_at(i), style, &best);
+            scores[i] = try_chip(lines, seg_chip_at(i), &tried);
+        if (scores[i] > best) {
+            *style = tried;
+            best = scores[i];
+        }
     }
-    if (style->chip != NULL)
-        return true;
-    style->chip = seg_chip_find("spi", NULL);
-    return false;
+    if (style->chip == NULL) {
+        style->chip = seg_chip_find("spi", NULL);
+        return false;
+    }
+    for (size_t i = seg_chip_count(); i-- > 0;) {
+        if (scores[i] >= best - CLOSE && !has_same_digits(seg_chip_at(i), style->chip))
+            *rival = seg_chip_at(i);
+    }
+    return true;
 }

@@ -6,5 +6,8 @@
 /* The chip that a comment or a message in these lines names, or NULL. `lines` ends with NULL. */
 const SegChip *seg_log_named_chip(char *const *lines);
 
-/* Fills in what `style` leaves open. False if it names no chip and none fits: it is then bare. */
-bool seg_log_guess(char *const *lines, SegLogStyle *style);
+/*
+ * Fills in what `style` leaves open. False if it names no chip and none fits: it is then bare.
+ * `*rival` becomes a chip that fits as well but would read otherwise, or NULL.
+ */
+bool seg_log_guess(char *const *lines, SegLogStyle *style, const SegChip **rival);

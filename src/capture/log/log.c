@@ -148,16 +148,13 @@ choose_style(Log *log, SegLogStyle *style, const SegSourceOptions *options, GErr
         (style->is_script && !check_script(lines, style->chip, error)))
         return false;
 
-    const bool named = style->chip != NULL;
-    if (seg_log_guess(lines, style))
+    const SegChip *rival = NULL;
+    if (seg_log_guess(lines, style, &rival))
         reader->info.chip = style->chip;
-    if (reader->info.chip == NULL)
-        seg_reader_warn(reader, "its bytes fit no chip's commands. Name the chip with --chip");
-    else if (!named)
+    if (rival != NULL)
         seg_reader_warn(reader,
-                        "bytes do not show their bus, so they are read as the %s's. For another "
-                        "chip, give --chip",
-                        style->chip->name);
+                        "its bytes are read as the %s's, but fit the %s too. --chip picks one",
+                        style->chip->name, rival->name);
     if (style->short_address)
         seg_reader_warn(reader, "each line's first byte is read as a 7-bit I²C address");
     return true;

@@ -7,7 +7,7 @@
  */
 #pragma once
 
-#include "src/capture/source.h"
+#include "src/capture/source_types.h"
 
 #define SEG_CHANGES_BATCH 2048
 #define SEG_CHANGES_TEXT_MAX 200

@@ -1,7 +1,7 @@
 /* Saves a stretch of a source's batches as a capture file. */
 #pragma once
 
-#include "src/capture/source.h"
+#include "src/capture/source_types.h"
 
 typedef struct SegRecording SegRecording;
 

@@ -385,7 +385,7 @@ finish_from_spool(SegWriter *writer)
         const off_t reached = writer->sheet != NULL ? ftello(seg_outfile_stream(writer->spool)) : 0;
         const uint64_t size = seg_outfile_cut(writer->spool, UINT64_MAX);
         if (seg_outfile_filled_disk(writer->file)) {
-            seg_outfile_cut(writer->spool, ((uint64_t)reached + size) / 2);
+            seg_outfile_cut(writer->spool, MIN(((uint64_t)reached + size) / 2, size / 4 * 3));
             writer->spool_is_cut = true;
         } else if (writer->sheet != NULL) {
             break;

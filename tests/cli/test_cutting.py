@@ -1,0 +1,80 @@
+"""--from and --until where a capture is written or described."""
+
+from subprocess import check_output
+
+import pytest
+
+from support.waves import MS, Wave
+
+WAVE = Wave("bdp650a").show("1111").idle(10 * MS).show("2222").idle(10 * MS).show("3333").idle(MS)
+BUS = ("--chip", "bdp650a", "--pins", "clk=clk,dio=dio")
+FROM, UNTIL = 10 * MS, 20 * MS
+WINDOW = ("--from", "10ms", "--until", "20ms")
+INSIDE = [(frame.start, frame.data) for frame in WAVE.sent if FROM < frame.start < UNTIL]
+
+
+@pytest.fixture(params=["sr", "vcd"])
+def whole(tmp_path, request):
+    return WAVE.write(tmp_path / f"the whole.{request.param}", samplerate=1e6)
+
+
+def frames(segscope, path, shift=0):
+    return [(f["start_ns"] + shift, f["bytes"]) for f in segscope.lines("decode", path, *BUS)]
+
+
+@pytest.mark.parametrize("command", [("convert",), ("info", "--record")])
+def test_a_cut_vcd_keeps_its_times(segscope, tmp_path, whole, command):
+    segscope(command[0], whole, *command[1:], tmp_path / "cut.vcd", *WINDOW, status=0)
+    info = segscope.json("info", tmp_path / "cut.vcd")
+    assert (info["start_ns"], info["duration_ns"], info["cut_from"]) == (FROM, UNTIL - FROM, None)
+    assert INSIDE and frames(segscope, tmp_path / "cut.vcd") == INSIDE
+
+
+def test_a_cut_sr_starts_at_zero_and_says_where_from(segscope, tmp_path, whole):
+    cut, again = tmp_path / "cut.sr", tmp_path / "again.sr"
+    segscope("convert", whole, cut, *WINDOW, status=0)
+    info = segscope.json("info", cut)
+    assert (info["start_ns"], info["duration_ns"]) == (0, UNTIL - FROM)
+    assert info["cut_from"] == {"source": whole.name, "start_ns": FROM}
+    assert f"{whole.name}, at 10 ms" in segscope("info", cut).stdout
+    assert frames(segscope, cut, FROM) == INSIDE
+
+    segscope("convert", cut, again, "--from", "1ms", status=0)
+    assert segscope.json("info", again)["cut_from"] == {"source": whole.name, "start_ns": 11 * MS}
+
+
+def test_sigrok_opens_a_cut_sr(segscope, tool, tmp_path, whole):
+    segscope("convert", whole, tmp_path / "cut.sr", *WINDOW, status=0)
+    assert b"10000" in check_output([tool("sigrok-cli"), "-i", tmp_path / "cut.sr", "--show"])
+
+
+def test_a_frame_from_its_own_start_to_its_own_end_is_whole(segscope, tmp_path, whole):
+    frame = WAVE.sent[6]
+    window = ("--from", f"{frame.start}ns", "--until", f"{frame.end}ns")
+    segscope("convert", whole, tmp_path / "cut.vcd", *window, status=0)
+    assert frames(segscope, tmp_path / "cut.vcd") == [(frame.start, frame.data)]
+
+
+@pytest.mark.parametrize("ending", ["sr", "vcd"])
+def test_a_triggers_file_says_where_it_is_from(segscope, tmp_path, whole, ending):
+    path = tmp_path / f"hit.{ending}"
+    trigger = ("--trigger", "text=2222", "--before", "3ms", "--after", "3ms")
+    segscope("show", whole, "--record", path, *trigger, status=0)
+    info = segscope.json("info", path)
+    assert info["start_ns"] == 0
+    assert frames(segscope, path, info["cut_from"]["start_ns"]) == INSIDE
+
+
+def test_info_counts_only_what_is_inside(segscope, whole):
+    info = segscope.json("info", whole, *WINDOW)
+    edges = list(WAVE.edges(1e6))
+    clocks = sum((a ^ b) & 1 for (_, a), (at, b) in zip(edges, edges[1:]) if 10_000 <= at <= 20_000)
+    assert (info["start_ns"], info["duration_ns"]) == (FROM, UNTIL - FROM)
+    assert info["channels"][0]["edges"] == clocks
+
+
+@pytest.mark.parametrize("window", [("--from", "99s"), ("--until", "-1s")])
+def test_a_window_outside_the_capture_cannot_pass(segscope, tmp_path, whole, window):
+    assert "the capture's" in segscope.refusal("check", whole, *BUS, *window)
+    assert "the capture's" in segscope.refusal("convert", whole, tmp_path / "cut.sr", *window)
+    assert not (tmp_path / "cut.sr").exists()
