@@ -12,6 +12,7 @@ typedef struct {
     bool has_conditions;   /* START and STOP on the data line mark its frames */
     bool selects;          /* the strobe is active throughout a frame, as on SPI */
     bool latches;          /* the strobe is a pulse after the bits */
+    bool dout_apart;       /* read data never comes on dio */
     uint8_t address_bytes; /* how many of a frame's bytes come before the strobe is active */
     const SegBusOps *ops;
 } SegBusKind;

@@ -236,6 +236,7 @@ encode(const SegPace *pace, SegSymbol symbol, bool level, GArray *steps)
 const SegBusKind seg_ccb_bus = {
     .id = "CCB",
     .lines = 3,
+    .dout_apart = true,
     .address_bytes = 1,
     .ops = &(
         const SegBusOps){.push = push, .encode = encode, .begin = begin, .cut = cut, .trim = trim},

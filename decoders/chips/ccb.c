@@ -391,6 +391,7 @@ const SegFamily seg_ccb_family = {
     .key_name = key_name,
     .answer = answer,
     .scans_keys = scans_keys,
+    .requests_keys = true,
     .command_bits = 3,
     .address_bits = 6,
 };

@@ -84,7 +84,8 @@ struct SegFamily {
     uint8_t command_bits, address_bits;
     bool addressed; /* an I²C part */
     bool takes_read_clock;
-    bool reads_back; /* an I²C part that answers its read address */
+    bool requests_keys; /* while unselected, it pulls its output low to ask for a key read */
+    bool reads_back;    /* an I²C part that answers its read address */
     bool test_lights_all;
     bool takes_fragments; /* `apply` also gets frames with no whole byte, or no beginning */
 };

@@ -1,7 +1,11 @@
 """Each command and each ruling in docs/chips.md, with values from the datasheets."""
 
+import re
+from pathlib import Path
+
 import pytest
-from support.waves import MS, Wave
+from support.sequences import ccb_blocks
+from support.waves import MS, US, Wave
 
 ON = ("--from-power-on",)
 NO_ACK = "protocol.no-ack"
@@ -31,9 +35,34 @@ def bits(*fields):
     return lambda wave: [wave.frame(bits=field.replace(" ", "")) for field in fields]
 
 
+def blocks(ram, control=""):
+    return lambda wave: wave.frames(ccb_blocks(wave.chip_id, ram, control))
+
+
+def read_on_rd(header, answer):
+    """After a write of 1, E to cells 2 and 3: the chip sends `answer` from each fall of RD."""
+
+    def add(wave):
+        wave.add_channel("rd", 1).frame(bits="101 000010 1000 0111").frame(bits=header, stop=False)
+        for bit in answer.replace(" ", ""):
+            wave.set("rd", 0).idle(US).set("dio", int(bit)).idle(7 * US).set("rd", 1).idle(8 * US)
+        wave.set("stb", 1)
+
+    return add
+
+
+def clock_low_at_select(wave):
+    """The clock is low as CE falls, and rises 10 ns later."""
+    wave.set("clk", 0).frame("8f", stb_to_clk=0)
+    start, rise = wave.sent[0].start, wave.sent[0].rises[0]
+    wave.changes.remove((start, "stb", 0))
+    wave.set("stb", 0, rise - 10)
+
+
 DIGITS = "68 06 | 6a db | 6c 4f | 6e 66"
 CLEAR = "c0" + " 00" * 14
 RESET = "7c 76"
+DARK = [0] * 42
 
 CASES = [
     case("bdp650a/digits", DIGITS + " | 48 51", ram="06 db 4f 66", text="12.34", display_on=True,
@@ -64,6 +93,20 @@ CASES = [
          notes=["timing.same-sample"]),
     case("bdp650a/D9-ack-ends-early", early_release, ram="?? db"),
     case("bdp650a/D10-other-first-byte", "48 01 | 4a 00", display_on=True, faults=[UNKNOWN]),
+    case("bdp650a/G5-the-chip-may-answer-late", lambda w: w.frame("68 07", chip_delay=5990),
+         ram="07"),
+    case("bdp650a/G5-the-controller-may-not", lambda w: w.frame("68 07", setup=10),
+         faults=["timing.setup"]),
+    case("tm1650/G6-data-with-the-fall", lambda w: w.frame("68 55", hold_from_fall=0), ram="55"),
+    case("tm1650/G6-data-with-the-rise", lambda w: w.frame("68 55", setup=0), ram="55",
+         faults=["timing.setup"]),
+    case("bdp650a/D1-one-quick-clock-is-within-the-mean",
+         lambda w: w.frame("68 06", clk_period=220, at_clock=3), ram="06"),
+    case("bdp650a/D1-a-quick-frame-is-not", lambda w: w.frame("68 06", clk_period=220),
+         faults=["timing.clk-period"]),
+    case("bdp650a/D11-three-digits-are-too-few", "68 06 | 6a db | 6c 4f | 48 01", *ON,
+         warns=["state.on-before-ram"]),
+    case("bdp650a/D11-four-are-enough", DIGITS + " | 48 01", *ON, warns=[]),
     case("bdp650a/unacknowledged-still-applied", lambda w: w.frame("68 06", ack=False), ram="06",
          faults=[NO_ACK]),
 
@@ -76,6 +119,14 @@ CASES = [
     case("bl1616/L4-control-bits", "48 41", display_on=True, faults=[RESERVED]),
     case("bl1616/L5-bytes-after-control", "48 01 00", display_on=True, faults=[EXTRA]),
     case("bl1616/L5-odd-first-byte", "61 06", ram="??", faults=[UNKNOWN]),
+    case("bl1616/L1-times-are-minima", lambda w: w.frame("60 06", clk_high=80, at_clock=2),
+         faults=["timing.clk-high"]),
+    case("bl1616/L1-slow-is-fine", lambda w: w.frame("60 06", clk_period=MS), ram="06"),
+    case("bl1616/L6-hold-runs-from-the-rise", lambda w: w.frame("60 55", hold_from_fall=0),
+         ram="55"),
+    case("bl1616/L6-stop-hold-runs-to-the-next-fall", lambda w: w.frame("60 06", stop_hold=50),
+         faults=["timing.stop-hold"]),
+    case("bl1616/L7-all-16-digits-are-scanned", "60" + " 06" * 16 + " | 48 01", outputs=[6] * 16),
     case("bl1616/L8-68-is-digit-4", "68 06", ram="?? ?? ?? ?? 06"),
 
     case("sdi1640/auto-increment", "40 | c1 06 5b | 8a", ram="?? 06 5b ??", display_on=True,
@@ -85,6 +136,12 @@ CASES = [
          faults=[PARTIAL]),
     case("sdi1640/power-on-auto-increments", "c0 01 02", *ON, ram="01 02", display_on=False),
     case("sdi1640/assumes-auto-increment", "c0 01 02", ram="01 02", notes=["state.assumed"]),
+    case("sdi1640/S1-no-gap-between-frames", lambda w: w.frames("40 | 8f", bus_free=200),
+         display_on=True),
+    case("sdi1640/S2-no-wait-after-a-rise",
+         lambda w: w.frames("40 | c0 06", clk_high=500, clk_low=600), ram="06"),
+    case("sdi1640/S3-1-MHz-is-a-maximum", lambda w: w.frame("8f", clk_period=900),
+         faults=["timing.clk-period"]),
     case("sdi1640/S4-off-with-duty", "8f | 83", display_on=False, brightness=4),
     case("sdi1640/S5-test-mode", "48", faults=["state.test-mode"]),
     case("sdi1640/S5-42-acts-as-40", "44 | 42 | c0 01 02", ram="01 02", faults=[RESERVED]),
@@ -121,6 +178,22 @@ CASES = [
     case("bct72328/C1-ports", "41 0f | 43", faults=[UNKNOWN]),
     case("bct72328/C1-b4", "70", notes=["protocol.ignored-bits"]),
     case("bct72328/C2-duty", "8b", brightness=4, duty=10 / 16),
+    case("bct72328/C3-strobe-high-is-1-us", lambda w: w.frames("60 | 8f", stb_high=1100),
+         display_on=True),
+    case("bct72328/C3-and-no-less", lambda w: w.frames("60 | 8f", stb_high=900),
+         faults=["timing.stb-high"]),
+    case("bct72328/C4-one-wait-before-the-keys",
+         lambda w: w.frame("62", read="00 00 00", clk_high=600, read_wait=1100), keys=[]),
+    case("bct72328/C4-which-is-due", lambda w: w.frame("62", read="00 00 00", clk_high=600),
+         faults=["timing.read-wait"]),
+    case("bct72328/C8-two-mode-bits", "07 | 60 | c0" + " ff 07" * 7 + " | 8f",
+         outputs=[0x7FF] * 6 + [0], notes=["protocol.ignored-bits"]),
+    case("bct72328/C8-four-address-bits", "60 | d2 06", ram="?? ?? 06"),
+    case("bct72328/C13-to-the-first-rise", clock_low_at_select, faults=["timing.stb-to-clk"]),
+    case("bct72328/fixed-key-bits", lambda w: w.frame("62", read="00 00 10"),
+         faults=["protocol.key-bits"]),
+    case("bct72328/key-line-stays-high", lambda w: w.frame("62", read="ff ff ff"), keys=None,
+         faults=["protocol.key-bits"]),
     case("bct72328/C9-no-wrap", "60 | cd 01 02", ram="??" + " ??" * 12 + " 01", faults=[PAST]),
     case("bct72328/void-address", "60 | ce 01", ram="??" + " ??" * 13, faults=[PAST]),
     case("bct72328/C10-scan-stopped", lambda w: w.frame("42", read="00"), *ON,
@@ -160,6 +233,12 @@ CASES = [
     case("bl55088/B9-undefined-contrast", "7c 55", faults=[UNKNOWN]),
     case("bl55088/B11-B16-modeset-keeps-cells", f"{RESET} | 7c 00 0f 0f | 7c ff 00 a5",
          ram="af 5f"),
+    case("bl55088/B10-hold-runs-from-the-fall", lambda w: w.frame("7c 75", hold_from_fall=50),
+         faults=["timing.hold"]),
+    case("bl55088/B12-any-order", "7c 75 | 7c 7c | 7c 00 06 | 7c 48", ram="06", display_on=True),
+    case("bl55088/B12-stop-before-any-start",
+         lambda w: w.set("clk", 0).idle(US).set("dio", 0).idle(US).set("clk", 1).idle(US)
+         .set("dio", 1).frame("7c 75"), display_on=True),
     case("bl55088/B15-contrast", "7c 42", notes=["state.contrast-margin"]),
     case("bl55088/all-on", f"{RESET} | 7c f5 7a", outputs=[2**38 - 1] * 8,
          faults=["state.test-mode"]),
@@ -173,6 +252,8 @@ CASES = [
     case("ch455/any-command-wakes", "48 05 | 68 06", display_on=True),
     case("ch453/control", "7e 06 | 48 41", brightness=2, display_on=True),
     case("ch453/sleep", "48 81", display_on=False),
+    case("ch453/R1-keys", lambda w: w.frame("48 03").frame("4f", read="5a"), keys=["SEG3/DIG2"]),
+    case("ch453/key-released", lambda w: w.frame("4f", read="1a"), keys=[]),
     case("tm1640/ram", "40 | cf 06", ram="??" + " ??" * 14 + " 06"),
     case("tm1637/six-cells", "40 | c5 01 02", ram="?? ?? ?? ?? ?? 01", faults=[PAST]),
     case("tm1637/keys", lambda w: w.frame("42", read="ed"), keys=["SG3/K2"]),
@@ -194,6 +275,61 @@ CASES = [
     case("ht1621/write", bits("101 000010 1000 0111"), ram="?? ?? 01 0e ??"),
     case("ht1621/commands-in-a-row", bits("100 000000010 000000110"), *ON, display_on=True),
     case("ht1621/needs-system-on", bits("100 000000110"), *ON, display_on=False),
+    case("ht1621/read-teaches-cells", read_on_rd("110 000011", "0111 1010"), ram="?? ?? 01 0e 05"),
+    case("ht1621/read-differs", read_on_rd("110 000010", "1111"), ram="?? ?? 01 0e",
+         faults=["protocol.read-mismatch"]),
+    case("ht1622/R2-two-cells-a-line",
+         bits("100 000000010 000000110", "101 000000" + "0000" * 62 + "1000 0001"),
+         outputs=[1 << 31] + [0] * 6 + [1 << 31]),
+    case("ht1622/no-bias-command", bits("100 001010010"), faults=[UNKNOWN]),
+    case("pt6315/three-bytes-a-grid", "00 | 40 | c0" + " ff" * 36 + " | 8f",
+         outputs=[2**24 - 1] * 4 + [0] * 8),
+    case("pt6315/power-on-12-by-16", "40 | c0" + " ff" * 36 + " | 8f", *ON, outputs=[0xFFFF] * 12),
+    case("pt6315/codes-of-one-mode", "08 | 8f | 0f", display_on=True),
+    case("pt6315/ends-at-23", "40 | e3 01 02", ram="??" + " ??" * 34 + " 01", faults=[PAST]),
+    case("pt6315/R3-keys", lambda w: w.frame("42", read="02 00 00 40"), keys=["KS1/K2", "KS16/K1"]),
+    case("pt6315/no-switches", "41 0e | 43", faults=[UNKNOWN]),
+    case("pt6311/9-by-19", "08 | 40 | c0" + " ff" * 48 + " | 8f",
+         outputs=[2**19 - 1] * 9 + [0] * 7),
+    case("pt6311/keys", lambda w: w.frame("42", read="00 00 00 00 00 80"), keys=["KS12/K4"]),
+    case("tm1629/R3-keys", lambda w: w.frame("42", read="08 00 00 10"), keys=["KS1/K0", "KS8/K3"]),
+    case("tm1629d/12-lines", "40 | c0" + " ff" * 16 + " | 8f", outputs=[0xFFF] * 8),
+    case("tm1620b/4-by-9", "00 | 40 | c0" + " ff" * 14 + " | 8f", outputs=[0x383F] * 4 + [0] * 3),
+
+    case("lc75854/D45-is-line-12-on-com-1",
+         "42 00 00 00 00 00 00 00 | 42 01 00 00 00 00 00 80", ram="00" + " 00" * 10 + " 01 00"),
+    case("lc75854/last-block", "42 00 00 00 00 80 00 c0", ram="??" + " ??" * 30 + " 00" * 9 + " 08"),
+    case("lc75854/outputs", blocks([9] + [0] * 39 + [2]), outputs=[1, 1 << 40, 0, 1],
+         display_on=True),
+    case("lc75854/SC-blanks", blocks(DARK[:41], "00000010"), display_on=False),
+    case("lc75854/S1-sleeps", blocks(DARK[:41], "01000000"), display_on=False),
+    case("lc75854/A1-K-and-P-hide-nothing", blocks([15] * 41, "00011101"), outputs=[2**41 - 1] * 4,
+         settings={"display": "on", "sleep": "awake", "bias": "1/2", "key_lines": "01",
+                   "ports": "11"}),
+    case("lc75854/A2-wrong-length", "42 ff 00 00 00 00 00", ram="??",
+         faults=["protocol.frame-length"]),
+    case("lc75854/padding", "42 00 00 00 00 00 01 80", faults=[RESERVED]),
+    case("lc75854/A3-keys", lambda w: w.frame("43", read="01 00 00 60"), keys=["KD1", "KD30"]),
+    case("lc75854/other-address", "82 ff ff | 42 00 00 00 00 00 00 80", ram="??",
+         notes=["protocol.other-device"]),
+    case("lc75853/no-fourth-block", "42 ff 00 00 00 00 00 c0", faults=[UNKNOWN]),
+    case("lc75853/three-commons", blocks([5] + DARK[1:]), outputs=[1, 0, 1]),
+    case("lc75883/A4-control", blocks([0] * 57, "000000010"), display_on=False),
+    case("lc75823/A4-BU-sleeps", blocks([0] * 52, "0010"), display_on=False),
+    case("lc75823/one-block", blocks([0] * 51 + [4]), outputs=[0, 0, 1 << 51], display_on=True),
+
+    case("upd16432b/characters", "40 | 81 46 4d | ce", ram="?? 46 4d ??", display_on=True),
+    case("upd16432b/icons", "41 | 87 20", ram="??" + " ??" * 31 + " 20 ??"),
+    case("upd16432b/glyph-by-number", "42 | 81 1f 11", ram="??" + " ??" * 39 + " 1f 11 ??"),
+    case("upd16432b/fixed-address", "48 | 80 41 42", ram="42 ??"),
+    case("upd16432b/leds-reset-the-address", "40 | 85 | 4b 0f | 40 41", ram="41 ??"),
+    case("upd16432b/blank", "cf | cd", display_on=False),
+    case("upd16432b/standby", "df", display_on=False),
+    case("upd16432b/U1-wraps", "40 | 98 41 42", ram="42" + " ??" * 23 + " 41 ??", faults=[PAST]),
+    case("upd16432b/U2-characters-assumed", "80 41", ram="41", notes=["state.assumed"]),
+    case("upd16432b/U3-keys", lambda w: w.frame("44", read="80 00 00 01"), keys=["K1", "K32"]),
+    case("upd16432b/unknown-target", "45", faults=[UNKNOWN]),
+
     case("pcf8576/1-to-4", "70 c8 00 a1", ram="05 08 ??", display_on=True),
     case("pcf8576/1-to-3", "70 cb 00 ff 80", ram="07 07 03 01", ram_known=[7, 7, 3] * 2 + [0] * 34),
     case("pcf8576/static", "70 c9 f8 00 81", ram="01 00 00 00 00 00 00 01 ??"),
@@ -224,8 +360,48 @@ def test_ruling(segscope, tmp_path, chip, frames, options, faults, notes, expect
         if field == "ram":
             cells = [None if cell == "??" else int(cell, 16) for cell in value.split()]
             assert report["ram"][: len(cells)] == cells
+        elif field == "warns":
+            assert [rule for rule in raised if raised[rule] == "warning"] == value
         else:
             assert report[field] == value, field
+
+
+def test_every_numbered_ruling_has_a_case():
+    page = (Path(__file__).parents[2] / "docs/chips.md").read_text()
+    numbered = set()
+    for cell in re.findall(r"^\| ([A-Z]\d[^|]*)\|", page, re.MULTILINE):
+        for letter, first, last in re.findall(r"([A-Z])(\d+)(?:–[A-Z](\d+))?", cell):
+            numbered |= {f"{letter}{n}" for n in range(int(first), int(last or first) + 1)}
+    names = [case.id for case in CASES] + [name for name in globals() if name.startswith("test_")]
+    assert len(numbered) > 70
+    assert numbered <= set(re.findall(r"(?<=[/_-])[A-Z]\d+(?=[_-])", " ".join(names)))
+
+
+def test_B14_the_address_and_data_alone_are_a_weak_match(segscope, tmp_path):
+    def confidence(wave):
+        found = segscope.json("detect", wave.write(tmp_path / "a.vcd"))["candidates"]
+        return next(each["confidence"] for each in found if each["chip"] == "bl55088")
+
+    data_alone = Wave("bl55088").frames([[0x7C, 0x00, 0x06, 0x5B]] * 4)
+    assert confidence(data_alone) < confidence(Wave("bl55088").show("12"))
+
+
+@pytest.mark.parametrize(
+    "frames, rate",
+    [("7c f6 e2 c0 ff 00", "rate 164 Hz"), ("7c 7d | 7c 62", "rate 103 Hz"),
+     ("7c f6 62", "164/103/80 Hz in 4/6/8 COM")],
+)
+def test_the_frame_rate_is_that_of_the_mode_in_use(segscope, tmp_path, frames, rate):
+    path = Wave("bl55088").frames(frames).write(tmp_path / "a.vcd")
+    assert rate in segscope.lines("decode", path, "--chip", "bl55088")[-1]["summary"]
+
+
+def test_chips_lists_the_supply_and_the_settings(segscope):
+    chip = segscope.json("chips", "sdi1640")["chips"][0]
+    assert (chip["supply"]["min_volts"], chip["supply"]["max_volts"]) == (4.5, 5.5)
+    assert chip["supply"]["vih"] == {"of_supply": pytest.approx(0.7)}
+    assert chip["settings"]["brightness"] == "1 to 8"
+    assert re.search(r"Reset level +3 to 4 V", segscope("chips", "bl1616").stdout)
 
 
 def test_max7219_takes_its_bits_before_a_pulse_on_load(segscope, tmp_path):
@@ -269,7 +445,10 @@ def test_a_capture_cut_inside_frames_has_no_fault(segscope, tmp_path, chip):
 
 
 @pytest.mark.parametrize(
-    "alias, chip", [("UPD16312", "pt6312"), ("aip650", "tm1650"), ("pt6964", "tm1628")]
+    "alias, chip", [("UPD16312", "pt6312"), ("aip650", "tm1650"), ("pt6964", "tm1628"),
+                    ("cs2540", "tm1640"), ("AiP1640", "tm1640"), ("et6226", "tm1650"),
+                    ("sm1628", "tm1628"), ("vk1621", "ht1621"), ("tm1621d", "ht1621"),
+                    ("pt6523", "lc75823"), ("upd16311", "pt6311")],
 )
 def test_clones_are_accepted(segscope, alias, chip):
     assert segscope.json("chips", alias)["chips"][0]["id"] == chip

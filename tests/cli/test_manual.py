@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 from support import BUILD, ROOT
-from support.waves import CHIPS
+from support.chips import ALL_CHIPS
 
 pytestmark = pytest.mark.unsanitized
 
@@ -123,7 +123,7 @@ def test_completion_offers_commands_files_and_values(complete):
     )
     assert first == {*COMMANDS, "bench.sr"}
     assert source == {"bench.sr"}
-    assert chips == {*CHIPS, "i2c", "spi"}
+    assert chips - {"shift"} == {*ALL_CHIPS, "i2c", "spi"}
     assert rules == {f"timing.clk-{name}" for name in ("high", "low", "period", "to-stb")}
     assert severities == {"error", "warning", "note"}
     assert time == set()

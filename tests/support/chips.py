@@ -10,14 +10,18 @@ class Chip:
     lsb_first: bool = False
     ninth: Literal["none", "low", "high"] = "none"
     ram_cells: int = 0
-    layout: Literal["bytes", "even", "nibbles", "max7219"] = "bytes"
+    layout: Literal["bytes", "even", "triples", "nibbles", "thirds", "max7219", "ascii"] = "bytes"
     limits: Mapping[str, int] = field(default_factory=dict)  # minima in ns, named as in Timing
     clock_idles_low: bool = False
     has_dout: bool = False
+    select_high: bool = False
+    ccb: bool = False  # the first byte is sent before the select line rises
 
     @property
     def digits(self) -> int:
-        return self.ram_cells // (2 if self.layout in ("even", "nibbles") else 1)
+        if self.layout == "ascii":
+            return 25
+        return self.ram_cells // dict(even=2, nibbles=2, triples=3, thirds=3).get(self.layout, 1)
 
 
 def _tm1650_limits(mean_period: int) -> dict[str, int]:
@@ -78,6 +82,35 @@ CHIPS = {
     "ht1621": Chip(True, ram_cells=32, layout="nibbles", limits=dict(clk_high=1670, clk_low=1670)),
     "max7219": Chip(True, ram_cells=8, layout="max7219", limits=_MAX7219, clock_idles_low=True),
 }
+
+
+def _ccb(lines: int, commons: int, limits: Mapping[str, int], has_dout: bool = True) -> Chip:
+    layout: Literal["nibbles", "thirds"] = "nibbles" if commons == 4 else "thirds"
+    return Chip(True, True, "none", lines, layout, limits, True, has_dout, True, True)
+
+
+def _vfd(cells: int, limits: Mapping[str, int]) -> Chip:
+    return Chip(True, True, ram_cells=cells, layout="triples", limits=limits, has_dout=True)
+
+
+_PT6315 = dict(_STROBE, clk_high=400, clk_low=400, setup=100, hold=100, read_wait=1000)
+_LC75854 = dict.fromkeys(("clk_high", "clk_low", "setup", "hold", "stb_to_clk", "clk_to_stb"), 160)
+
+# The tests that go through every fault and command use CHIPS; these have tests of their own.
+NEWER_CHIPS = {
+    "pt6315": _vfd(36, _PT6315),
+    "pt6311": _vfd(48, {}),
+    "tm1629": _grid_driver(16, {}, has_dout=True),
+    **{f"tm1629{letter}": _grid_driver(16, {}) for letter in "abcd"},
+    "tm1620b": _grid_driver(14, {}),
+    "ht1622": Chip(True, ram_cells=64, layout="nibbles"),
+    "lc75853": _ccb(42, 3, {}),
+    "lc75854": _ccb(41, 4, _LC75854),
+    "lc75883": _ccb(57, 3, {}),
+    "lc75823": _ccb(52, 3, {}, has_dout=False),
+    "upd16432b": Chip(True, ram_cells=145, layout="ascii", select_high=True),
+}
+ALL_CHIPS = CHIPS | NEWER_CHIPS
 FRAMINGS = {"i2c": Chip(ninth="low"), "spi": Chip(strobed=True, clock_idles_low=True)}
 CORE_CHIPS = ("bdp650a", "bl1616", "sdi1640", "bct72328", "bl55088")
 
@@ -105,15 +138,21 @@ def patterns(text: str) -> list[int]:
 
 def ram_for(chip_id: str, text: str) -> list[int]:
     """The whole RAM that reads as `text` without a board, with spare digits blank."""
-    chip = CHIPS[chip_id]
+    chip = ALL_CHIPS[chip_id]
+    if chip.layout == "ascii":
+        return list(text.ljust(chip.digits).encode())
     digits = patterns(text)
     if len(digits) > chip.digits:
         raise ValueError(f"{chip_id} has only {chip.digits} digits")
     digits += [0] * (chip.digits - len(digits))
     if chip.layout == "even":
         return [cell for digit in digits for cell in (digit, 0)]
-    if chip.layout == "nibbles":
-        return [cell for digit in digits for cell in (digit & 15, digit >> 4)]
+    if chip.layout == "triples":
+        return [cell for digit in digits for cell in (digit, 0, 0)]
+    if chip.layout in ("nibbles", "thirds"):
+        width = 4 if chip.layout == "nibbles" else 3
+        cells = [digit >> bit & 2**width - 1 for digit in digits for bit in range(0, 8, width)]
+        return cells + [0] * (chip.ram_cells - len(cells))
     if chip.layout == "max7219":
         return [digit & DOT | reverse_bits(digit & ~DOT, 7) for digit in reversed(digits)]
     return digits

@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Iterable, Self, Sequence
 
 from . import sequences
-from .chips import CHIPS, CORE_CHIPS, FONT, FRAMINGS, patterns, ram_for
+from .chips import ALL_CHIPS, CHIPS, CORE_CHIPS, FONT, FRAMINGS, patterns, ram_for
 from .signals import Signals
 
 __all__ = [
@@ -90,7 +90,7 @@ class Wave(Signals):
     def __init__(self, chip: str, ack: bool | None = None, dout: bool = True, **timing: Any):
         super().__init__()
         self.chip_id = chip
-        self.chip = CHIPS.get(chip) or FRAMINGS[chip]
+        self.chip = ALL_CHIPS.get(chip) or FRAMINGS[chip]
         self.ack = self.chip.ninth == "low" if ack is None else ack
         self.timing = Timing(**timing)
         self.sent: list[Sent] = []
@@ -98,7 +98,7 @@ class Wave(Signals):
         self._last_edge = 0.0  # the latest clock rise or strobe fall
         self.add_channel("clk", int(not self.chip.clock_idles_low)).add_channel("dio", 1)
         if self.chip.strobed:
-            self.add_channel("stb", 1)
+            self.add_channel("stb", int(not self.chip.select_high))
         if self.chip.has_dout and dout:
             self.add_channel("dout", 1)
 
@@ -124,7 +124,11 @@ class Wave(Signals):
         slots = self._slots(written, bits, answer, self.ack if ack is None else ack)
         timings = [own if at_clock in (None, n) else self.timing for n in range(len(slots))]
         whole = own if at_clock is None else self.timing
-        if self.chip.strobed:
+        if self.chip.ccb:
+            rises = self._address_and_data(slots, timings, whole)
+            start = rises[0]
+            self._release(whole, stop)
+        elif self.chip.strobed:
             start = self._select(whole)
             rises = self._clock(slots, timings)
             self._release(whole, stop)
@@ -157,6 +161,8 @@ class Wave(Signals):
         return self.write_ram(ram_for(self.chip_id, text), **options)
 
     def display_on(self, **options: Any) -> Self:
+        if self.chip.ccb:
+            return self  # each first block says so
         return self.frames([sequences.display_on_frame(self.chip_id)], **options)
 
     def show(self, text: str, **options: Any) -> Self:
@@ -249,8 +255,19 @@ class Wave(Signals):
         if not self._open:
             self.idle(high)
         start = self._last_edge = self.now
-        self.set("stb", 0).idle(lead)
+        self.set("stb", int(self.chip.select_high)).idle(lead)
         return start
+
+    def _address_and_data(
+        self, slots: list[_Slot], timings: list[Timing], timing: Timing
+    ) -> list[float]:
+        self._last_edge = self.now
+        self.idle(timing.stb_high)
+        rises = self._clock(slots[:8], timings[:8])
+        self.set("clk", 0)
+        self.now = self._last_edge = rises[-1] + timing.clk_to_stb
+        self.set("stb", 1).idle(timing.stb_to_clk)
+        return rises + self._clock(slots[8:], timings[8:])
 
     def _release(self, timing: Timing, stop: bool) -> None:
         if self.chip.clock_idles_low:
@@ -258,6 +275,6 @@ class Wave(Signals):
         if not stop:
             return
         self.now = self._last_edge + timing.clk_to_stb
-        self.set("stb", 1)
+        self.set("stb", int(not self.chip.select_high))
         if "dout" in self.initial:
             self.set("dout", 1)
