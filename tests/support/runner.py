@@ -21,6 +21,7 @@ def environment(changes: Mapping[str, str | None] | None = None) -> dict[str, st
     """The same surroundings on every machine. A value of None removes a variable."""
     fixed = {
         "LC_ALL": "C.UTF-8",
+        "XDG_CONFIG_HOME": "/nonexistent",
         "NO_COLOR": None,
         "COLUMNS": None,
         "LINES": None,

@@ -16,6 +16,7 @@ unit_tests = [
   'test_pd_shelf',
   'test_pd_track',
   'test_scan',
+  'test_settings',
   'test_solver',
   'test_spi_target',
   'test_spool',
