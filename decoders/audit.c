@@ -209,7 +209,8 @@ seg_audit_frame(SegDecoder *decoder, const SegRun *run)
             flag_frame(decoder, SEG_RULE_RUNT, frame, frame->spare_bits);
         return;
     }
-    decoder->totals.frames++;
+    if (decoder->totals.frames++ == 0 && decoder->startup.frames == 0)
+        decoder->startup.first_traffic = frame->start;
     decoder->totals.last_frame = frame->start;
     if (decoder->state.unpowered) {
         flag_frame(decoder, SEG_RULE_UNPOWERED, frame, 0);

@@ -407,6 +407,7 @@ begin_judging(SegDecoder *decoder)
     audit->unanswered = audit->strays = (SegTally){0};
     audit->neighbourly = audit->odd_frames = 0;
     audit->unwritten = 0;
+    decoder->lapse.count = decoder->lapse.counted;
     if (decoder->sink.afresh != NULL)
         decoder->sink.afresh(decoder->sink.user);
 }

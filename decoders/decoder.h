@@ -73,7 +73,7 @@ typedef struct {
     uint64_t lapses; /* how often the chip stopped answering for a refresh or more */
     SegStartupSign startup;
     double unwritten_ns; /* how long cells were on show before the driver wrote them */
-    bool hung;           /* the bus stops for good inside a frame; known at the finish */
+    bool hung;           /* the bus stops for good with a line held; known at the finish */
     bool lopsided;       /* in most frames the clock is slow enough, yet high only briefly */
     uint64_t edges[SEG_ROLE_COUNT];
     bool level[SEG_ROLE_COUNT]; /* the latest */

@@ -52,13 +52,15 @@ typedef struct {
     uint64_t closed; /* frames of whole bytes that ended as they should */
     uint64_t unclosed;
     SegTicks longest_frame;
+    SegTicks last_end;
 } SegWires;
 
 /* The opening is the first burst of frames, up to its second picture. */
 typedef struct {
     bool risen; /* a line has been high, first at `rise` */
     SegTicks rise;
-    bool hidden; /* a hole may hold any command */
+    SegTicks first_traffic; /* of any kind */
+    bool hidden;            /* a hole may hold any command */
     bool reset;
     uint64_t frames;
     SegTicks first_frame;

@@ -100,14 +100,16 @@ comes_from_nothing(const SegDecoder *decoder)
 {
     const SegStartup *startup = &decoder->startup;
     const double low_ns = ns_between(decoder, decoder->first_time, startup->rise);
-    const bool idles_low = (decoder->framer.levels & bus_lines(decoder)) == 0;
+    const SegFramer *framer = &decoder->framer;
+    const bool idles_low = framer->bus.strobe_high || framer->bus.kind->latches ||
+                           (framer->levels & (framer->stb != 0 ? framer->stb : framer->clk)) == 0;
 
     if (decoder->config.mends.skips)
         return true;
     if (!startup->risen || low_ns < MAX(DEAD_NS, startup->byte_ns))
         return false;
     /* Some drivers leave every line low between frames. */
-    return !idles_low || ns_between(decoder, startup->rise, startup->first_frame) >= LEAD_IN_NS;
+    return !idles_low || ns_between(decoder, startup->rise, startup->first_traffic) >= LEAD_IN_NS;
 }
 
 /* The opening frames do what the refresh does not, or the lead-in is far longer than its pauses. */

@@ -34,6 +34,7 @@ seg_wires_weigh_frame(SegDecoder *decoder, const SegFrame *frame)
     wires->frames++;
     wires->closed += frame->ending == SEG_END_STOP && frame->count > 0;
     wires->unclosed += frame->ending == SEG_END_RESTART && frame->count > 0;
+    wires->last_end = frame->end;
     wires->longest_frame = MAX(wires->longest_frame, seg_span(frame->start, frame->end));
     if (shortest == 0 || (double)frame->clock_high > HIGH_SHARE_MAX * period ||
         !is_slow_enough(&decoder->config, period))
@@ -72,15 +73,46 @@ chip_is_lost(const SegDecoder *decoder)
            (wires->longest_byte * 10 > wires->shortest_byte * 11 || wires->fragments > 0);
 }
 
-/* The line that the frame cannot go on or end without. */
-static SegRole
-held_line(const SegDecoder *decoder, const SegTotals *totals)
+/* Where the bus has stopped. */
+typedef struct {
+    SegTicks time;
+    SegRole line;
+    const char *place;
+} Halt;
+
+static bool
+halts_in_frame(const SegDecoder *decoder, const SegTotals *totals, Halt *halt)
 {
+    const bool data_holds = totals->level[SEG_ROLE_CLK] && !totals->level[SEG_ROLE_DIO];
+
+    if (!decoder->framer.open)
+        return false;
+
+    const SegFrame frame = seg_framer_peek(&decoder->framer);
+    *halt = (Halt){frame.end, data_holds ? SEG_ROLE_DIO : SEG_ROLE_CLK, "inside a frame"};
     if (decoder->config.chip->bus.kind->selects)
-        return SEG_ROLE_STB;
-    if (!totals->level[SEG_ROLE_CLK])
-        return SEG_ROLE_CLK;
-    return totals->level[SEG_ROLE_DIO] ? SEG_ROLE_CLK : SEG_ROLE_DIO;
+        halt->line = SEG_ROLE_STB;
+    return seg_frame_bit_count(&frame) >= 2 && !frame.unselected;
+}
+
+/*
+ * A driver that rests a line low does so straight after its frame, and a board that is switched
+ * off takes both lines down.
+ */
+static bool
+halts_between_frames(const SegDecoder *decoder, const SegTotals *totals, Halt *halt)
+{
+    const SegFramer *framer = &decoder->framer;
+    const double tick_ns = seg_tick_ns(&decoder->config.timebase);
+    const bool clock_low = !totals->level[SEG_ROLE_CLK];
+
+    *halt = (Halt){clock_low ? framer->fall : framer->data_change,
+                   clock_low ? SEG_ROLE_CLK : SEG_ROLE_DIO, "between two frames"};
+    return framer->bus.kind->has_conditions && clock_low == totals->level[SEG_ROLE_DIO] &&
+           halt->time > decoder->wires.last_end && !seg_decoder_is_dark(decoder) &&
+           seg_span(decoder->wires.last_end, halt->time) > decoder->wires.longest_frame &&
+           (double)seg_span(halt->time, totals->end) * tick_ns >
+               2 * decoder->startup.longest_gap_ns;
 }
 
 /* A driver that never sends STOP leaves its last frame open too, and that is no hang. */
@@ -92,30 +124,28 @@ seg_wires_check_hang(SegDecoder *decoder)
     const SegTimebase *timebase = &decoder->config.timebase;
     const SegBusKind *bus = decoder->config.chip->bus.kind;
     SegTotals totals;
-
-    if (!decoder->framer.open || timebase->kind == SEG_TIMES_UNKNOWN ||
-        !(bus->has_conditions || bus->selects) || wires->closed <= wires->unclosed ||
-        decoder->startup.frames == 0 || decoder->state.unpowered)
-        return;
-
-    const SegFrame frame = seg_framer_peek(&decoder->framer);
-    const SegTicks silence = seg_span(frame.end, MAX(frame.end, decoder->last_time));
-    const double silence_ns = (double)silence * seg_tick_ns(timebase);
-    if (seg_frame_bit_count(&frame) < 2 || frame.unselected || silence_ns < HANG_NS ||
-        silence < HANG_FRAMES * wires->longest_frame)
-        return;
+    Halt halt;
 
     seg_decoder_totals(decoder, &totals);
-    const SegRole role = held_line(decoder, &totals);
-    const bool data_too =
-        role == SEG_ROLE_CLK && !totals.level[SEG_ROLE_CLK] && !totals.level[SEG_ROLE_DIO];
+    if (timebase->kind == SEG_TIMES_UNKNOWN || !(bus->has_conditions || bus->selects) ||
+        wires->closed <= wires->unclosed || decoder->startup.frames == 0 ||
+        decoder->state.unpowered ||
+        !(halts_in_frame(decoder, &totals, &halt) || halts_between_frames(decoder, &totals, &halt)))
+        return;
+
+    const SegTicks silence = seg_span(halt.time, MAX(halt.time, totals.end));
+    const double silence_ns = (double)silence * seg_tick_ns(timebase);
+    if (silence_ns < HANG_NS || silence < HANG_FRAMES * wires->longest_frame)
+        return;
+
+    const bool high = totals.level[halt.line];
+    const bool data_too = halt.line == SEG_ROLE_CLK && !totals.level[SEG_ROLE_DIO];
     g_autofree char *text = g_strdup_printf(
-        "the bus hangs inside a frame at %s: the %s stays %s%s for the last %s",
-        seg_label_moment(timebase, frame.end).text, names[role],
-        totals.level[role] ? "high" : "low", data_too ? ", with the data line low too," : "",
-        seg_label_duration(silence_ns).text);
-    const SegEvent event = {SEG_RULE_STUCK_LINE, SEG_SEVERITY_WARNING, frame.end,
-                            decoder->last_time, (int32_t)(role * 2 + totals.level[role])};
+        "the bus hangs %s at %s, and the %s stays %s%s for the last %s", halt.place,
+        seg_label_moment(timebase, halt.time).text, names[halt.line], high ? "high" : "low",
+        data_too ? ", with the data line low too," : "", seg_label_duration(silence_ns).text);
+    const SegEvent event = {SEG_RULE_STUCK_LINE, SEG_SEVERITY_WARNING, halt.time, totals.end,
+                            (int32_t)(halt.line * 2 + high)};
     decoder->totals.hung = true;
     seg_decoder_raise(decoder, &event, text);
 }

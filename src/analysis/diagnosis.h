@@ -20,19 +20,6 @@ typedef struct {
     char *capture_next; /* what this capture cannot tell and how to take a better one, or NULL */
 } SegDiagnosis;
 
-/* Gathers, in bounded memory, what the findings alone do not tell. */
-typedef struct SegEvidence SegEvidence;
-
-SegEvidence *seg_evidence_new(const SegDecoderConfig *config);
-void seg_evidence_free(SegEvidence *evidence);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegEvidence, seg_evidence_free)
-
-/* Pass on every frame and event of the decoder. Both fit SegSink, with the evidence as `user`. */
-void seg_evidence_frame(void *user, const SegFrameReport *report);
-void seg_evidence_event(void *user, const SegEvent *event);
-
-SegDiagnosis *seg_diagnose(const SegEvidence *evidence, const SegDecoder *decoder,
-                           const SegBoard *board);
 void seg_diagnosis_free(SegDiagnosis *diagnosis);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegDiagnosis, seg_diagnosis_free)
 

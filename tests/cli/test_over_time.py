@@ -99,6 +99,17 @@ def test_the_bus_hangs_in_a_frame(causes, chip, line, words):
     assert rule == "signal.stuck-line" and words in message and "stays on show" in message
 
 
+@pytest.mark.parametrize("line, words", [("clk", "clock"), ("dio", "data line")])
+def test_a_line_is_pulled_low_between_frames(causes, line, words):
+    def counter():
+        return Run("bl55088").power_up().start().refresh("12345", 100)
+
+    message = causes(counter().set(line, 0).wait(2000))["signal.stuck-line"]
+    assert f"the {words} stays low" in message and '"5"' in message
+    assert causes(counter().draw("6").idle(5000).set(line, 0).wait(2000)) == {}
+    assert causes(counter().set("clk", 0).set("dio", 0).wait(2000)) == {}
+
+
 def test_a_driver_that_never_sends_stop_does_not_hang(causes):
     wave = Wave("pcf8576").show("1234", stop=False).idle(2000 * MS)
     assert causes(wave) == {}
@@ -118,13 +129,13 @@ def test_clear_then_draw_flickers(causes, chip):
     assert milliseconds(message, "in every") == pytest.approx(150, rel=0.05)
 
 
-@pytest.mark.parametrize("chip", ["bdp650a", "tm1637", "bl55088", "max7219"])
+@pytest.mark.parametrize("chip", ["bdp650a", "tm1637", "bl55088", "max7219", "ht1621"])
 @pytest.mark.parametrize("first, second", [("12.34", "1234"), ("1234", "12.34")])
 def test_a_colon_that_is_set_and_wiped_flickers(causes, chip, first, second):
     run = running(chip, 1)
-    for _ in range(7):
+    for _ in range(9):
         run.refresh([first], 8).refresh([second], 100)
-    assert "dot or colon" in causes(run)["data.flicker"]
+    assert ("a segment" if chip == "ht1621" else "dot or colon") in causes(run)["data.flicker"]
 
 
 def test_a_loop_with_no_pause_dims_the_display(causes):

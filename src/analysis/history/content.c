@@ -156,13 +156,24 @@ try_reader(const Survey *survey, const SegChip *chip, Reader reader)
     return trial;
 }
 
+static uint32_t
+count_plain_numerals(const Survey *survey)
+{
+    uint32_t numerals = 0;
+
+    for (uint32_t pattern = 1; pattern < DOT; pattern++)
+        numerals += survey->seen[pattern] && g_unichar_isdigit(character_of((uint8_t)pattern));
+    return numerals;
+}
+
 static bool
 is_inverted(const Survey *survey, const SegChip *chip, Reader reader)
 {
     const Trial trial = try_reader(survey, chip, reader);
     const bool telling_dots = reader == read_inverted && trial.dotted * 3 <= survey->count;
 
-    if (trial.read * 10 < survey->count * 9 || trial.dotted * 2 > survey->count)
+    if (trial.read * 10 < survey->count * 9 || trial.dotted * 2 > survey->count ||
+        count_plain_numerals(survey) > 1)
         return false;
     if (telling_dots && trial.read >= 3 && count_legible(survey) * 3 <= survey->count)
         return true;

@@ -24,13 +24,16 @@ seg_flicker_init(SegFlicker *flicker, const SegDecoderConfig *config)
     memset(flicker, 0, sizeof *flicker);
     flicker->chip = config->chip;
     flicker->tick_ns = seg_tick_ns(&config->timebase);
+    flicker->display.cell = -1;
+    for (int32_t cell = 0; cell < SEG_RAM_MAX; cell++)
+        flicker->cells[cell].cell = flicker->dots[cell].cell = cell;
 }
 
 static bool
 is_seen(const SegFlicker *flicker, const SegLane *lane, double blip_ns)
 {
     const bool dark = lane->direction < 0;
-    const bool resets = lane == &flicker->display && flicker->chip->lcd;
+    const bool resets = lane->cell < 0 && flicker->chip->lcd;
     const double least_ns = resets ? SEEN_RESET_NS : flicker->chip->lcd ? SEEN_LCD_NS : SEEN_NS;
 
     if (blip_ns < least_ns &&
@@ -45,18 +48,19 @@ weigh(const SegFlicker *flicker, const SegLane *lane, double blip_ns, uint8_t lo
 {
     const double period_ns = blip_ns + lane->former_ns;
     const bool regular =
-        period_ns < 2 * lane->last_period_ns && lane->last_period_ns < 2 * period_ns;
-    const bool lopsided = 4 * blip_ns < lane->former_ns;
+        period_ns < 1.5 * lane->last_period_ns && lane->last_period_ns < 1.5 * period_ns;
+    const bool lopsided = 3.5 * blip_ns < lane->former_ns;
     const bool alone = flicker->redraws == lane->redraws;
-    const bool mark = (low ^ high) == DOT_BIT || low == 0;
 
-    if (alone && (low & ~DOT_BIT) == 0 && __builtin_popcount(high & ~DOT_BIT) >= 2)
+    if (low != 0)
+        return regular && lopsided ? 2 : 0;
+    if (alone && __builtin_popcount(high) >= 2)
         return 4;
-    if (mark && alone && lopsided && (regular || (low ^ high) == DOT_BIT))
+    if (alone && lopsided && (regular || high == DOT_BIT))
         return 3;
-    if (mark && regular && lopsided)
+    if (regular && (lopsided || (alone && high == DOT_BIT)))
         return 2;
-    return regular && (lopsided || (mark && alone));
+    return regular && alone;
 }
 
 /* The cell is about to leave its value for `next`, which undoes its last change. */
@@ -68,7 +72,7 @@ note_return(SegFlicker *flicker, SegLane *lane, uint8_t next, double blip_ns)
     const uint8_t high = dark ? next : lane->value;
 
     if (blip_ns > 1.25 * lane->former_ns || lane->writes < 2 || !is_seen(flicker, lane, blip_ns) ||
-        (next != lane->former && (low & ~DOT_BIT) != 0))
+        (next != lane->former && low != 0))
         return;
 
     const uint32_t weight = weigh(flicker, lane, blip_ns, low, high);
@@ -84,7 +88,7 @@ note_return(SegFlicker *flicker, SegLane *lane, uint8_t next, double blip_ns)
     run->period_ns += run->count++ > 0 ? lane->last_period_ns : 0;
     if (run->weight == PROOF && run->count > flicker->worst.count) {
         flicker->worst = *run;
-        flicker->worst_cell = lane == &flicker->display ? -1 : (int32_t)(lane - flicker->cells);
+        flicker->worst_cell = lane->cell;
     }
 }
 
@@ -110,28 +114,33 @@ change(SegFlicker *flicker, SegLane *lane, uint8_t next, SegTicks time, bool cou
     lane->redraws = flicker->redraws;
 }
 
-static bool
-redraws(uint8_t from, uint8_t to)
+static void
+follow_lanes(SegFlicker *flicker, SegLane *lanes, uint8_t mask, const SegRam *patterns,
+             const SegUpdate *update)
 {
-    return (from & ~DOT_BIT) != 0 && (to & ~DOT_BIT) != 0 && ((from ^ to) & ~DOT_BIT) != 0;
+    for (uint32_t cell = 0; cell < patterns->size; cell++) {
+        const uint8_t value = patterns->cell[cell] & mask;
+        lanes[cell].writes += seg_cells_have(&update->written, cell);
+        if (lanes[cell].value != value)
+            change(flicker, &lanes[cell], value, update->end, flicker->display.value != 0);
+    }
 }
 
 static void
-follow_cells(SegFlicker *flicker, const SegState *state, const SegUpdate *update, bool lit)
+follow_cells(SegFlicker *flicker, const SegState *state, const SegUpdate *update)
 {
     SegRam scratch;
     const SegRam *patterns = seg_patterns_of(flicker->chip, state, &scratch);
     bool redrawn = false;
 
-    for (uint32_t cell = 0; cell < patterns->size; cell++)
-        redrawn |= redraws(flicker->cells[cell].value, patterns->cell[cell]);
-    flicker->redraws += redrawn;
-    for (uint32_t cell = 0; cell < patterns->size; cell++) {
-        SegLane *lane = &flicker->cells[cell];
-        lane->writes += seg_cells_have(&update->written, cell);
-        if (lane->value != patterns->cell[cell])
-            change(flicker, lane, patterns->cell[cell], update->end, lit);
+    for (uint32_t cell = 0; cell < patterns->size && update->changes && !redrawn; cell++) {
+        const uint8_t was = flicker->cells[cell].value;
+        const uint8_t is = patterns->cell[cell] & ~DOT_BIT;
+        redrawn = was != 0 && is != 0 && was != is;
     }
+    flicker->redraws += redrawn;
+    follow_lanes(flicker, flicker->cells, (uint8_t)~DOT_BIT, patterns, update);
+    follow_lanes(flicker, flicker->dots, DOT_BIT, patterns, update);
 }
 
 /* Switching off and on is how some drivers dim or blink. Around a write, it only flickers. */
@@ -152,7 +161,7 @@ seg_flicker_frame(SegFlicker *flicker, const SegFrameReport *report, const SegUp
     }
     if (report->effect.did & SEG_DID_WRITE) {
         flicker->written_in_dark |= display->value == 0;
-        follow_cells(flicker, report->after, update, display->value != 0);
+        follow_cells(flicker, report->after, update);
     }
 }
 

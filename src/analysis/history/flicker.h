@@ -16,6 +16,7 @@ typedef struct {
 } SegBlips;
 
 typedef struct {
+    int32_t cell; /* -1 for the display's switch */
     uint8_t value;
     uint8_t former;
     int8_t direction; /* of the last change: 1 only lit segments, -1 only wiped some, else 0 */
@@ -32,11 +33,12 @@ typedef struct {
     const SegChip *chip;
     double tick_ns;
     uint64_t redraws; /* how often any digit has become another */
-    SegLane cells[SEG_RAM_MAX];
+    SegLane cells[SEG_RAM_MAX]; /* without the dot */
+    SegLane dots[SEG_RAM_MAX];
     SegLane display; /* its switch, as a cell that is all lit or all blank */
     bool written_in_dark;
     SegBlips worst;
-    int32_t worst_cell; /* -1 for the switch */
+    int32_t worst_cell;
 } SegFlicker;
 
 void seg_flicker_init(SegFlicker *flicker, const SegDecoderConfig *config);

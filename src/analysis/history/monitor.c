@@ -2,7 +2,7 @@
 
 #include "src/analysis/history/blink.h"
 #include "src/analysis/history/history.h"
-#include "src/analysis/why/evidence.h"
+#include "src/analysis/why/inquiry.h"
 
 #define ROUNDS_TO_RESUME 2
 
@@ -168,10 +168,8 @@ seg_monitor_new(const SegDecoderConfig *config, const SegMonitorOptions *options
         seg_history_new(monitor->config, monitor->options.board, monitor->options.info);
     if (monitor->options.all_channels && monitor->options.info != NULL)
         monitor->history->crosstalk = seg_crosstalk_new(monitor->config);
-    if (monitor->options.diagnoses) {
-        monitor->evidence = seg_evidence_new(config);
-        monitor->evidence->history = monitor->history;
-    }
+    if (monitor->options.diagnoses)
+        monitor->evidence = seg_evidence_new(monitor->history);
     seg_blinker_init(&monitor->blinker, config);
     return monitor;
 }
@@ -314,8 +312,7 @@ seg_monitor_diagnose(const SegMonitor *monitor)
 {
     g_autoptr(SegDecoder) copy = foresee(monitor);
 
-    return seg_diagnose(monitor->evidence, copy != NULL ? copy : monitor->decoder,
-                        monitor->options.board);
+    return seg_diagnose(monitor->evidence, copy != NULL ? copy : monitor->decoder);
 }
 
 SegDiagnosis *

@@ -47,9 +47,9 @@ settings_in(const SegEffect *effect)
 static uint32_t
 rare_settings(const SegCycle *cycle, uint64_t rounds)
 {
-    uint32_t rare = cycle->near & SEG_BIT(RESET);
+    uint32_t rare = cycle->blanked ? 0 : cycle->near & SEG_BIT(RESET);
 
-    for (uint32_t setting = 0; setting < SEG_SET_COUNT; setting++) {
+    for (uint32_t setting = 0; setting <= RESET; setting++) {
         const bool apart = cycle->sent[setting] <= 2 && !(cycle->with_picture & SEG_BIT(setting));
         if (apart || 2 * (uint64_t)cycle->sent[setting] <= rounds)
             rare |= cycle->near & SEG_BIT(setting);
@@ -211,7 +211,7 @@ seg_restarts_judge(const SegRestarts *restarts, SegDecoder *decoder)
 
     const bool sure = ended.with_set_up.count >= 2;
     const SegWipes *wipes = sure ? &ended.with_set_up : &ended.replays;
-    if (!sure && wipes->count < 3)
+    if (wipes->count < 2)
         return;
 
     const double period_ns = ns_between(&ended, wipes->first, wipes->last) / (wipes->count - 1);

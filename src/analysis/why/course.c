@@ -105,7 +105,19 @@ seg_inquire_course(SegInquiry *inquiry)
         tell(inquiry, uneven, SEG_SURE_LIKELY, "The digits are unevenly bright");
 }
 
-/* Garbled frames make garbled data, so this is asked only of a bus with no other cause. */
+/* Garbled frames make garbled data, and a dark display shows none. */
+static bool
+data_can_be_trusted(const SegInquiry *inquiry)
+{
+    for (uint32_t i = 0; i < inquiry->causes->len; i++) {
+        const SegRule rule = g_array_index(inquiry->causes, SegCause, i).rule;
+        if (rule != SEG_RULE_ON_BEFORE_RAM && rule != SEG_RULE_DURING_RESET &&
+            rule != SEG_RULE_FROZEN && rule != SEG_RULE_RESTARTS && rule != SEG_RULE_FLICKER)
+            return false;
+    }
+    return true;
+}
+
 void
 seg_inquire_data(SegInquiry *inquiry)
 {
@@ -118,7 +130,7 @@ seg_inquire_data(SegInquiry *inquiry)
         {SEG_RULE_BLANK, "The display has nothing to show"},
     };
 
-    for (size_t i = 0; i < G_N_ELEMENTS(faults) && inquiry->causes->len == 0; i++) {
+    for (size_t i = 0; i < G_N_ELEMENTS(faults) && data_can_be_trusted(inquiry); i++) {
         const SegFinding *finding = seg_inquiry_open(inquiry, faults[i].rule);
         if (finding != NULL)
             tell(inquiry, finding, SEG_SURE_LIKELY, faults[i].lead);

@@ -117,6 +117,7 @@ inquire(SegInquiry *inquiry)
         seg_inquire_protocol(inquiry);
         seg_inquire_state(inquiry);
     }
+    seg_inquire_data(inquiry);
     /* A healthy CH455 and a silent BDP650A look alike, and the second is the commoner. */
     if (inquiry->evidence->config.chip_detected && inquiry->chip->bus.ninth == SEG_NINTH_HIGH &&
         inquiry->chip->ram_cells == 4)
@@ -124,7 +125,6 @@ inquire(SegInquiry *inquiry)
                           "Nobody acknowledges anything. That is right for a CH455: if it is one, "
                           "say so with --chip ch455. A BDP650A or TM1650 would answer, so that one "
                           "has no supply, is not connected, or has clock and data swapped.");
-    seg_inquire_data(inquiry);
     seg_inquire_layout(inquiry);
 }
 
@@ -136,7 +136,7 @@ clear_cause(void *cause)
 }
 
 SegDiagnosis *
-seg_diagnose(const SegEvidence *evidence, const SegDecoder *decoder, const SegBoard *board)
+seg_diagnose(const SegEvidence *evidence, const SegDecoder *decoder)
 {
     const SegDecoderConfig *config = seg_decoder_config(decoder);
     g_autoptr(GArray) findings = seg_decoder_findings(decoder);
@@ -147,7 +147,7 @@ seg_diagnose(const SegEvidence *evidence, const SegDecoder *decoder, const SegBo
         .evidence = evidence,
         .chip = config->chip,
         .timebase = &config->timebase,
-        .board = board,
+        .board = evidence->history->board,
         .state = seg_decoder_state(decoder),
         .lit = seg_state_lit(config->chip, seg_decoder_state(decoder), NULL),
         .findings = findings,
@@ -172,8 +172,7 @@ seg_diagnose(const SegEvidence *evidence, const SegDecoder *decoder, const SegBo
                                    likely.units == inquiry.state->units
                                ? &likely
                                : inquiry.state;
-    if (evidence->history != NULL)
-        inquiry.pace = seg_pacer_pace(&evidence->history->pacer, inquiry.totals.end);
+    inquiry.pace = seg_pacer_pace(&evidence->history->pacer, inquiry.totals.end);
     inquire(&inquiry);
     if (inquiry.causes->len == 0)
         diagnosis->verdict = seg_inquiry_verdict(&inquiry);

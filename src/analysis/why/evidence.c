@@ -5,12 +5,13 @@
 #include "decoders/chips/family.h"
 
 SegEvidence *
-seg_evidence_new(const SegDecoderConfig *config)
+seg_evidence_new(const SegHistory *history)
 {
     SegEvidence *evidence = g_new0(SegEvidence, 1);
 
-    evidence->config = *config;
-    seg_state_init_power_on(config->chip, &evidence->fresh);
+    evidence->config = *history->config;
+    evidence->history = history;
+    seg_state_init_power_on(history->config->chip, &evidence->fresh);
     return evidence;
 }
 
@@ -56,10 +57,8 @@ keep(SegExhibit *exhibit, const SegFrame *frame)
 }
 
 void
-seg_evidence_event(void *user, const SegEvent *event)
+seg_evidence_event(SegEvidence *evidence, const SegEvent *event)
 {
-    SegEvidence *evidence = user;
-
     switch (event->rule) {
     case SEG_RULE_GLITCH:
     case SEG_RULE_PARTIAL_BYTE:
@@ -187,9 +186,8 @@ follow_settings(SegEvidence *evidence, const SegFrameReport *report)
 }
 
 void
-seg_evidence_frame(void *user, const SegFrameReport *report)
+seg_evidence_frame(SegEvidence *evidence, const SegFrameReport *report)
 {
-    SegEvidence *evidence = user;
     const SegChip *chip = evidence->config.chip;
     const SegFrame *frame = report->frame;
     const bool flawed = evidence->odd || evidence->too_fast || evidence->unanswered;

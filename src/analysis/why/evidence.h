@@ -1,7 +1,6 @@
-/* What the diagnosis needs beyond the findings. */
+/* What the diagnosis needs beyond the findings, in bounded memory. */
 #pragma once
 
-#include "src/analysis/diagnosis.h"
 #include "src/analysis/history/history.h"
 
 #define SEG_EXHIBIT_BYTES 48
@@ -16,10 +15,10 @@ typedef struct {
 
 SegFrame seg_exhibit_frame(const SegExhibit *exhibit);
 
-struct SegEvidence {
+typedef struct {
     SegDecoderConfig config;
-    const SegHistory *history; /* or NULL */
-    SegState fresh;            /* the settings, had the capture begun at power-on */
+    const SegHistory *history;
+    SegState fresh; /* the settings, had the capture begun at power-on */
     uint32_t settings_sent;
 
     bool begins_cut; /* the first frame lacks its beginning */
@@ -60,7 +59,15 @@ struct SegEvidence {
 
     uint64_t keys; /* of the first read that found any down */
     SegTicks keys_time;
-};
+} SegEvidence;
+
+/* The history must outlast the evidence. */
+SegEvidence *seg_evidence_new(const SegHistory *history);
+void seg_evidence_free(SegEvidence *evidence);
+
+/* Pass on every frame and event of the decoder. */
+void seg_evidence_frame(SegEvidence *evidence, const SegFrameReport *report);
+void seg_evidence_event(SegEvidence *evidence, const SegEvent *event);
 
 /* Forgets the frames so far, but for the settings that they made. */
 void seg_evidence_restart(SegEvidence *evidence);

@@ -1,6 +1,7 @@
 /* One diagnosis in the making. Each file in this folder looks for one kind of cause. */
 #pragma once
 
+#include "src/analysis/diagnosis.h"
 #include "src/analysis/why/evidence.h"
 
 typedef struct {
@@ -19,6 +20,9 @@ typedef struct {
     GArray *causes;
     GString *hints; /* for the verdict: what is no fault, but is worth a look */
 } SegInquiry;
+
+/* For a finished decoder. */
+SegDiagnosis *seg_diagnose(const SegEvidence *evidence, const SegDecoder *decoder);
 
 /* The finding for a rule, unless there is none or it is explained. */
 const SegFinding *seg_inquiry_open(const SegInquiry *inquiry, SegRule rule);

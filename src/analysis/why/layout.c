@@ -83,7 +83,7 @@ seg_inquire_layout(SegInquiry *inquiry)
 {
     if (!inquiry->evidence->odd_mode)
         seg_inquire_mode(inquiry);
-    if (inquiry->causes->len > 0 || inquiry->evidence->history == NULL)
+    if (inquiry->causes->len > 0)
         return;
 
     g_autofree SegSamples *samples =

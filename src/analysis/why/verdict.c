@@ -91,7 +91,7 @@ say_what_was_examined(const SegInquiry *inquiry, GString *verdict)
 {
     const SegCadence *pace = &inquiry->pace;
     const SegHistory *history = inquiry->evidence->history;
-    const bool analog = history != NULL && history->info != NULL &&
+    const bool analog = history->info != NULL &&
                         history->info->channels[history->config->pins.channel[SEG_ROLE_CLK]].analog;
     const double length_ns = ((double)inquiry->totals.end - (double)inquiry->totals.start) *
                              seg_tick_ns(inquiry->timebase);
@@ -165,8 +165,7 @@ char *
 seg_inquiry_next_capture(const SegInquiry *inquiry)
 {
     GString *next = g_string_new(NULL);
-    const SegHistory *history = inquiry->evidence->history;
-    const SegSourceInfo *info = history != NULL ? history->info : NULL;
+    const SegSourceInfo *info = inquiry->evidence->history->info;
     double rate = 0;
 
     for (uint32_t i = 0; i < inquiry->limits->len; i++)
