@@ -2,6 +2,7 @@ core_sources += files(
   'ccb.c',
   'encoder.c',
   'framer.c',
+  'shift.c',
   'steps.c',
   'strobed.c',
   'timing.c',

@@ -13,6 +13,8 @@ core_sources += files(
   'registry.c',
   'run.c',
   'settings.c',
+  'shift.c',
+  'shift_format.c',
   'table.c',
   'upd16432b.c',
   'words.c',

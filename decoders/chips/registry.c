@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "decoders/chips/family.h"
+#include "decoders/chips/shift.h"
 #include "decoders/embedded.h"
 
 #define LISTED_MAX 512
@@ -132,6 +133,7 @@ read_builtin(void *unused)
         g_assert_no_error(error);
         keep(file, false);
     }
+    list(&seg_any_shift_chip, false);
     registry.builtin_count = registry.files->len;
     return NULL;
 }

@@ -60,12 +60,16 @@ void seg_board_free(SegBoard *board);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegBoard, seg_board_free)
 
 const char *seg_board_name(const SegBoard *board); /* NULL for the plain layout */
-/* The plain layout on LCD glass, which is wired freely: its reading is an assumption. */
+/* The plain layout on LCD glass or a shift register, which are wired freely: it is an assumption.
+ */
 bool seg_board_is_assumed(const SegBoard *board);
 /* The names of the built-in boards that suit `chip`, or of all for NULL. */
 GStrv seg_board_list(const SegChip *chip);
 
+/* For a board with a [shift] section, a chip that has that format. */
 const SegChip *seg_board_chip(const SegBoard *board);
+/* That chip, from the board's name alone. NULL for any other board, and for a faulty one. */
+const SegChip *seg_board_own_chip(const char *name_or_path);
 
 /* The wiring that holds in this state: the plain layout pairs an LCD's half-used cells. */
 const SegBoard *seg_board_for_state(const SegBoard *board, const SegState *state);

@@ -10,6 +10,7 @@ core_sources += files(
   'parse_wires.c',
   'render.c',
   'save.c',
+  'shift_section.c',
   'text.c',
   'wiring.c',
   'words.c',

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "decoders/chips/shift.h"
 #include "src/board/builtin.h"
 #include "src/board/file.h"
 #include "src/board/private.h"
@@ -101,6 +102,17 @@ seg_board_open(const char *name_or_path, const SegChip *chip, GError **error)
                     "%s. This board is made for the %s: give --chip %s, or choose another board",
                     mistake->message, at_home->chip->name, at_home->chip->id);
     return NULL;
+}
+
+const SegChip *
+seg_board_own_chip(const char *name_or_path)
+{
+    const bool plain = name_or_path == NULL || strcmp(name_or_path, SEG_BOARD_PLAIN) == 0;
+    g_autoptr(SegBoard) board = plain ? NULL : seg_board_open(name_or_path, NULL, NULL);
+
+    return board != NULL && seg_chip_is_shift(board->chip) && board->chip != &seg_any_shift_chip
+               ? board->chip
+               : NULL;
 }
 
 GStrv

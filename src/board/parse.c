@@ -1,6 +1,7 @@
 /* Reads a board file, section by section. docs/boards.md describes the format. */
 #include <string.h>
 
+#include "decoders/chips/shift.h"
 #include "src/board/file.h"
 #include "src/board/parser.h"
 
@@ -29,6 +30,22 @@ check_version(SegParser *parser)
 }
 
 static bool
+take_shift_format(SegParser *parser)
+{
+    const SegEntry group = {"shift", NULL};
+    SegBoard *board = parser->board;
+
+    if (seg_key_file_line(parser->file, group) == 0)
+        return true;
+    if (board->chip != NULL && !seg_chip_is_shift(board->chip))
+        return seg_parser_fail(parser, group,
+                               "expected no [shift] for the %s, which is a driver chip",
+                               board->chip->name);
+    board->chip = seg_parser_shift(parser);
+    return board->chip != NULL;
+}
+
+static bool
 parse_chips(SegParser *parser)
 {
     const SegEntry entry = {"board", "chips"};
@@ -49,6 +66,8 @@ parse_chips(SegParser *parser)
         if (board->chip == NULL)
             board->chip = chip;
     }
+    if (!take_shift_format(parser))
+        return false;
     if (board->chip == NULL || board->chip->ram_cells == 0)
         return seg_parser_fail(parser, ((SegEntry){"board", NULL}),
                                "expected a display chip, from chips= here or from --chip");
@@ -236,7 +255,8 @@ is_field(const char *group)
 static bool
 parse_group(SegParser *parser, const char *group)
 {
-    if (strcmp(group, "board") == 0 || strcmp(group, "digits") == 0 || is_field(group))
+    if (strcmp(group, "board") == 0 || strcmp(group, "digits") == 0 ||
+        strcmp(group, "shift") == 0 || is_field(group))
         return true;
     if (strcmp(group, "settings") == 0)
         return parse_each(parser, group, seg_parser_setting);
@@ -252,7 +272,7 @@ parse_group(SegParser *parser, const char *group)
         return parse_each(parser, group, parse_segment);
     return seg_parser_fail(parser, ((SegEntry){group, NULL}),
                            "expected [board], [digits], [digit N], [icons], [keys], [glyphs], "
-                           "[matrix], [field NAME] or [settings], not [%.40s]",
+                           "[matrix], [field NAME], [settings] or [shift], not [%.40s]",
                            group);
 }
 

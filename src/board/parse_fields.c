@@ -1,6 +1,7 @@
 /* The parts of a board file that say what the digits mean, and how the chip is set up. */
 #include <string.h>
 
+#include "decoders/chips/settings.h"
 #include "src/board/fields.h"
 #include "src/board/parser.h"
 
@@ -80,11 +81,19 @@ seg_parser_field(SegParser *parser, const char *group)
     return parse_field_digits(parser, group, field.digits);
 }
 
+/* Settings belong to the chip that the board was made for. Another takes those that it has too. */
 bool
 seg_parser_setting(SegParser *parser, SegEntry entry)
 {
+    SegBoard *board = parser->board;
+    const bool at_home = board->chips[0] == NULL || strcmp(board->chips[0], board->chip->id) == 0;
     g_autofree char *value = seg_key_file_text(parser->file, entry);
+    g_autoptr(GError) cause = NULL;
+    SegWish wish = {0};
 
-    seg_board_add_setting(parser->board, entry.key, value);
+    if (seg_wish_set(board->chip, &wish, entry.key, value, &cause))
+        seg_board_add_setting(board, entry.key, value);
+    else if (at_home)
+        return seg_parser_fail(parser, entry, "%s", cause->message);
     return true;
 }

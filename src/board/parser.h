@@ -31,6 +31,8 @@ bool seg_parser_wire(SegParser *parser, SegEntry entry, SegWire *wire);
 /* [digits] and [matrix], which give many wires at once. */
 bool seg_parser_digits(SegParser *parser);
 bool seg_parser_matrix(SegParser *parser);
+/* The chip that [shift] describes, or NULL. */
+const SegChip *seg_parser_shift(SegParser *parser);
 /* A [field NAME], once the digits are known. */
 bool seg_parser_field(SegParser *parser, const char *group);
 bool seg_parser_setting(SegParser *parser, SegEntry entry);

@@ -62,6 +62,8 @@ bool seg_board_draw_glyph(const SegBoard *board, gunichar character, uint16_t wi
 void seg_board_append_digit(const SegBoard *board, const SegDigit *digit, GString *text);
 /* As seg_state_patterns(), less what no pin lights, and with what is forced on. */
 void seg_lit_patterns(const SegChip *chip, const SegState *state, SegRam *ram);
-void seg_board_add_setting(SegBoard *board, const char *name, const char *value);
+/* The highest wire in use, or 0. */
+SegWire seg_board_last_wire(const SegBoard *board);
+void seg_board_write_shift(const SegBoard *board, GString *text);
 /* A name for an icon or a key: short, printable, and usable as a key in a board file. */
 bool seg_board_name_is_fit(const char *name);

@@ -7,29 +7,14 @@
 #define DOT SEG_MASK(SEG_SEGMENT_DOT)
 #define COLON SEG_MASK(SEG_SEGMENT_COLON)
 
-/* More than one for a board that spells out a daisy chain. */
-static uint32_t
-units_wired(const SegBoard *board)
-{
-    uint32_t last = 0;
-
-    for (uint32_t i = 0; i < board->digits->len * SEG_SEGMENT_COUNT; i++) {
-        const SegWire wire = seg_board_wire(board, i / SEG_SEGMENT_COUNT, i % SEG_SEGMENT_COUNT);
-        last = MAX(last, wire != SEG_NO_WIRE ? wire : 0U);
-    }
-    for (uint32_t i = 0; i < board->icons->len; i++)
-        last = MAX(last, g_array_index(board->icons, SegIconWiring, i).wire);
-    for (uint32_t i = 0; i < board->dots->len; i++)
-        last = MAX(last, g_array_index(board->dots, SegWire, i));
-    return last / 8 / MAX(board->chip->ram_cells, 1U) + 1;
-}
-
 static void
 clear_ram(const SegBoard *board, uint32_t units, SegRam *ram)
 {
     const SegChip *chip = board->chip;
-    const uint32_t needed = units_wired(board);
+    const uint32_t needed =
+        seg_wire_cell(seg_board_last_wire(board)) / MAX(chip->ram_cells, 1U) + 1;
 
+    /* A board may spell out a whole daisy chain. */
     units = MAX(units, needed);
     *ram = (SegRam){.size = (uint16_t)MIN(units * chip->ram_cells, SEG_RAM_MAX)};
     memset(ram->known, (1 << chip->cell_bits) - 1, ram->size);

@@ -2,6 +2,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "decoders/chips/shift.h"
 #include "src/board/builtin.h"
 #include "src/board/file.h"
 #include "src/board/private.h"
@@ -226,20 +227,34 @@ write_glyphs(const SegBoard *board, GString *text)
     }
 }
 
+static void
+write_settings(const SegBoard *board, GString *text)
+{
+    if (seg_board_settings(board)[0] != NULL)
+        g_string_append(text,
+                        "\n# As the capture set the chip up; `drive` does the same.\n[settings]\n");
+    for (const char *const *setting = seg_board_settings(board); *setting != NULL; setting++)
+        g_string_append_printf(text, "%s\n", *setting);
+}
+
 char *
 seg_board_to_text(const SegBoard *board)
 {
     /* A built-in board has keys and comments that only its own file tells. */
     const char *builtin = board->name != NULL ? seg_builtin_board(board->name) : NULL;
-    if (builtin != NULL)
-        return g_strdup(builtin);
+    GString *text = g_string_new(builtin);
+    if (builtin != NULL) {
+        write_settings(board, text);
+        return g_string_free(text, false);
+    }
 
-    GString *text = g_string_new(NULL);
     Pattern pattern = {0};
     const bool regular =
         find_pattern(board, false, &pattern) || find_pattern(board, true, &pattern);
 
     write_header(board, text);
+    if (seg_chip_is_shift(board->chip))
+        seg_board_write_shift(board, text);
     if (regular) {
         g_string_append(text, "\n[digits]\n");
         (pattern.transposed ? write_transposed : write_straight)(board, &pattern, text);
@@ -255,11 +270,7 @@ seg_board_to_text(const SegBoard *board)
         g_string_append_printf(text, "%s=%s\n", icon->name, seg_wire_label(icon->wire).text);
     }
     write_glyphs(board, text);
-    if (seg_board_settings(board)[0] != NULL)
-        g_string_append(text,
-                        "\n# As the capture set the chip up; `drive` does the same.\n[settings]\n");
-    for (const char *const *setting = seg_board_settings(board); *setting != NULL; setting++)
-        g_string_append_printf(text, "%s\n", *setting);
+    write_settings(board, text);
     return g_string_free(text, false);
 }
 

@@ -1,5 +1,6 @@
 #include <string.h>
 
+#include "decoders/chips/shift.h"
 #include "src/board/private.h"
 
 static const char *const segment_names[SEG_SEGMENT_COUNT] = {
@@ -101,12 +102,16 @@ seg_board_free(SegBoard *board)
     free_one(board);
 }
 
+G_STATIC_ASSERT(SEG_SHIFT_NO_BIT == SEG_NO_WIRE);
+
 static SegWire
 plain_wire(const SegChip *chip, uint32_t digit, uint32_t segment)
 {
     uint32_t cell = 0;
     uint32_t bit = 0;
 
+    if (seg_chip_is_shift(chip))
+        return seg_shift_format(chip)->digits.bit[digit][segment];
     seg_chip_digit_bit(chip, digit, segment, &cell, &bit);
     return seg_wire(cell, bit);
 }
@@ -131,7 +136,8 @@ SegBoard *
 seg_board_new_plain(const SegChip *chip)
 {
     SegBoard *board = seg_board_new(chip);
-    const uint32_t count = seg_chip_digit_count(chip);
+    const uint32_t count =
+        seg_chip_is_shift(chip) ? seg_shift_format(chip)->digits.count : seg_chip_digit_count(chip);
 
     board->plain = true;
     if (chip->lcd && chip->digits == SEG_DIGITS_BYTES && chip->mode_count > 0)
@@ -160,7 +166,8 @@ seg_board_name(const SegBoard *board)
 bool
 seg_board_is_assumed(const SegBoard *board)
 {
-    return board->plain && board->chip->lcd;
+    return board->plain && (board->chip->lcd || seg_chip_is_shift(board->chip)) &&
+           board->chip->digits != SEG_DIGITS_CHARACTERS;
 }
 
 void
@@ -202,6 +209,22 @@ uint32_t
 seg_board_digit_count(const SegBoard *board)
 {
     return board->digits->len;
+}
+
+SegWire
+seg_board_last_wire(const SegBoard *board)
+{
+    uint32_t last = 0;
+
+    for (uint32_t i = 0; i < board->digits->len * SEG_SEGMENT_COUNT; i++) {
+        const SegWire wire = seg_board_wire(board, i / SEG_SEGMENT_COUNT, i % SEG_SEGMENT_COUNT);
+        last = MAX(last, wire != SEG_NO_WIRE ? wire : 0U);
+    }
+    for (uint32_t i = 0; i < board->icons->len; i++)
+        last = MAX(last, g_array_index(board->icons, SegIconWiring, i).wire);
+    for (uint32_t i = 0; i < board->dots->len; i++)
+        last = MAX(last, g_array_index(board->dots, SegWire, i));
+    return (SegWire)last;
 }
 
 uint16_t

@@ -55,3 +55,6 @@ uint32_t seg_board_digit_count(const SegBoard *board); /* of one chip */
 
 /* False if the name is taken, is no fit name for a board file, or there are SEG_ICON_MAX. */
 bool seg_board_add_icon(SegBoard *board, const char *name, SegWire wire);
+
+/* A line of [settings]. */
+void seg_board_add_setting(SegBoard *board, const char *name, const char *value);

@@ -1,2 +1,8 @@
 core_sources += files(
+  'cuts.c',
+  'find.c',
+  'judge.c',
+  'selects.c',
+  'trace.c',
+  'words.c',
 )

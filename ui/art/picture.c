@@ -1,6 +1,6 @@
-#include <string.h>
+#include "ui/art/picture.h"
 
-#include "ui/art/scene.h"
+#include <string.h>
 
 static bool
 ends_in(const char *path, const char *extension)

@@ -1,10 +1,20 @@
 /* A picture as a list of shapes, which each file format then paints. */
 #pragma once
 
-#include "ui/art/picture.h"
+#include "src/board/board.h"
 
 #define SEG_SHAPE_POINTS_MAX 6
 #define SEG_SCENE_FONT_SIZE 14
+
+/* What is to be drawn. */
+typedef struct {
+    const SegFace *face;       /* or NULL */
+    const SegOutputs *outputs; /* drawn under the face; or NULL */
+    bool lcd;                  /* dark on glass, rather than glowing */
+    bool dark;                 /* the display is off, so its RAM is drawn dimmed */
+    double duty;               /* from seg_state_duty() */
+    const char *caption;       /* one line under the display; or NULL */
+} SegPicture;
 
 typedef struct {
     double x;

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "decoders/chips/shift.h"
 #include "src/board/private.h"
 #include "src/board/solver/legibility.h"
 #include "src/board/solver/order.h"
@@ -158,7 +159,8 @@ static bool
 is_strong(const Contest *contest)
 {
     const SegLegibility *legibility = &contest->legibility;
-    const bool known = contest->board->plain || contest->board->name != NULL;
+    const bool known = (contest->board->plain && !seg_chip_is_shift(contest->chip)) ||
+                       contest->board->name != NULL;
     const double doubt = known ? 0 : ODDITY_COST * legibility->oddities;
 
     return legibility->evidence - contest->cost - doubt >= STRONG &&
@@ -173,7 +175,7 @@ announce(Contest *contest)
 
     guess->strong = is_strong(contest);
     guess->board = g_steal_pointer(&contest->board);
-    guess->plain = guess->board->plain;
+    guess->plain = guess->board->plain && !seg_chip_is_shift(contest->chip);
     guess->layout = contest->layout;
     guess->wiring = describe(guess);
     for (uint32_t i = 0; i < contest->count; i++) {
@@ -187,12 +189,15 @@ announce(Contest *contest)
     return guess;
 }
 
+/* A shift register's plain layout is a guess already: see shift_guess.c. */
 SegGuess *
 seg_guess_wiring(const SegChip *chip, const SegState *states, uint32_t count)
 {
     Contest contest = {.chip = chip, .states = states, .count = count};
 
-    if (count > 0 && chip->ram_cells > 0)
+    if (count > 0 && seg_chip_is_shift(chip))
+        enter(&contest, seg_board_new_plain(chip), SEARCH_COST, SEG_LAYOUT_SHARED);
+    else if (count > 0 && chip->ram_cells > 0 && chip->digits != SEG_DIGITS_CHARACTERS)
         hold_contest(&contest);
     return contest.board != NULL ? announce(&contest) : NULL;
 }

@@ -34,6 +34,14 @@ seg_shape_worth(gunichar character, uint16_t wired, uint16_t bars)
                            (uint16_t)(1U << (character - '0'))};
 }
 
+void
+seg_seven_segment_worths(SegShapeWorth *shapes)
+{
+    for (uint32_t bars = 0; bars <= SEG_MASK_SEVEN; bars++)
+        shapes[bars] =
+            seg_shape_worth(seg_font_read(seg_font_for(0), (uint16_t)bars), 0, (uint16_t)bars);
+}
+
 typedef struct {
     uint8_t on_digit[SEG_DIGIT_MAX][32]; /* a bit for each lit shape's hash */
     uint8_t anywhere[1U << 16];

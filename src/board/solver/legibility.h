@@ -12,6 +12,8 @@ typedef struct {
 
 /* `character` is what the bars read as on a digit with the `wired` segments, or 0. */
 SegShapeWorth seg_shape_worth(gunichar character, uint16_t wired, uint16_t bars);
+/* The same for all 128 shapes of a seven-segment digit. */
+void seg_seven_segment_worths(SegShapeWorth *shapes);
 
 typedef struct {
     double evidence;

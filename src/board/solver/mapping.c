@@ -2,8 +2,13 @@
 
 #include <string.h>
 
+#include "decoders/chips/settings.h"
 #include "src/board/file.h"
 #include "src/board/private.h"
+#include "src/board/solver/shift_guess.h"
+
+#define FLIP_MARGIN                                                                                \
+    2.0 /* in bits: the search had the blanking words to go by, and the samples have not */
 
 uint32_t
 seg_solution_open_count(const SegSolution *solution)
@@ -79,6 +84,63 @@ find_builtin(const SegMapping *mapping)
     return NULL;
 }
 
+/* A chip to read the states by. A shift register has two: its segments may be lit by either level.
+ */
+typedef struct {
+    const SegChip *chip;
+    const SegShiftFormat *flipped; /* what decoded the states, if it took the other level */
+    double evidence;
+} Reader;
+
+static void
+adapt_states(const Reader *reader, SegState *states, uint32_t count)
+{
+    if (reader->flipped != NULL)
+        seg_shift_flip_states(reader->flipped, states, count);
+}
+
+static SegState *
+adapted_samples(const Reader *reader, const SegSamples *samples)
+{
+    SegState *states = g_memdup2(samples->states, sizeof samples->states);
+
+    adapt_states(reader, states, samples->count);
+    return states;
+}
+
+/* The search guessed the digits from its window alone; the samples cover the whole capture. */
+static Reader
+shift_reader(const SegChip *chip, bool flipped, const SegSamples *samples)
+{
+    SegShiftFormat format = *seg_shift_format(chip);
+    Reader reader = {.flipped = flipped ? seg_shift_format(chip) : NULL};
+
+    format.lit_low ^= flipped;
+    format.scan.held = flipped ? 0 : format.scan.held;
+    if (samples != NULL && samples->count > 0) {
+        g_autofree SegState *states = adapted_samples(&reader, samples);
+        reader.evidence = seg_guess_shift_digits(&format, states, samples->count);
+    }
+    reader.evidence -= flipped ? FLIP_MARGIN : 0;
+    reader.chip = seg_shift_chip(&format);
+    return reader;
+}
+
+/* The likelier one first. Returns how many. */
+static uint32_t
+list_readers(const SegChip *chip, const SegSamples *samples, Reader readers[2])
+{
+    readers[0] = (Reader){.chip = chip};
+    if (!seg_chip_is_shift(chip))
+        return 1;
+
+    const Reader straight = shift_reader(chip, false, samples);
+    const Reader flipped = shift_reader(chip, true, samples);
+    readers[flipped.evidence > straight.evidence] = straight;
+    readers[flipped.evidence <= straight.evidence] = flipped;
+    return 2;
+}
+
 static int
 disorder(const SegMapping *mapping)
 {
@@ -86,7 +148,7 @@ disorder(const SegMapping *mapping)
 }
 
 static SegMapping *
-solve(const SegChip *chip, const SegClue *clues, uint32_t count, bool exact, GError **error)
+solve(const Reader *reader, const SegClue *clues, uint32_t count, bool exact, GError **error)
 {
     g_autoptr(SegMapping) mapping = g_new0(SegMapping, 1);
 
@@ -96,7 +158,8 @@ solve(const SegChip *chip, const SegClue *clues, uint32_t count, bool exact, GEr
         mapping->states[i] = exact && clues[i].exact != NULL ? *clues[i].exact : *clues[i].state;
         mapping->clues[i] = (SegClue){clues[i].label, clues[i].text, &mapping->states[i], NULL};
     }
-    mapping->solution = seg_solve(chip, mapping->clues, count, error);
+    adapt_states(reader, mapping->states, count);
+    mapping->solution = seg_solve(reader->chip, mapping->clues, count, error);
     if (mapping->solution == NULL)
         return NULL;
     mapping->board = mapping->solution->board;
@@ -128,13 +191,16 @@ challenge(SegMapping **best, SegMapping *rival, GError **error)
 }
 
 static SegMapping *
-map_from_clues(const SegChip *chip, const SegClue *clues, uint32_t count, GError **error)
+map_from_clues(const Reader *readers, uint32_t reader_count, const SegClue *clues, uint32_t count,
+               GError **error)
 {
-    SegMapping *mapping = solve(chip, clues, count, false, error);
+    SegMapping *mapping = solve(readers, clues, count, false, error);
 
+    if (reader_count > 1 && disorder(mapping) > SEG_LAYOUT_SHARED)
+        challenge(&mapping, solve(&readers[1], clues, count, false, NULL), error);
     /* People see settled readings, so the exact moments are only a second try. */
     if (disorder(mapping) >= SEG_LAYOUT_PER_DIGIT && has_moment_inside_refresh(clues, count))
-        challenge(&mapping, solve(chip, clues, count, true, NULL), error);
+        challenge(&mapping, solve(readers, clues, count, true, NULL), error);
     if (mapping != NULL && mapping->board != NULL) {
         g_autofree char *notes = notes_for(mapping);
         seg_board_set_notes(mapping->board, notes);
@@ -144,9 +210,10 @@ map_from_clues(const SegChip *chip, const SegClue *clues, uint32_t count, GError
 }
 
 static SegMapping *
-map_by_guessing(const SegChip *chip, const SegSamples *samples, GError **error)
+map_by_guessing(const Reader *reader, const SegSamples *samples, GError **error)
 {
-    SegGuess *guess = seg_guess_wiring(chip, samples->states, samples->count);
+    g_autofree SegState *states = adapted_samples(reader, samples);
+    SegGuess *guess = seg_guess_wiring(reader->chip, states, samples->count);
 
     if (guess == NULL) {
         g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
@@ -162,14 +229,33 @@ map_by_guessing(const SegChip *chip, const SegSamples *samples, GError **error)
     return mapping;
 }
 
+static void
+keep_settings(SegBoard *board, const SegState *state)
+{
+    g_auto(GStrv) settings = seg_settings_of_state(board->chip, state);
+
+    for (size_t i = 0; settings[i] != NULL; i++) {
+        g_auto(GStrv) parts = g_strsplit(settings[i], "=", 2);
+        seg_board_add_setting(board, parts[0], parts[1]);
+    }
+}
+
 SegMapping *
 seg_map_wiring(const SegChip *chip, const SegClue *clues, uint32_t count, const SegSamples *samples,
                GError **error)
 {
+    Reader readers[2];
+
     if (!seg_check_clue_count(count, error))
         return NULL;
-    return count > 0 ? map_from_clues(chip, clues, count, error)
-                     : map_by_guessing(chip, samples, error);
+
+    const uint32_t reader_count = list_readers(chip, samples, readers);
+    SegMapping *mapping = count > 0 ? map_from_clues(readers, reader_count, clues, count, error)
+                                    : map_by_guessing(readers, samples, error);
+    if (mapping != NULL && mapping->board != NULL)
+        keep_settings(mapping->board,
+                      count > 0 ? clues[count - 1].state : &samples->states[mapping->guess->state]);
+    return mapping;
 }
 
 void

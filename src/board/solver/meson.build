@@ -1,4 +1,5 @@
 core_sources += files(
+  'digit_order.c',
   'fitting.c',
   'geometry.c',
   'guess.c',
@@ -10,5 +11,6 @@ core_sources += files(
   'puzzle.c',
   'settle.c',
   'shared.c',
+  'shift_guess.c',
   'solver.c',
 )

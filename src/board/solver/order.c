@@ -103,23 +103,21 @@ spread(const uint8_t *order, uint8_t halves[2][16])
     }
 }
 
-static void
-find_best_order(Table *table, const SegShapeWorth *shapes, const SegChip *chip)
+void
+seg_best_order(const uint8_t *patterns, uint32_t count, const uint8_t *usual, uint8_t *best_order)
 {
     uint8_t order[LINES] = {0, 1, 2, 3, 4, 5, 6, 7};
-    uint32_t usual[LINES];
+    SegShapeWorth shapes[SEG_MASK_SEVEN + 1];
     double best = -1e9;
 
-    for (SegSegment segment = 0; segment < LINES; segment++)
-        usual[segment] = seg_geometry_usual_line(table->geometry, chip, segment);
+    seg_seven_segment_worths(shapes);
     do {
         uint8_t halves[2][16];
         uint16_t numerals = 0;
         double score = 0;
         spread(order, halves);
-        for (uint32_t i = 0; i < table->pattern_count; i++) {
-            const uint8_t lit =
-                halves[0][table->patterns[i] & 15] | halves[1][table->patterns[i] >> 4];
+        for (uint32_t i = 0; i < count; i++) {
+            const uint8_t lit = halves[0][patterns[i] & 15] | halves[1][patterns[i] >> 4];
             const SegShapeWorth *shape = &shapes[lit & SEG_MASK_SEVEN];
             score +=
                 ((numerals & shape->numeral) != 0 ? 0 : shape->worth) + (lit >> 7) * SEG_DOT_WORTH;
@@ -127,12 +125,25 @@ find_best_order(Table *table, const SegShapeWorth *shapes, const SegChip *chip)
         }
         /* Of orders that read equally well, the one nearest to the usual wins. */
         for (uint32_t i = 0; i < LINES; i++)
-            score += table->line[i] == usual[order[i]] ? 0.01 : 0;
+            score += usual[order[i]] == i ? 0.01 : 0;
         if (score > best) {
             best = score;
-            memcpy(table->segment, order, sizeof order);
+            memcpy(best_order, order, sizeof order);
         }
     } while (next_order(order));
+}
+
+static void
+find_best_order(Table *table, const SegChip *chip)
+{
+    uint8_t usual[LINES];
+
+    memset(usual, LINES, sizeof usual);
+    for (uint32_t i = 0; i < LINES * LINES; i++) {
+        if (table->line[i % LINES] == seg_geometry_usual_line(table->geometry, chip, i / LINES))
+            usual[i / LINES] = i % LINES;
+    }
+    seg_best_order(table->patterns, table->pattern_count, usual, table->segment);
 }
 
 /* 1 for a line that mostly shows characters, -1 for one of icons, 0 for one that stays blank. */
@@ -167,8 +178,7 @@ static SegBoard *
 build_board(const Table *table, const SegShapeWorth *shapes, const SegChip *chip)
 {
     const SegGeometry *geometry = table->geometry;
-    const bool sparse =
-        chip->digits == SEG_DIGITS_EVEN && geometry->row_cells == 1 && !geometry->transposed;
+    const int32_t step = ABS(seg_geometry_usual_step(geometry, chip));
     SegBoard *board = seg_board_new(chip);
     int32_t first = -1;
     int32_t last = -1;
@@ -182,7 +192,7 @@ build_board(const Table *table, const SegShapeWorth *shapes, const SegChip *chip
     /* A blank line between two digits is a digit too. */
     for (int32_t at = first; first >= 0 && at <= last; at++) {
         const int kind = judge_digit_line(table, shapes, (uint32_t)at);
-        if (kind > 0 || (kind == 0 && (!sparse || (at - first) % 2 == 0)))
+        if (kind > 0 || (kind == 0 && (at - first) % step == 0))
             add_digit(board, table, (uint32_t)at);
     }
     return board;
@@ -196,7 +206,7 @@ wire_shared(Table table, const SegShapeWorth *shapes, const SegChip *chip)
     collect_patterns(&table);
     if (table.pattern_count == 0 || table.pattern_count > PATTERNS_MAX)
         return NULL;
-    find_best_order(&table, shapes, chip);
+    find_best_order(&table, chip);
     return build_board(&table, shapes, chip);
 }
 
@@ -215,7 +225,7 @@ wire_each(Table table, const SegShapeWorth *shapes, const SegChip *chip)
         collect_patterns(&own);
         if (own.pattern_count < OWN_PATTERNS_MIN || own.pattern_count > OWN_PATTERNS_MAX)
             continue;
-        find_best_order(&own, shapes, chip);
+        find_best_order(&own, chip);
         add_digit(board, &own, at);
     }
     return board;
@@ -236,9 +246,7 @@ best_wiring(const SegChip *chip, const SegState *states, uint32_t count,
         seg_state_patterns(chip, &states[i], &rams[i]);
         cells = MAX(cells, rams[i].size);
     }
-    for (uint32_t bars = 0; bars <= SEG_MASK_SEVEN; bars++)
-        shapes[bars] =
-            seg_shape_worth(seg_font_read(seg_font_for(0), (uint16_t)bars), 0, (uint16_t)bars);
+    seg_seven_segment_worths(shapes);
 
     const uint32_t geometry_count = seg_geometries(chip, cells, geometries);
     for (uint32_t i = 0; i < geometry_count; i++) {

@@ -5,8 +5,8 @@
 #pragma once
 
 #include "src/board/solver/geometry.h"
+#include "src/board/solver/kinds.h"
 #include "src/board/solver/matching.h"
-#include "src/board/solver/solver.h"
 #include "src/board/text.h"
 
 #define SEG_SETTLING_MAX 8

@@ -282,9 +282,7 @@ seg_fit_shared(const SegPuzzle *puzzle, const SegGeometry *geometry, bool with_d
 void
 seg_prefer_digit_order(SegMatching *digits, const SegPuzzle *puzzle, const SegGeometry *geometry)
 {
-    const bool sparse = puzzle->chip->digits == SEG_DIGITS_EVEN && geometry->row_cells == 1 &&
-                        !geometry->transposed;
-    int32_t step = sparse ? 2 : puzzle->chip->digits == SEG_DIGITS_REVERSED ? -1 : 1;
+    int32_t step = seg_geometry_usual_step(geometry, puzzle->chip);
     int32_t anchor = -1;
 
     /* The last two digits that are certain set the direction. */

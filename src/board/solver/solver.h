@@ -1,10 +1,8 @@
 /* Works out a board's wiring from what its display showed. */
 #pragma once
 
+#include "src/board/solver/kinds.h"
 #include "src/board/wiring.h"
-
-#define SEG_CLUE_MAX 120
-#define SEG_SOLVER_DIGIT_MAX 64
 
 /* What the display read while the chip was in this state. "?" stands for any character. */
 typedef struct {
@@ -14,14 +12,6 @@ typedef struct {
     const SegState
         *exact; /* where the moment lies inside a refresh, the state just then; or NULL */
 } SegClue;
-
-/* From the most orderly kind of wiring to the least. The first that fits is taken. */
-typedef enum {
-    SEG_LAYOUT_SHARED,     /* a digit to a cell or a few, all with the same segment order */
-    SEG_LAYOUT_TRANSPOSED, /* a segment to a cell, and a digit to a bit */
-    SEG_LAYOUT_PER_DIGIT,  /* each digit has a segment order of its own */
-    SEG_LAYOUT_FREE,
-} SegLayout;
 
 const char *seg_layout_name(SegLayout layout); /* "shared", "transposed", "per-digit", "free" */
 

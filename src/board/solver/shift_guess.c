@@ -1,0 +1,443 @@
+/*
+ * Digits lie in a row of equal fields: the rows of a scan, or stretches of a static word. Each such
+ * lattice is read with the segments in alphabetical order, either way round; and, at a far higher
+ * price, in any order.
+ */
+#include "src/board/solver/shift_guess.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "src/board/font.h"
+#include "src/board/solver/legibility.h"
+#include "src/board/solver/order.h"
+
+#define LINES 8
+#define NO_LINE UINT8_MAX
+#define FIELDS_MAX (SEG_SHIFT_BITS_MAX / 7)
+#define STRIDE_MAX 16
+#define ANY_ORDER_PATTERNS_MAX 28
+#define SURE_SCAN_ROWS 4 /* a display for sure, so even a weak guess is worth the search */
+#define ECHOES_MAX 3
+#define SHORT_WORD_BITS 48
+
+/* In bits of evidence. */
+#define EIGHT_WORTH 2.0     /* all ones is common on any bus */
+#define REPEATED_WORTH 1.0  /* a numeral that another digit has shown */
+#define LETTER_WORTH (-0.5) /* a third of all shapes are letters, and few digits on show are */
+#define JUNK_WORTH (-4.5)
+#define ANY_ORDER_COST 16.0
+#define ODD_DOT_COST 2.5 /* the dot between two bars */
+#define ODD_PLACE_COST 2.5
+#define RESTLESS_BIT_COST 0.5
+#define LIT_BIT_COST 0.4 /* in a static word, outside the digits */
+#define CONVINCING 3.0
+
+typedef struct {
+    uint32_t first, stride, count; /* in bits of RAM */
+    uint8_t line[LINES];           /* from a field's start; or NO_LINE */
+    double cost;
+    uint8_t pattern_count[FIELDS_MAX];
+    uint8_t patterns[FIELDS_MAX][SEG_SAMPLE_MAX]; /* the different ones that each field lights */
+} Lattice;
+
+typedef struct {
+    const SegShiftFormat *format;
+    const SegState *states;
+    uint32_t count;
+    SegShapeWorth shapes[SEG_MASK_SEVEN + 1]; /* for telling digits from lamps */
+    SegShapeWorth proofs[SEG_MASK_SEVEN + 1]; /* stricter, for telling a display from chance */
+    float debt[SEG_WIRE_COUNT];               /* what each bit costs if no digit accounts for it */
+    double total_debt;
+
+    double evidence;
+    Lattice lattice;
+    uint8_t order[LINES]; /* each line's segment */
+    uint64_t fields;      /* those that are digits */
+} Guesser;
+
+static bool
+is_scanned(const Guesser *guesser)
+{
+    return guesser->format->scan.rows > 0;
+}
+
+static uint32_t
+bit_of(const uint8_t *cells, uint32_t bit)
+{
+    return (cells[bit / 8] >> (bit % 8)) & 1U;
+}
+
+static uint16_t
+wire_of(const Guesser *guesser, const Lattice *lattice, uint32_t field, uint32_t line)
+{
+    const uint32_t start = lattice->first + field * lattice->stride;
+    const uint32_t in_word = lattice->line[line] + (is_scanned(guesser) ? 0 : start);
+
+    if (lattice->line[line] == NO_LINE || in_word >= guesser->format->framing.bits)
+        return SEG_SHIFT_NO_BIT;
+    return (uint16_t)(start + lattice->line[line]);
+}
+
+uint8_t
+seg_shift_digit_pattern(const uint16_t bits[8], const SegRam *ram)
+{
+    uint32_t pattern = 0;
+
+    for (uint32_t i = 0; i < LINES; i++)
+        pattern |= bits[i] != SEG_SHIFT_NO_BIT ? bit_of(ram->cell, bits[i]) << i : 0;
+    return (uint8_t)pattern;
+}
+
+static void
+collect_patterns(const Guesser *guesser, Lattice *lattice)
+{
+    for (uint32_t field = 0; field < lattice->count; field++) {
+        uint16_t wires[LINES];
+        bool seen[1U << LINES] = {true};
+
+        for (uint32_t line = 0; line < LINES; line++)
+            wires[line] = wire_of(guesser, lattice, field, line);
+        lattice->pattern_count[field] = 0;
+        for (uint32_t i = 0; i < guesser->count; i++) {
+            const uint8_t pattern = seg_shift_digit_pattern(wires, &guesser->states[i].ram);
+            if (!seen[pattern])
+                lattice->patterns[field][lattice->pattern_count[field]++] = pattern;
+            seen[pattern] = true;
+        }
+    }
+}
+
+/* `numerals` holds those that have been counted, and gains this field's. */
+static double
+field_worth(const SegShapeWorth *shapes, const Lattice *lattice, const uint8_t *order,
+            uint32_t field, uint16_t *numerals)
+{
+    bool seen[SEG_MASK_SEVEN + 1] = {false};
+    bool dotted = false;
+    double worth = 0;
+
+    for (uint32_t i = 0; i < lattice->pattern_count[field]; i++) {
+        uint32_t lit = 0;
+        for (uint32_t rest = lattice->patterns[field][i]; rest != 0; rest &= rest - 1)
+            lit |= 1U << order[__builtin_ctz(rest)];
+
+        const uint32_t bars = lit & SEG_MASK_SEVEN;
+        const double repeated = bars == SEG_MASK_SEVEN ? -2 * REPEATED_WORTH : REPEATED_WORTH;
+        if (!seen[bars])
+            worth += (*numerals & shapes[bars].numeral) != 0 ? repeated : shapes[bars].worth;
+        seen[bars] = true;
+        dotted |= lit != bars;
+        *numerals |= shapes[bars].numeral;
+    }
+    if (lattice->pattern_count[field] == 1 && seen[SEG_MASK_SEVEN] && dotted)
+        return JUNK_WORTH; /* a byte of ones that never changes */
+    return worth + dotted * SEG_DOT_WORTH * 0.9;
+}
+
+/* Any row of a scan may be lamps. A static word's digits are neighbours: the best such run. */
+static uint64_t
+choose_fields(const Guesser *guesser, const Lattice *lattice, const uint8_t *order)
+{
+    uint64_t best = 0, run = 0;
+    double best_worth = 0, run_worth = 0;
+
+    for (uint32_t field = 0; field < lattice->count; field++) {
+        uint16_t numerals = 0;
+        const double worth = field_worth(guesser->shapes, lattice, order, field, &numerals);
+        if (is_scanned(guesser) && worth <= 0)
+            continue;
+        if (run_worth <= 0)
+            run = 0, run_worth = 0;
+        run |= UINT64_C(1) << field;
+        run_worth += worth;
+        if (run_worth > best_worth)
+            best = run, best_worth = run_worth;
+    }
+    return best;
+}
+
+static void
+try_order(Guesser *guesser, const Lattice *lattice, const uint8_t *order, double cost)
+{
+    const uint64_t fields = choose_fields(guesser, lattice, order);
+    uint16_t numerals = 0;
+    uint32_t echoes = 0;
+    double evidence = -cost - lattice->cost - guesser->total_debt;
+
+    for (uint64_t rest = fields; rest != 0; rest &= rest - 1) {
+        const uint32_t field = (uint32_t)__builtin_ctzll(rest);
+        const uint16_t known = numerals;
+        const double worth = field_worth(guesser->proofs, lattice, order, field, &numerals);
+        /* A run of equal bytes is no more of a number than two of them are. */
+        echoes += numerals == known && lattice->pattern_count[field] == 1;
+        evidence += numerals == known && echoes > ECHOES_MAX ? fmin(worth, 0) : worth;
+        for (uint32_t line = 0; line < LINES; line++) {
+            const uint16_t wire = wire_of(guesser, lattice, field, line);
+            evidence += wire != SEG_SHIFT_NO_BIT ? guesser->debt[wire] : 0;
+        }
+    }
+    if (evidence <= guesser->evidence)
+        return;
+    guesser->evidence = evidence;
+    guesser->lattice = *lattice;
+    guesser->fields = fields;
+    memcpy(guesser->order, order, LINES);
+}
+
+/* `width` neighbouring lines, from `start` on. */
+static void
+try_alphabetical(Guesser *guesser, Lattice lattice, uint32_t start, uint32_t width)
+{
+    for (uint32_t line = 0; line < LINES; line++)
+        lattice.line[line] = line < width ? (uint8_t)(start + line) : NO_LINE;
+    collect_patterns(guesser, &lattice);
+    for (uint32_t dot = LINES; dot-- > (width == LINES ? 0 : LINES - 1);) {
+        for (int backwards = 0; backwards <= 1; backwards++) {
+            uint8_t order[LINES];
+            for (uint32_t line = 0; line < LINES; line++) {
+                const uint32_t bar = line - (line > dot);
+                order[line] = (uint8_t)(line == dot ? SEG_SEGMENT_DOT
+                                        : backwards ? SEG_SEGMENT_G - bar
+                                                    : bar);
+            }
+            try_order(guesser, &lattice, order, 1 + (dot % (LINES - 1) != 0 ? ODD_DOT_COST : 0));
+        }
+    }
+}
+
+static void
+choose_busiest_lines(const Guesser *guesser, Lattice *lattice, uint32_t width)
+{
+    const uint64_t selects =
+        is_scanned(guesser) ? seg_shift_select_mask(&guesser->format->scan) : 0;
+    int32_t activity[SEG_SHIFT_SCANNED_BITS_MAX] = {0};
+
+    for (uint32_t line = 0; line < width; line++) {
+        for (uint32_t i = 0; i < lattice->count * guesser->count; i++)
+            activity[line] +=
+                (int32_t)bit_of(guesser->states[i % guesser->count].ram.cell,
+                                lattice->first + i / guesser->count * lattice->stride + line);
+        activity[line] -= activity[line] == 0 && ((selects >> line) & 1) != 0;
+    }
+    for (uint32_t i = 0; i < LINES; i++) {
+        uint32_t busiest = 0;
+        for (uint32_t line = 0; line < width; line++)
+            busiest = activity[line] > activity[busiest] ? line : busiest;
+        lattice->line[i] = activity[busiest] >= 0 ? (uint8_t)busiest : NO_LINE;
+        activity[busiest] = -1;
+    }
+}
+
+static void
+try_any_order(Guesser *guesser, Lattice lattice, uint32_t width)
+{
+    static const uint8_t no_usual[LINES] = {NO_LINE, NO_LINE, NO_LINE, NO_LINE,
+                                            NO_LINE, NO_LINE, NO_LINE, NO_LINE};
+    bool seen[1U << LINES] = {false};
+    uint8_t patterns[1U << LINES];
+    uint8_t order[LINES];
+    uint32_t count = 0, full = 0, shown = 0;
+
+    choose_busiest_lines(guesser, &lattice, width);
+    collect_patterns(guesser, &lattice);
+    for (uint32_t field = 0; field < lattice.count; field++) {
+        for (uint32_t i = 0; i < lattice.pattern_count[field]; i++, shown++) {
+            const uint8_t pattern = lattice.patterns[field][i];
+            if (!seen[pattern]) {
+                patterns[count++] = pattern;
+                full += __builtin_popcount(pattern) >= 4;
+            }
+            seen[pattern] = true;
+        }
+    }
+
+    /* Few patterns can be made into numerals at will. Most numerals light four bars or more. */
+    const double cost = fmin(ANY_ORDER_COST, 3.7 * count + 2);
+    const double hope = 4.0 * MIN(count, 10) + REPEATED_WORTH * (shown - MIN(count, 10)) - cost;
+    if (count == 0 || count > ANY_ORDER_PATTERNS_MAX || 2 * full < count ||
+        hope <= guesser->evidence ||
+        (hope < CONVINCING && guesser->format->scan.rows_seen < SURE_SCAN_ROWS))
+        return;
+    seg_best_order(patterns, count, no_usual, order);
+    for (uint32_t line = 0; line < LINES; line++) {
+        if (lattice.line[line] == NO_LINE && order[line] != SEG_SEGMENT_DOT)
+            return;
+    }
+    try_order(guesser, &lattice, order, cost);
+}
+
+static void
+try_rows(Guesser *guesser)
+{
+    const uint32_t bits = guesser->format->framing.bits;
+    Lattice lattice = {.stride = 8 * seg_shift_row_cells(guesser->format),
+                       .count = guesser->format->scan.rows};
+
+    for (uint32_t start = 0; start + LINES - 1 <= bits; start++) {
+        lattice.cost = start % 8 == 0 || start + LINES == bits ? 0 : ODD_PLACE_COST;
+        if (start + LINES <= bits)
+            try_alphabetical(guesser, lattice, start, LINES);
+        lattice.cost += 0.5;
+        try_alphabetical(guesser, lattice, start, LINES - 1);
+    }
+    lattice.cost = 0;
+    try_any_order(guesser, lattice, bits);
+}
+
+static void
+try_stretches(Guesser *guesser)
+{
+    const uint32_t bits = guesser->format->framing.bits;
+    const double places = fmax(0, log2(bits / 24.0));
+
+    for (uint32_t stride = LINES - 1; stride <= MIN(STRIDE_MAX, bits); stride++) {
+        for (uint32_t first = 0; first < stride && first + LINES - 1 <= bits; first++) {
+            const bool aligned = stride <= LINES &&
+                                 ((bits - first) % stride == 0 || (first == 0 && stride == LINES));
+            const Lattice lattice = {.first = first,
+                                     .stride = stride,
+                                     .count = (bits - first - (LINES - 1)) / stride + 1,
+                                     .cost = places + (aligned ? 0 : ODD_PLACE_COST) +
+                                             (stride == LINES  ? 0
+                                              : stride < LINES ? 0.5
+                                                               : ODD_PLACE_COST)};
+            try_alphabetical(guesser, lattice, 0, MIN(stride, LINES));
+            if (stride > LINES)
+                try_alphabetical(guesser, lattice, 0, LINES - 1);
+        }
+    }
+    for (uint32_t stride = LINES; stride >= LINES - 1; stride--)
+        try_any_order(
+            guesser,
+            (Lattice){
+                .first = bits % stride, .stride = stride, .count = bits / stride, .cost = places},
+            stride);
+}
+
+/* Where a field stands on the board, if the wiring is tidy. The first bits sent are leftmost. */
+static int32_t
+place_of(const Guesser *guesser, uint32_t field)
+{
+    const SegShiftScan *scan = &guesser->format->scan;
+
+    if (scan->rows == 0)
+        return (int32_t)(guesser->lattice.count - 1 - field);
+    return scan->address_bits > 0 ? (int32_t)field : scan->select[field];
+}
+
+/* Fields beside the digits that were never lit are most likely digits too. */
+static uint64_t
+add_blank_neighbours(const Guesser *guesser, uint64_t fields)
+{
+    const SegShiftFormat *format = guesser->format;
+    const Lattice *lattice = &guesser->lattice;
+    const uint32_t count = is_scanned(guesser) ? format->scan.rows_seen : lattice->count;
+    uint64_t places = 0;
+
+    if (!is_scanned(guesser) && lattice->stride != LINES && format->framing.bits > SHORT_WORD_BITS)
+        return fields;
+    for (uint64_t rest = fields; rest != 0; rest &= rest - 1)
+        places |= UINT64_C(1) << place_of(guesser, (uint32_t)__builtin_ctzll(rest));
+    if (places == 0 || 64 - __builtin_clzll(places) - __builtin_ctzll(places) > (int)count)
+        return fields;
+    for (uint32_t i = 0; i < count * count; i++) {
+        const uint64_t place = UINT64_C(1) << place_of(guesser, i % count);
+        /* Beyond a static word's last digit come lamps as often as not. */
+        const bool may_trail = is_scanned(guesser) || lattice->stride == LINES;
+        if (lattice->pattern_count[i % count] == 0 &&
+            (places & (place << 1 | (may_trail ? place >> 1 : 0))) != 0) {
+            places |= place;
+            fields |= UINT64_C(1) << (i % count);
+        }
+    }
+    return fields;
+}
+
+static void
+list_digits(const Guesser *guesser, SegShiftDigits *digits)
+{
+    const Lattice *lattice = &guesser->lattice;
+    uint64_t fields = guesser->fields;
+
+    /* With no telling what is a digit, everything that is lit had better be shown. */
+    for (uint32_t field = 0; field < lattice->count; field++) {
+        if (lattice->pattern_count[field] > 0 &&
+            (guesser->fields == 0 || (is_scanned(guesser) && guesser->evidence < CONVINCING)))
+            fields |= UINT64_C(1) << field;
+    }
+    fields = add_blank_neighbours(guesser, fields != 0 ? fields : 1);
+    memset(digits, 0, sizeof *digits);
+    for (int32_t place = 0; place < 64; place++) {
+        for (uint32_t field = 0; field < lattice->count && digits->count < SEG_SHIFT_DIGITS_MAX;
+             field++) {
+            if (((fields >> field) & 1) == 0 || place_of(guesser, field) != place)
+                continue;
+            for (uint32_t line = 0; line < LINES; line++)
+                digits->bit[digits->count][guesser->order[line]] =
+                    wire_of(guesser, lattice, field, line);
+            digits->count++;
+        }
+    }
+}
+
+static void
+price_shapes(Guesser *guesser)
+{
+    seg_seven_segment_worths(guesser->shapes);
+    for (uint32_t bars = 1; bars <= SEG_MASK_SEVEN; bars++) {
+        guesser->proofs[bars] = guesser->shapes[bars];
+        if (guesser->shapes[bars].numeral == 0)
+            guesser->proofs[bars].worth =
+                guesser->shapes[bars].worth < 0 ? JUNK_WORTH : LETTER_WORTH;
+    }
+    guesser->proofs[SEG_MASK_SEVEN].worth = EIGHT_WORTH;
+}
+
+static void
+price_bits(Guesser *guesser)
+{
+    for (uint32_t bit = 0; guesser->count > 0 && bit < 8U * guesser->states[0].ram.size; bit++) {
+        uint32_t lit = 0;
+        for (uint32_t i = 0; i < guesser->count; i++)
+            lit += bit_of(guesser->states[i].ram.cell, bit);
+        guesser->debt[bit] =
+            (float)(lit == 0                                      ? 0
+                    : lit < guesser->count || is_scanned(guesser) ? RESTLESS_BIT_COST
+                                                                  : LIT_BIT_COST);
+        guesser->total_debt += guesser->debt[bit];
+    }
+}
+
+double
+seg_guess_shift_digits(SegShiftFormat *format, const SegState *states, uint32_t count)
+{
+    Guesser guesser = {.format = format,
+                       .states = states,
+                       .count = MIN(count, SEG_SAMPLE_MAX),
+                       .evidence = -INFINITY};
+
+    price_shapes(&guesser);
+    price_bits(&guesser);
+    (is_scanned(&guesser) ? try_rows : try_stretches)(&guesser);
+    list_digits(&guesser, &format->digits);
+    seg_order_digits(&format->digits, states, guesser.count);
+    return guesser.evidence;
+}
+
+void
+seg_shift_flip_states(const SegShiftFormat *format, SegState *states, uint32_t count)
+{
+    const uint32_t cells = seg_shift_row_cells(format);
+    const uint64_t spared = seg_shift_select_mask(&format->scan) | format->scan.held;
+
+    for (SegState *state = states; state < states + count; state++) {
+        for (uint32_t cell = 0; cell < state->ram.size; cell++) {
+            const uint32_t first = cell % cells * 8;
+            const uint64_t mask =
+                seg_low_bits(format->framing.bits - first) & ~(first < 64 ? spared >> first : 0);
+            state->ram.cell[cell] =
+                (uint8_t)(~state->ram.cell[cell] & state->ram.known[cell] & mask);
+        }
+    }
+}
