@@ -1,7 +1,7 @@
 /* A board knows wiring: which RAM bit lights which segment of which digit. */
 #pragma once
 
-#include "decoders/chip.h"
+#include "decoders/chips/characters.h"
 
 #define SEG_DIGIT_MAX 256
 #define SEG_ICON_MAX 128
@@ -31,7 +31,18 @@ typedef struct {
     uint16_t wired; /* the segments that this digit has */
     uint16_t lit;
     uint16_t unknown;
+    /* A character cell has no bars, but may have a dot and a colon. */
+    bool is_character;
+    bool has_dots; /* it shows a glyph that the driver has loaded */
+    uint8_t dots[SEG_CHARACTER_ROWS];
+    gunichar character; /* 0 for a glyph that has no name */
 } SegDigit;
+
+static inline bool
+seg_digit_is_unwritten(const SegDigit *digit)
+{
+    return (digit->unknown & ~(1U << SEG_SEGMENT_DOT | 1U << SEG_SEGMENT_COLON)) != 0;
+}
 
 typedef struct {
     const char *name; /* owned by the board */
@@ -63,6 +74,7 @@ const char *seg_board_name(const SegBoard *board); /* NULL for the plain layout 
 /* The plain layout on LCD glass or a shift register, which are wired freely: it is an assumption.
  */
 bool seg_board_is_assumed(const SegBoard *board);
+bool seg_board_has_characters(const SegBoard *board);
 /* The names of the built-in boards that suit `chip`, or of all for NULL. */
 GStrv seg_board_list(const SegChip *chip);
 

@@ -36,7 +36,7 @@ append_matrix(const SegBoard *board, const SegRam *ram, uint32_t offset, SegFace
 }
 
 static void
-read_face(const SegBoard *board, const SegRam *ram, SegFace *face)
+read_face(const SegBoard *board, const SegState *state, const SegRam *ram, SegFace *face)
 {
     const uint32_t copies = seg_board_copies(board, ram->size);
 
@@ -47,6 +47,12 @@ read_face(const SegBoard *board, const SegRam *ram, SegFace *face)
             face->digits[face->digit_count++] =
                 read_digit(&g_array_index(board->digits, SegDigitWiring, i), ram, offset);
         append_matrix(board, ram, offset, face);
+    }
+
+    for (uint32_t i = 0; i < board->digits->len; i++) {
+        const SegWire code = g_array_index(board->digits, SegDigitWiring, i).code;
+        if (code != SEG_NO_WIRE)
+            seg_board_read_character(board, state, seg_wire_cell(code), &face->digits[i]);
     }
 
     face->icon_count = (uint16_t)board->icons->len;
@@ -92,7 +98,7 @@ seg_board_face(const SegBoard *board, const SegState *state, SegFace *face)
     SegRam ram;
 
     seg_state_patterns(board->chip, state, &ram);
-    read_face(seg_board_for_state(board, state), &ram, face);
+    read_face(seg_board_for_state(board, state), state, &ram, face);
 }
 
 void
@@ -101,13 +107,19 @@ seg_board_lit_face(const SegBoard *board, const SegState *state, SegFace *face)
     SegRam ram;
 
     seg_lit_patterns(board->chip, state, &ram);
-    read_face(seg_board_for_state(board, state), &ram, face);
+    read_face(seg_board_for_state(board, state), state, &ram, face);
+    if (!seg_board_has_characters(board) || seg_state_lit(board->chip, state, NULL) != 0)
+        return;
+    for (SegDigit *digit = face->digits; digit < face->digits + face->digit_count; digit++) {
+        digit->character = ' ';
+        digit->has_dots = false;
+    }
 }
 
 gunichar
 seg_board_read_glyph(const SegBoard *board, uint16_t wired, uint16_t lit)
 {
-    const SegFont own = {(const SegGlyph *)(void *)board->glyphs->data, board->glyphs->len};
+    const SegFont own = seg_board_glyphs(board);
     const uint16_t shape = lit & ~SEG_MASK_MARKS;
     const gunichar character = seg_font_read(own, shape);
 
@@ -117,8 +129,10 @@ seg_board_read_glyph(const SegBoard *board, uint16_t wired, uint16_t lit)
 void
 seg_board_append_digit(const SegBoard *board, const SegDigit *digit, GString *text)
 {
-    const bool unwritten = (digit->unknown & ~SEG_MASK_MARKS) != 0;
-    const gunichar c = unwritten ? '?' : seg_board_read_glyph(board, digit->wired, digit->lit);
+    const gunichar c = seg_digit_is_unwritten(digit) ? '?'
+                       : digit->is_character
+                           ? digit->character
+                           : seg_board_read_glyph(board, digit->wired, digit->lit);
 
     g_string_append_unichar(text, c != 0 ? c : '*');
     if ((digit->lit & SEG_MASK(SEG_SEGMENT_DOT)) != 0)

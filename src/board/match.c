@@ -21,6 +21,8 @@ looks_like(const SegBoard *board, gunichar read, gunichar wanted)
 {
     uint16_t tried = 0;
 
+    if (seg_board_has_characters(board))
+        return read == wanted;
     for (uint32_t i = 0; i < board->digits->len && read != wanted; i++) {
         const uint16_t wired = seg_digit_wired(&g_array_index(board->digits, SegDigitWiring, i));
         uint16_t shape = 0;

@@ -1,4 +1,5 @@
 core_sources += files(
+  'characters.c',
   'face.c',
   'fields.c',
   'font.c',

@@ -126,6 +126,11 @@ parse_segment(SegParser *parser, SegEntry entry)
         return seg_parser_fail(parser, entry,
                                "expected a segment (" SEG_SEGMENT_CHOICES "), not \"%.20s\"",
                                entry.key);
+    if (seg_board_has_characters(parser->board) &&
+        ((SEG_MASK(segment) & SEG_MASK_MARKS) == 0 || number > parser->board->digits->len))
+        return seg_parser_fail(
+            parser, entry,
+            "expected only dot= or colon=, for one of the character cells under [digits]");
     if (!seg_parser_wire(parser, entry, &wire))
         return false;
     take_over_dot(parser, wire);
@@ -205,7 +210,23 @@ parse_character(const char *text, gunichar *character)
     else if (g_ascii_strncasecmp(text, "U+", 2) != 0 ||
              !seg_parse_digits(text + 2, 16, 0x10FFFF, character))
         return false;
-    return g_unichar_isgraph(*character) && *character != '.' && *character != ':';
+    return g_unichar_isgraph(*character) || *character == ' ';
+}
+
+static bool
+parse_codes(SegParser *parser, SegEntry entry, gunichar character, char **words)
+{
+    uint32_t code = 0;
+
+    for (size_t i = 0; i == 0 || words[i] != NULL; i++) {
+        if (words[i] == NULL || !seg_parse_digits(words[i], 16, UINT8_MAX, &code))
+            return seg_parser_fail(parser, entry,
+                                   "expected the codes that show it, in hex, as in E4 EB");
+        if (seg_font_read(seg_board_glyphs(parser->board), (uint16_t)code) != 0)
+            return seg_parser_fail(parser, entry, "expected one name for code %02X", code);
+        g_array_append_vals(parser->board->glyphs, &(SegGlyph){character, (uint16_t)code}, 1);
+    }
+    return true;
 }
 
 static bool
@@ -214,7 +235,10 @@ parse_glyph(SegParser *parser, SegEntry entry)
     g_auto(GStrv) words = seg_key_file_words(parser->file, entry);
     SegGlyph glyph = {0};
 
-    if (!parse_character(entry.key, &glyph.character))
+    const bool named = parse_character(entry.key, &glyph.character);
+    if (named && seg_board_has_characters(parser->board))
+        return parse_codes(parser, entry, glyph.character, words);
+    if (!named || glyph.character == ' ' || glyph.character == '.' || glyph.character == ':')
         return seg_parser_fail(parser, entry,
                                "expected one character other than . and :, or a code such as "
                                "U+005B, not \"%.20s\"",

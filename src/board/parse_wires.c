@@ -87,6 +87,31 @@ parse_item(SegParser *parser, SegEntry entry, ListKind kind, const char *word, u
     return true;
 }
 
+/* Spells out each "04-01" as the numbers that it spans. */
+static GStrv
+expand_ranges(GStrv words, uint32_t base)
+{
+    g_auto(GStrv) given = words;
+    g_autoptr(GStrvBuilder) all = g_strv_builder_new();
+
+    for (size_t i = 0; given[i] != NULL; i++) {
+        g_auto(GStrv) ends = g_strsplit(given[i], "-", 2);
+        uint32_t first = 0, last = 0;
+        if (ends[1] == NULL || !seg_parse_digits(ends[0], base, UINT8_MAX, &first) ||
+            !seg_parse_digits(ends[1], base, UINT8_MAX, &last)) {
+            g_strv_builder_add(all, given[i]);
+            continue;
+        }
+        for (uint32_t step = 0; step <= MAX(first, last) - MIN(first, last); step++) {
+            char word[8];
+            g_snprintf(word, sizeof word, base == 16 ? "%02X" : "%u",
+                       first < last ? first + step : first - step);
+            g_strv_builder_add(all, word);
+        }
+    }
+    return g_strv_builder_end(all);
+}
+
 static bool
 parse_list(SegParser *parser, SegEntry entry, ListKind kind, uint32_t most, List *list)
 {
@@ -96,6 +121,8 @@ parse_list(SegParser *parser, SegEntry entry, ListKind kind, uint32_t most, List
     if (words == NULL)
         return seg_parser_fail(parser, ((SegEntry){entry.group, NULL}), "expected %s= in [%s]",
                                entry.key, entry.group);
+    if (kind != LIST_SEGMENTS)
+        words = expand_ranges(words, kind == LIST_CELLS ? 16 : 10);
     if (words[0] == NULL || g_strv_length(words) > most)
         return seg_parser_fail(parser, entry, "expected from 1 to %u values after %s=", most,
                                entry.key);
@@ -145,6 +172,27 @@ parse_segments(SegParser *parser, List *segments)
     return true;
 }
 
+static bool
+parse_character_cells(SegParser *parser)
+{
+    static const char *const known[] = {"cells", NULL};
+    const SegEntry entry = {"digits", "cells"};
+    const SegChip *chip = parser->board->chip;
+    List cells = {0};
+
+    if (!seg_key_file_check_keys(parser->file, "digits", known, parser->error) ||
+        !parse_list(parser, entry, LIST_CELLS, SEG_DIGIT_MAX, &cells))
+        return false;
+    for (uint32_t i = 0; i < cells.count; i++) {
+        if (cells.item[i] >= chip->characters)
+            return seg_parser_fail(parser, entry,
+                                   "expected the %s's character cells, 00 to %02X, not %02X",
+                                   chip->name, chip->characters - 1, cells.item[i]);
+        seg_board_add_character(parser->board, cells.item[i]);
+    }
+    return true;
+}
+
 bool
 seg_parser_digits(SegParser *parser)
 {
@@ -156,6 +204,8 @@ seg_parser_digits(SegParser *parser)
     const SegEntry origin = transposed ? bits : cells;
     List segments = {0}, digits = {0}, homes = {0};
 
+    if (seg_board_has_characters(parser->board))
+        return parse_character_cells(parser);
     if (!seg_key_file_check_keys(parser->file, "digits", known, parser->error))
         return false;
     if (transposed && has(parser, cells))

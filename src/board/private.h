@@ -8,6 +8,7 @@
 
 typedef struct {
     SegWire segment[SEG_SEGMENT_COUNT];
+    SegWire code; /* bit 0 of a character cell, or SEG_NO_WIRE */
 } SegDigitWiring;
 
 typedef struct {
@@ -35,12 +36,12 @@ struct SegBoard {
     GStrv chips;
     bool plain;
     SegChainSide chain;
-    GArray *digits;                      /* of SegDigitWiring */
-    GArray *icons;                       /* of SegIconWiring */
-    GArray *glyphs;                      /* of SegGlyph; they win over the font */
-    GArray *dots;                        /* of SegWire, row by row */
-    GArray *fields;                      /* of SegFieldWiring */
-    GPtrArray *settings;                 /* of "NAME=VALUE"; ends with NULL */
+    GArray *digits;      /* of SegDigitWiring */
+    GArray *icons;       /* of SegIconWiring */
+    GArray *glyphs;      /* of SegGlyph; they win over the font. A character's shape is its code */
+    GArray *dots;        /* of SegWire, row by row */
+    GArray *fields;      /* of SegFieldWiring */
+    GPtrArray *settings; /* of "NAME=VALUE"; ends with NULL */
     SegBoard *paired[SEG_PAIRING_COUNT]; /* a plain layout's stand-ins at 1/4 duty, or NULL */
     uint16_t columns;
     char *key_names[SEG_KEY_MAX];
@@ -67,3 +68,18 @@ SegWire seg_board_last_wire(const SegBoard *board);
 void seg_board_write_shift(const SegBoard *board, GString *text);
 /* A name for an icon or a key: short, printable, and usable as a key in a board file. */
 bool seg_board_name_is_fit(const char *name);
+
+static inline SegFont
+seg_board_glyphs(const SegBoard *board)
+{
+    return (SegFont){(const SegGlyph *)(void *)board->glyphs->data, board->glyphs->len};
+}
+
+/* ---- Character cells ---- */
+
+void seg_board_add_character(SegBoard *board, uint32_t cell);
+/* 0 for a code that neither the board nor the chip has a character for. */
+gunichar seg_board_read_code(const SegBoard *board, uint8_t code);
+bool seg_board_find_code(const SegBoard *board, gunichar character, uint8_t *code);
+void seg_board_read_character(const SegBoard *board, const SegState *state, uint32_t cell,
+                              SegDigit *digit);

@@ -18,6 +18,7 @@ clear_ram(const SegBoard *board, uint32_t units, SegRam *ram)
     units = MAX(units, needed);
     *ram = (SegRam){.size = (uint16_t)MIN(units * chip->ram_cells, SEG_RAM_MAX)};
     memset(ram->known, (1 << chip->cell_bits) - 1, ram->size);
+    memset(ram->cell, ' ', seg_board_has_characters(board) ? chip->characters : 0);
 }
 
 static void
@@ -39,7 +40,7 @@ light_digit(SegRam *ram, const SegDigitWiring *digit, uint16_t segments, uint32_
 bool
 seg_board_draw_glyph(const SegBoard *board, gunichar character, uint16_t wired, uint16_t *shape)
 {
-    const SegFont own = {(const SegGlyph *)(void *)board->glyphs->data, board->glyphs->len};
+    const SegFont own = seg_board_glyphs(board);
     const SegFont font = seg_font_for(wired);
 
     return seg_font_draw(own, character, wired, shape) ||
@@ -56,19 +57,25 @@ fit_marks(uint16_t marks, uint16_t wired)
 }
 
 static bool
+refuse_character(gunichar character, uint32_t index, GError **error)
+{
+    char utf8[8] = {0};
+
+    g_unichar_to_utf8(character, utf8);
+    g_autofree char *shown = seg_printable(utf8);
+    g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                "digit %u cannot show \"%s\". Choose another character, or give it a shape "
+                "under [glyphs] in a board file",
+                index + 1, shown);
+    return false;
+}
+
+static bool
 draw_place(const SegBoard *board, const SegPlace *place, uint32_t index, uint16_t wired,
            uint16_t *segments, GError **error)
 {
-    if (!seg_board_draw_glyph(board, place->character, wired, segments)) {
-        char utf8[8] = {0};
-        g_unichar_to_utf8(place->character, utf8);
-        g_autofree char *shown = seg_printable(utf8);
-        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
-                    "digit %u cannot show \"%s\". Choose another character, or give it a shape "
-                    "under [glyphs] in a board file",
-                    index + 1, shown);
-        return false;
-    }
+    if (!seg_board_draw_glyph(board, place->character, wired, segments))
+        return refuse_character(place->character, index, error);
 
     const uint16_t marks = fit_marks(place->marks, wired);
     if ((marks & ~wired) != 0) {
@@ -79,6 +86,49 @@ draw_place(const SegBoard *board, const SegPlace *place, uint32_t index, uint16_
     }
     *segments |= marks;
     return true;
+}
+
+static bool
+refuse_length(const SegBoard *board, uint32_t needed, uint32_t room, GError **error)
+{
+    g_set_error(
+        error, SEG_ERROR, SEG_ERROR_USAGE,
+        "the text needs %u digit%s, but this %s has %u. Shorten it, or choose another --board",
+        needed, needed == 1 ? "" : "s", board->plain ? board->chip->name : "board", room);
+    return false;
+}
+
+static bool
+put_character(const SegBoard *board, uint32_t index, gunichar character, SegRam *ram)
+{
+    const SegWire wire = g_array_index(board->digits, SegDigitWiring, index).code;
+    uint8_t code = 0;
+
+    if (wire == SEG_NO_WIRE || !seg_board_find_code(board, character, &code))
+        return false;
+    ram->cell[seg_wire_cell(wire)] = code;
+    return true;
+}
+
+/* A dot or a colon takes a cell, unless the board has one after the cell before. */
+static bool
+render_characters(const SegBoard *board, const char *text, SegRam *ram, GError **error)
+{
+    uint32_t count = 0;
+
+    for (; *text != '\0'; text = g_utf8_next_char(text)) {
+        const SegSegment mark = *text == '.' ? SEG_SEGMENT_DOT : SEG_SEGMENT_COLON;
+        const SegWire wire = count > 0 && strchr(".:", *text) != NULL
+                                 ? seg_board_wire(board, count - 1, mark)
+                                 : SEG_NO_WIRE;
+
+        if (wire != SEG_NO_WIRE)
+            light(ram, wire, 0);
+        else if (count++ < board->digits->len &&
+                 !put_character(board, count - 1, g_utf8_get_char(text), ram))
+            return refuse_character(g_utf8_get_char(text), count - 1, error);
+    }
+    return count <= board->digits->len || refuse_length(board, count, board->digits->len, error);
 }
 
 bool
@@ -92,14 +142,10 @@ seg_board_render_chain(const SegBoard *board, uint32_t units, const char *text, 
     clear_ram(board, units, ram);
     const uint32_t copies = seg_board_copies(board, ram->size);
     const uint32_t each = board->digits->len;
-    if (places->len > copies * each) {
-        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
-                    "the text needs %u digit%s, but this %s has %u. Shorten it, or choose another "
-                    "--board",
-                    places->len, places->len == 1 ? "" : "s",
-                    board->plain ? board->chip->name : "board", copies * each);
-        return false;
-    }
+    if (seg_board_has_characters(board))
+        return render_characters(board, text, ram, error);
+    if (places->len > copies * each)
+        return refuse_length(board, places->len, copies * each, error);
 
     for (uint32_t i = 0; each > 0 && i < places->len; i++) {
         const SegDigitWiring *digit = &g_array_index(board->digits, SegDigitWiring, i % each);
@@ -127,6 +173,8 @@ convert_digit(const SegBoard *board, const SegDigit *from, uint16_t wired)
     const uint16_t marks = fit_marks(from->lit & SEG_MASK_MARKS, wired);
     uint16_t shape = from->lit & ~SEG_MASK_MARKS;
 
+    if (from->is_character)
+        return seg_board_draw_glyph(board, from->character, wired, &shape) ? shape | marks : marks;
     if (had_inner == has_inner)
         return shape | marks;
 
@@ -147,7 +195,16 @@ render_copy(const SegBoard *board, const SegFace *face, uint32_t place, uint32_t
     for (uint32_t i = 0; i < board->digits->len && first + i < face->digit_count; i++) {
         const SegDigitWiring *digit = &g_array_index(board->digits, SegDigitWiring, i);
         const SegDigit *from = &face->digits[first + i];
-        light_digit(ram, digit, convert_digit(board, from, seg_digit_wired(digit)), offset);
+        if (digit->code == SEG_NO_WIRE) {
+            light_digit(ram, digit, convert_digit(board, from, seg_digit_wired(digit)), offset);
+            continue;
+        }
+        put_character(board, i,
+                      from->is_character
+                          ? from->character
+                          : seg_font_read(seg_font_for(from->wired), from->lit & ~SEG_MASK_MARKS),
+                      ram);
+        light_digit(ram, digit, from->lit & SEG_MASK_MARKS, offset);
     }
     for (uint32_t i = 0; i < board->dots->len; i++) {
         const uint32_t row = i / board->columns;

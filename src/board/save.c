@@ -179,7 +179,7 @@ write_exceptions(const SegBoard *board, const Pattern *pattern, uint32_t digit, 
     for (SegSegment segment = 0; segment < SEG_SEGMENT_COUNT; segment++) {
         const uint32_t usual = pattern != NULL ? predicted(pattern, digit, segment) : NONE;
         if (position(board, digit, segment) == usual &&
-            (pattern != NULL || segment > SEG_SEGMENT_G))
+            (pattern != NULL || segment > SEG_SEGMENT_G || seg_board_has_characters(board)))
             continue;
         if (!opened)
             g_string_append_printf(text, "\n[digit %u]\n", digit + 1);
@@ -211,6 +211,38 @@ write_header(const SegBoard *board, GString *text)
 }
 
 static void
+write_bars(const SegBoard *board, const SegGlyph *glyph, GString *text)
+{
+    for (SegSegment segment = 0; segment < SEG_SEGMENT_COUNT; segment++) {
+        if ((glyph->shape & SEG_MASK(segment)) != 0)
+            append_word(text, seg_segment_name(segment));
+    }
+}
+
+/* Every code that shows this glyph's character. */
+static void
+write_codes(const SegBoard *board, const SegGlyph *glyph, GString *text)
+{
+    const SegFont glyphs = seg_board_glyphs(board);
+
+    for (size_t i = 0; i < glyphs.count; i++) {
+        if (glyphs.glyphs[i].character == glyph->character)
+            append_number(text, "%02X", glyphs.glyphs[i].shape);
+    }
+}
+
+static void
+write_character_cells(const SegBoard *board, GString *text)
+{
+    g_string_append(text,
+                    "\n[digits]\n# Each character's RAM cell, in hex, from left to right.\ncells=");
+    for (uint32_t i = 0; i < board->digits->len; i++)
+        append_number(text, "%02X",
+                      seg_wire_cell(g_array_index(board->digits, SegDigitWiring, i).code));
+    g_string_append_c(text, '\n');
+}
+
+static void
 write_glyphs(const SegBoard *board, GString *text)
 {
     if (board->glyphs->len > 0)
@@ -218,11 +250,12 @@ write_glyphs(const SegBoard *board, GString *text)
     for (uint32_t i = 0; i < board->glyphs->len; i++) {
         const SegGlyph *glyph = &g_array_index(board->glyphs, SegGlyph, i);
         const bool simple = glyph->character < 0x80 && g_ascii_isalnum((char)glyph->character);
+        uint16_t first = 0;
+        seg_font_draw(seg_board_glyphs(board), glyph->character, UINT16_MAX, &first);
+        if (first != glyph->shape)
+            continue;
         g_string_append_printf(text, simple ? "%c=" : "U+%04X=", glyph->character);
-        for (SegSegment segment = 0; segment < SEG_SEGMENT_COUNT; segment++) {
-            if ((glyph->shape & SEG_MASK(segment)) != 0)
-                append_word(text, seg_segment_name(segment));
-        }
+        (seg_board_has_characters(board) ? write_codes : write_bars)(board, glyph, text);
         g_string_append_c(text, '\n');
     }
 }
@@ -255,6 +288,8 @@ seg_board_to_text(const SegBoard *board)
     write_header(board, text);
     if (seg_chip_is_shift(board->chip))
         seg_board_write_shift(board, text);
+    if (seg_board_has_characters(board))
+        write_character_cells(board, text);
     if (regular) {
         g_string_append(text, "\n[digits]\n");
         (pattern.transposed ? write_transposed : write_straight)(board, &pattern, text);

@@ -145,7 +145,10 @@ seg_board_new_plain(const SegChip *chip)
     if (chip->chains)
         board->chain = SEG_CHAIN_LEFT;
     for (uint32_t digit = 0; digit < count; digit++) {
-        for (SegSegment segment = 0; segment <= SEG_SEGMENT_DOT; segment++)
+        if (seg_board_has_characters(board))
+            seg_board_add_character(board, digit);
+        for (SegSegment segment = 0; segment <= SEG_SEGMENT_DOT && !seg_board_has_characters(board);
+             segment++)
             seg_board_connect(board, digit, segment, plain_wire(chip, digit, segment));
     }
     return board;
@@ -167,7 +170,7 @@ bool
 seg_board_is_assumed(const SegBoard *board)
 {
     return board->plain && (board->chip->lcd || seg_chip_is_shift(board->chip)) &&
-           board->chip->digits != SEG_DIGITS_CHARACTERS;
+           !seg_board_has_characters(board);
 }
 
 void
@@ -189,7 +192,7 @@ seg_board_connect(SegBoard *board, uint32_t digit, SegSegment segment, SegWire w
     g_return_if_fail(digit < SEG_DIGIT_MAX);
 
     while (board->digits->len <= digit) {
-        SegDigitWiring unwired;
+        SegDigitWiring unwired = {.code = SEG_NO_WIRE};
         for (size_t i = 0; i < SEG_SEGMENT_COUNT; i++)
             unwired.segment[i] = SEG_NO_WIRE;
         g_array_append_val(board->digits, unwired);

@@ -1,5 +1,7 @@
 #include "src/board/words.h"
 
+#include "src/board/fields.h"
+
 char *
 seg_display_status(const SegChip *chip, const SegState *state)
 {
@@ -28,8 +30,9 @@ seg_cell_label(const SegChip *chip, const SegRam *ram, uint32_t cell)
     SegLabel label = {{0}};
     size_t length = 0;
 
-    for (int shift = chip->cell_bits - 4; shift >= 0; shift -= 4) {
-        const bool known = ((ram->known[cell] >> shift) & 0xF) == 0xF;
+    for (int shift = (chip->cell_bits - 1) / 4 * 4; shift >= 0; shift -= 4) {
+        const uint32_t bits = (((1U << chip->cell_bits) - 1) >> shift) & 0xF;
+        const bool known = ((ram->known[cell] >> shift) & bits) == bits;
         label.text[length++] = "0123456789ABCDEF?"[known ? (ram->cell[cell] >> shift) & 0xF : 16];
     }
     return label;
@@ -60,4 +63,23 @@ seg_key_names(const SegBoard *board, uint64_t keys, const char *separator)
         append_item(names, separator,
                     seg_board_key_name(board, (uint32_t)__builtin_ctzll(keys)).text);
     return g_string_free(names, false);
+}
+
+char *
+seg_fields_text(const SegBoard *board, const SegFace *face)
+{
+    GString *list = g_string_new(NULL);
+
+    for (uint32_t i = 0; i < seg_board_field_count(board); i++) {
+        const SegFieldName field = seg_board_field_name(board, i);
+        SegNumber number;
+        g_autofree char *text = seg_board_field_text(board, face, i, &number);
+
+        append_item(list, ", ", field.name);
+        g_string_append_printf(list, number.valid ? " %s" : " \"%s\"",
+                               number.valid ? number.decimal.text : text);
+        if (number.valid && field.unit != NULL)
+            append_item(list, " ", field.unit);
+    }
+    return g_string_free(list, false);
 }

@@ -11,3 +11,5 @@ SegLabel seg_cell_label(const SegChip *chip, const SegRam *ram, uint32_t cell);
 /* The names of the lit icons, or of these keys, with `separator` between them. */
 char *seg_lit_icons(const SegFace *face, const char *separator);
 char *seg_key_names(const SegBoard *board, uint64_t keys, const char *separator);
+/* "volts 12.00 V, amps 0.500 A"; "" for a board with no fields. */
+char *seg_fields_text(const SegBoard *board, const SegFace *face);

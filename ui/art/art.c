@@ -186,13 +186,14 @@ seg_art_face(const SegFace *face, const SegArtRoom *room)
 {
     const SegArtRoom icon_room = place_icons(face, room, NULL);
     g_autoptr(SegArt) icons = seg_art_new(icon_room.width, icon_room.height);
+    const bool characters = face->digit_count > 0 && face->digits[0].is_character;
     SegArtRoom rest = *room;
 
     place_icons(face, room, icons);
     rest.height -= MIN(rest.height, icons->height);
     g_autoptr(SegArt) dots = seg_art_dots(face, &rest);
     rest.height -= MIN(rest.height, dots->height);
-    g_autoptr(SegArt) digits = seg_art_digits(face, &rest);
+    g_autoptr(SegArt) digits = (characters ? seg_art_characters : seg_art_digits)(face, &rest);
 
     const SegArt *const parts[] = {digits, dots, icons};
     return stack(parts, G_N_ELEMENTS(parts));

@@ -1,5 +1,6 @@
 ui_sources += files(
   'art.c',
+  'characters.c',
   'digits.c',
   'matrix.c',
   'picture.c',

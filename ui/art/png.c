@@ -64,6 +64,8 @@ paint_shape(const Cairo *cairo, cairo_t *context, const SegShape *shape)
     set_colour(cairo, context, shape->colour);
     cairo->cairo_new_path(context);
     if (shape->kind == SEG_SHAPE_TEXT) {
+        cairo->cairo_set_font_size(context,
+                                   shape->font_size > 0 ? shape->font_size : SEG_SCENE_FONT_SIZE);
         cairo->cairo_move_to(context, first.x, first.y);
         cairo->cairo_show_text(context, shape->text);
         return;
@@ -106,7 +108,6 @@ seg_scene_png(const SegScene *scene, GError **error)
     cairo.cairo_set_dash(context, dashes, G_N_ELEMENTS(dashes), 0);
     cairo.cairo_select_font_face(context, "monospace", CAIRO_FONT_SLANT_NORMAL,
                                  CAIRO_FONT_WEIGHT_NORMAL);
-    cairo.cairo_set_font_size(context, SEG_SCENE_FONT_SIZE);
     for (guint i = 0; i < scene->shapes->len; i++)
         paint_shape(&cairo, context, &g_array_index(scene->shapes, SegShape, i));
     cairo.cairo_destroy(context);

@@ -11,6 +11,9 @@
 #define DIGIT_PITCH 76.0
 #define SLANT 0.09
 #define LAMP_PITCH 18.0
+#define CELL_DOT 8.0 /* a character cell is five of these by seven */
+#define CELL_PITCH 52.0
+#define CELL_FONT_SIZE 60.0
 #define LETTER_WIDTH (0.61 * SEG_SCENE_FONT_SIZE)
 
 typedef struct {
@@ -101,6 +104,58 @@ add_bar(Painter *painter, SegPoint origin, const SegDigit *digit, SegSegment seg
         shape.points[i] = slanted(origin, x + (along[i] * dx - across[i] * dy) / length,
                                   y + (along[i] * dy + across[i] * dx) / length);
     add(painter, shape, seg_ink_of_segment(digit, segment), origin.x + DIGIT_PITCH - 12);
+}
+
+static void
+add_box(Painter *painter, SegPoint corner, double width, double height, SegInk ink)
+{
+    const double right = corner.x + width;
+    const double bottom = corner.y + height;
+
+    add(painter,
+        (SegShape){.kind = SEG_SHAPE_POLYGON,
+                   .count = 4,
+                   .points = {corner, {right, corner.y}, {right, bottom}, {corner.x, bottom}}},
+        ink, right);
+}
+
+static void
+add_character(Painter *painter, SegPoint origin, const SegDigit *digit)
+{
+    const double width = SEG_CHARACTER_COLUMNS * CELL_DOT;
+    const double height = SEG_CHARACTER_ROWS * CELL_DOT;
+    const double beside = origin.x + (width + CELL_PITCH) / 2;
+    const bool unwritten = seg_digit_is_unwritten(digit);
+
+    add_box(painter, origin, width, height, unwritten ? SEG_INK_UNKNOWN : SEG_INK_UNLIT);
+    for (uint32_t i = 0; digit->has_dots && i < SEG_CHARACTER_ROWS * SEG_CHARACTER_COLUMNS; i++) {
+        const uint32_t x = i % SEG_CHARACTER_COLUMNS, y = i / SEG_CHARACTER_COLUMNS;
+        add_box(painter, (SegPoint){origin.x + x * CELL_DOT, origin.y + y * CELL_DOT}, CELL_DOT - 1,
+                CELL_DOT - 1, seg_character_dot(digit, x, y) ? SEG_INK_LIT : SEG_INK_NONE);
+    }
+    if (!unwritten && !digit->has_dots && digit->character != ' ') {
+        char *text = g_ucs4_to_utf8(&(gunichar){digit->character != 0 ? digit->character : '*'}, 1,
+                                    NULL, NULL, NULL);
+        add(painter,
+            (SegShape){.kind = SEG_SHAPE_TEXT,
+                       .points = {{origin.x + 2, origin.y + height - 6}},
+                       .font_size = CELL_FONT_SIZE,
+                       .text = text},
+            SEG_INK_LIT, origin.x + width);
+    }
+    add_lamp(painter, (SegPoint){beside, origin.y + height - 4}, 4,
+             seg_ink_of_segment(digit, SEG_SEGMENT_DOT));
+    for (int third = 1; third <= 2; third++)
+        add_lamp(painter, (SegPoint){beside, origin.y + height * third / 3}, 3.5,
+                 seg_ink_of_segment(digit, SEG_SEGMENT_COLON));
+}
+
+static void
+add_characters(Painter *painter, const SegFace *face)
+{
+    for (uint32_t i = 0; i < seg_face_drawn_digits(face); i++)
+        add_character(painter, (SegPoint){MARGIN + i * CELL_PITCH, painter->top}, &face->digits[i]);
+    painter->top += SEG_CHARACTER_ROWS * CELL_DOT + MARGIN;
 }
 
 static void
@@ -216,7 +271,9 @@ seg_scene_new(const SegPicture *picture)
     scene->shapes = g_array_new(FALSE, FALSE, sizeof(SegShape));
     g_array_set_clear_func(scene->shapes, clear_shape);
     if (picture->face != NULL) {
-        add_digits(&painter, picture->face);
+        const bool characters =
+            picture->face->digit_count > 0 && picture->face->digits[0].is_character;
+        (characters ? add_characters : add_digits)(&painter, picture->face);
         add_dots(&painter, picture->face);
         add_icons(&painter, picture->face);
     }

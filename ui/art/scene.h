@@ -31,6 +31,7 @@ typedef struct {
     uint32_t count;
     SegPoint points[SEG_SHAPE_POINTS_MAX]; /* the corners, the centre, or the baseline's start */
     double radius;
+    double font_size; /* 0 for SEG_SCENE_FONT_SIZE */
     char *text;
 } SegShape;
 

@@ -40,6 +40,8 @@ append_shape(GString *svg, const SegShape *shape)
         g_string_append_printf(svg, "<text x=\"%s\" y=\"%s\" xml:space=\"preserve\"", x.text,
                                y.text);
     }
+    if (shape->font_size > 0)
+        g_string_append_printf(svg, " font-size=\"%s\"", number(shape->font_size).text);
     g_string_append_printf(svg, " class=\"%s\" %s=\"#%06x\"", shape->role,
                            shape->dashed ? "fill=\"none\" stroke-dasharray=\"3 2\" stroke" : "fill",
                            shape->colour);

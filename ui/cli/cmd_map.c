@@ -74,6 +74,9 @@ take_reading(void *user, const SegReading *reading)
 {
     Job *job = user;
 
+    /* Only the last state before --from is carried in. */
+    if (seg_cli_is_before_window(job->session, reading->time))
+        job->samples.count = job->samples.offered = 0;
     seg_samples_add(&job->samples, reading->state);
     for (uint32_t i = 0; i < job->count; i++) {
         if (reading->time <= job->moments[i].asked) {

@@ -44,7 +44,7 @@ write_picture(const SegSession *session, const SegMoment *moment, const char *pa
                                                status, assumed ? "; wiring assumed" : "");
     const SegPicture picture = {
         .face = &face,
-        .outputs = assumed ? &outputs : NULL,
+        .outputs = assumed && config->chip->lcd ? &outputs : NULL,
         .lcd = config->chip->lcd,
         .dark = seg_state_lit(config->chip, &moment->state, NULL) == 0,
         .duty = seg_state_duty(config->chip, &moment->state),
@@ -92,6 +92,7 @@ run(const SegArgs *args, GError **error)
         .reading = wants_changes(args) ? seg_changes_print : NULL,
         .user = &changes,
         .every_state = seg_args_has(args, "every-state"),
+        .restates = true,
         .all_channels = seg_args_has(args, "record"),
     };
     if (wants_changes(args))
@@ -107,7 +108,11 @@ run(const SegArgs *args, GError **error)
     if (!wants_changes(args))
         print_moment(session, &moment, json);
     else if (changes.count == 0)
-        seg_message("nothing in this capture changes the display. `segscope why` may say why");
+        seg_message(
+            seg_args_has(args, "from")
+                ? "nothing changes the display after --from. `segscope show` gives the reading "
+                  "that stands"
+                : "nothing in this capture changes the display. `segscope why` may say why");
     return SEG_EXIT_DONE;
 }
 

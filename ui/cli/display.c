@@ -2,6 +2,9 @@
 
 #include <string.h>
 
+#include "decoders/chips/shift.h"
+#include "src/board/fields.h"
+#include "src/board/solver/guess.h"
 #include "src/chips/files.h"
 #include "ui/art/art.h"
 
@@ -9,10 +12,6 @@
 #define ART_HEIGHT 5
 #define LABEL_WIDTH 10
 #define RAM_ROW 16
-
-static const char glass_assumption[] =
-    "LCD glass is wired freely, and this reading assumes segments A to G and the dot in bit order. "
-    "`segscope map` works out the real wiring, for --board";
 
 json_t *
 seg_json_keys(const SegBoard *board, uint64_t keys)
@@ -24,13 +23,43 @@ seg_json_keys(const SegBoard *board, uint64_t keys)
     return names;
 }
 
+const char *
+seg_wiring_assumption(const SegBoard *board)
+{
+    if (!seg_board_is_assumed(board))
+        return NULL;
+    return seg_chip_is_shift(seg_board_chip(board))
+               ? "A shift register is wired freely, and this reading is a guess from its data. "
+                 "`segscope map` works out the real wiring, for --board"
+               : "LCD glass is wired freely, and this reading assumes segments A to G and the dot "
+                 "in bit order. `segscope map` works out the real wiring, for --board";
+}
+
+char *
+seg_wall_time(const SegSourceInfo *info, SegTicks time)
+{
+    if (!info->wall.known)
+        return NULL;
+    return seg_utc_text(info->wall.zero_ns / 1000 + seg_ticks_to_ns(&info->timebase, time) / 1000);
+}
+
+char *
+seg_utc_text(int64_t us)
+{
+    g_autoptr(GDateTime) second =
+        us >= 0 ? g_date_time_new_from_unix_utc(us / G_USEC_PER_SEC) : NULL;
+    g_autofree char *text = second != NULL ? g_date_time_format(second, "%FT%T") : NULL;
+
+    return text != NULL ? g_strdup_printf("%s.%06dZ", text, (int)(us % G_USEC_PER_SEC)) : NULL;
+}
+
 static GPtrArray *
 list_assumptions(const SegBoard *board, const SegState *state)
 {
     GPtrArray *assumptions = g_ptr_array_new_with_free_func(g_free);
 
     if (seg_board_is_assumed(board))
-        g_ptr_array_add(assumptions, g_strdup(glass_assumption));
+        g_ptr_array_add(assumptions, g_strdup(seg_wiring_assumption(board)));
     for (SegSetting setting = 0; setting < SEG_SET_COUNT; setting++) {
         if (((state->assumed >> setting) & 1U) == 0)
             continue;
@@ -75,6 +104,29 @@ print_row(const char *label, const char *text)
     seg_print_wrapped(LABEL_WIDTH, text);
 }
 
+static void
+print_fields(const SegBoard *board, const SegState *state)
+{
+    SegFace face;
+
+    seg_board_face(board, state, &face);
+    g_autofree char *fields = seg_fields_text(board, &face);
+    if (fields[0] != '\0')
+        print_row("Fields", fields);
+}
+
+static void
+print_better_guess(const SegBoard *board, const SegState *state)
+{
+    g_autoptr(SegGuess) guess = seg_guess_other_wiring(seg_board_for_state(board, state), state, 1);
+
+    if (guess == NULL)
+        return;
+    g_autofree char *text = g_strdup_printf(
+        "\"%s\" through %s. `segscope map --save FILE` keeps it", guess->text, guess->wiring);
+    print_row("May read", text);
+}
+
 void
 seg_print_display(const SegSession *session, const SegState *state)
 {
@@ -92,7 +144,12 @@ seg_print_display(const SegSession *session, const SegState *state)
         seg_print_cell(SEG_STYLE_DIM, -LABEL_WIDTH, dark ? "RAM reads" : "Reads");
         seg_print_styled(SEG_STYLE_BOLD, "\"%s\"", text);
         seg_print("%s%s\n", strchr(text, '?') != NULL ? "   (? was never written)" : "",
-                  strchr(text, '*') != NULL ? "   (* is no character: try `segscope map`)" : "");
+                  strchr(text, '*') == NULL         ? ""
+                  : seg_board_has_characters(board) ? "   (* is a glyph: `segscope map` names it)"
+                                                    : "   (* is no character: try `segscope map`)");
+        if (seg_board_is_assumed(board) && chip->lcd)
+            print_better_guess(board, state);
+        print_fields(board, state);
     }
     g_autofree char *status = seg_display_status(chip, state);
     print_row("Display", status);
@@ -122,6 +179,10 @@ seg_print_state(const SegSession *session, const SegState *state)
     const SegChip *chip = seg_session_config(session)->chip;
     g_autoptr(GString) settings = g_string_new(NULL);
 
+    if (seg_chip_is_shift(chip)) {
+        g_autofree char *format = seg_shift_describe(seg_shift_format(chip));
+        print_row("Words", format);
+    }
     print_ram(chip, &state->ram);
     for (SegSetting setting = SEG_SET_SLEEP; setting < SEG_SET_COUNT; setting++) {
         if (!seg_chip_has_setting(chip, setting) || state->setting[setting] == SEG_UNKNOWN)
@@ -189,6 +250,32 @@ json_settings(const SegChip *chip, const SegState *state)
     return settings;
 }
 
+static json_t *
+json_number(const SegNumber *number)
+{
+    if (!number->valid)
+        return json_null();
+    if (strchr(number->decimal.text, '.') == NULL && ABS(number->value) < 1e15)
+        return json_integer((json_int_t)number->value);
+    return json_real(number->value);
+}
+
+static json_t *
+json_fields(const SegBoard *board, const SegFace *face)
+{
+    json_t *fields = json_object();
+
+    for (uint32_t i = 0; i < seg_board_field_count(board); i++) {
+        const SegFieldName field = seg_board_field_name(board, i);
+        SegNumber number;
+        g_autofree char *text = seg_board_field_text(board, face, i, &number);
+        json_object_set_new(fields, field.name,
+                            json_pack("{so so so}", "text", seg_json_text(text), "value",
+                                      json_number(&number), "unit", seg_json_text(field.unit)));
+    }
+    return fields;
+}
+
 static void
 add_reading(json_t *object, const SegBoard *board, const SegState *state)
 {
@@ -204,6 +291,9 @@ add_reading(json_t *object, const SegBoard *board, const SegState *state)
     for (uint32_t i = 0; i < assumptions->len; i++)
         json_array_append_new(assumed, seg_json_text(assumptions->pdata[i]));
     json_object_set_new(object, "text", seg_json_text(text));
+    const SegNumber number = seg_reading_number(text);
+    json_object_set_new(object, "value", json_number(&number));
+    json_object_set_new(object, "fields", json_fields(board, &face));
     json_object_set_new(object, "board", seg_json_text(seg_board_name(board)));
     json_object_set_new(object, "icons", icons);
     json_object_set_new(object, "keys",
@@ -223,6 +313,8 @@ seg_json_display(const SegSession *session, const SegState *state, SegTicks time
     json_object_set_new(object, "chip", seg_json_text(chip->id));
     json_object_set_new(object, "pins", seg_json_pins(&config->pins, seg_session_info(session)));
     json_object_set_new(object, "time_ns", seg_json_time(&config->timebase, time));
+    g_autofree char *wall = seg_wall_time(seg_session_info(session), time);
+    json_object_set_new(object, "wall_time", seg_json_text(wall));
     json_object_set_new(object, "display_on", json_level(seg_state_lit(chip, state, NULL)));
     json_object_set_new(object, "brightness", has_level ? json_integer(level) : json_null());
     add_ram(object, &state->ram);
@@ -272,6 +364,15 @@ seg_cli_moment(const SegSession *session, int64_t ns, SegMoment *moment, GError 
     }
     moment->asked = MIN(ticks, SEG_AT_END - 1);
     return true;
+}
+
+bool
+seg_cli_is_before_window(const SegSession *session, SegTicks time)
+{
+    const SegTimeWindow *window = seg_source_window(seg_session_source(session));
+
+    return window->has_from &&
+           seg_ticks_to_ns(&seg_session_config(session)->timebase, time) < window->from_ns;
 }
 
 void

@@ -136,8 +136,23 @@ print_check(const SegMapping *solved)
     }
 }
 
-void
-seg_print_solved(const SegMapping *solved)
+static void
+print_spelling(const SegMapping *solved)
+{
+    g_autofree char *status = seg_mapping_status(solved);
+
+    print_paragraph("%s. Through that the RAM reads", status);
+    print_check(solved);
+    seg_print("\n");
+    if (seg_solution_open_count(solved->solution) > 0) {
+        print_paragraph(
+            "Dots and colons are icons here. A reading without them would settle these:");
+        print_open(solved->solution);
+    }
+}
+
+static void
+print_wiring(const SegMapping *solved)
 {
     const SegSolution *solution = solved->solution;
     const uint32_t total = solution->assignments->len;
@@ -181,6 +196,12 @@ seg_print_solved(const SegMapping *solved)
 }
 
 void
+seg_print_solved(const SegMapping *solved)
+{
+    (seg_board_has_characters(solved->board) ? print_spelling : print_wiring)(solved);
+}
+
+void
 seg_print_guess(const SegGuess *guess)
 {
     print_paragraph("This is a guess%s, made without readings: the RAM reads best through %s.",
@@ -189,7 +210,8 @@ seg_print_guess(const SegGuess *guess)
     seg_print("Through it the RAM reads ");
     seg_print_styled(SEG_STYLE_BOLD, "\"%s\"", guess->text);
     seg_print("\n\n");
-    print_paragraph("RAM alone hardly shows the order of the digits. To be sure, say what the real "
+    print_paragraph("Unless the display counts, RAM alone hardly shows the order of the digits. To "
+                    "be sure, say what the real "
                     "display showed, as in --reads 1.2s=123456; `segscope show --changes` lists "
                     "the times.");
 }

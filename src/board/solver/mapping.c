@@ -6,6 +6,7 @@
 #include "src/board/file.h"
 #include "src/board/private.h"
 #include "src/board/solver/shift_guess.h"
+#include "src/board/solver/spelling.h"
 
 #define FLIP_MARGIN                                                                                \
     2.0 /* in bits: the search had the blanking words to go by, and the samples have not */
@@ -159,7 +160,9 @@ solve(const Reader *reader, const SegClue *clues, uint32_t count, bool exact, GE
         mapping->clues[i] = (SegClue){clues[i].label, clues[i].text, &mapping->states[i], NULL};
     }
     adapt_states(reader, mapping->states, count);
-    mapping->solution = seg_solve(reader->chip, mapping->clues, count, error);
+    mapping->solution = reader->chip->digits == SEG_DIGITS_CHARACTERS
+                            ? seg_solve_spelling(reader->chip, mapping->clues, count)
+                            : seg_solve(reader->chip, mapping->clues, count, error);
     if (mapping->solution == NULL)
         return NULL;
     mapping->board = mapping->solution->board;
@@ -215,6 +218,14 @@ map_by_guessing(const Reader *reader, const SegSamples *samples, GError **error)
     g_autofree SegState *states = adapted_samples(reader, samples);
     SegGuess *guess = seg_guess_wiring(reader->chip, states, samples->count);
 
+    if (reader->chip->digits == SEG_DIGITS_CHARACTERS) {
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "the %s's characters need no guess: `segscope show` reads them in address "
+                    "order. To reverse them or name "
+                    "glyphs, say what the display showed, as in --reads 1.2s=FM1",
+                    reader->chip->name);
+        return NULL;
+    }
     if (guess == NULL) {
         g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
                     "this capture's RAM reads as digits under no wiring that can be guessed. Say "
@@ -270,6 +281,17 @@ seg_mapping_free(SegMapping *mapping)
     g_free(mapping);
 }
 
+static char *
+describe_spelling(const SegBoard *board)
+{
+    const SegDigitWiring *digits = (const SegDigitWiring *)(void *)board->digits->data;
+
+    return g_strdup_printf(
+        "The characters run from cell %02X at the left to %02X, and %u glyph%s a name",
+        seg_wire_cell(digits[0].code), seg_wire_cell(digits[board->digits->len - 1].code),
+        board->glyphs->len, board->glyphs->len == 1 ? " has" : "s have");
+}
+
 char *
 seg_mapping_status(const SegMapping *mapping)
 {
@@ -281,6 +303,9 @@ seg_mapping_status(const SegMapping *mapping)
                                mapping->guess->wiring);
     if (mapping->board == NULL)
         return describe_contradiction(mapping);
+
+    if (seg_board_has_characters(mapping->board))
+        return describe_spelling(mapping->board);
 
     const uint32_t total = solution->assignments->len;
     GString *text = g_string_new(NULL);

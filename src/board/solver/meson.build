@@ -13,4 +13,5 @@ core_sources += files(
   'shared.c',
   'shift_guess.c',
   'solver.c',
+  'spelling.c',
 )

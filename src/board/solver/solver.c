@@ -235,8 +235,8 @@ plan_readings(SegPuzzle *puzzle, SegFitting *fitting, SegSolution *solution)
     }
 }
 
-static SegSolution *
-solution_new(void)
+SegSolution *
+seg_solution_new(void)
 {
     SegSolution *solution = g_new0(SegSolution, 1);
 
@@ -275,7 +275,7 @@ seg_solve(const SegChip *chip, const SegClue *clues, uint32_t count, GError **er
         return NULL;
 
     g_autofree SegFitting *fitting = g_new(SegFitting, 1);
-    SegSolution *solution = solution_new();
+    SegSolution *solution = seg_solution_new();
     if (!fit_simplest(puzzle, fitting)) {
         find_contradiction(puzzle, fitting, solution);
         return solution;

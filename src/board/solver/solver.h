@@ -38,5 +38,6 @@ typedef struct {
 bool seg_check_clue_count(uint32_t count, GError **error);
 /* Fails if a clue makes no sense by itself. */
 SegSolution *seg_solve(const SegChip *chip, const SegClue *clues, uint32_t count, GError **error);
+SegSolution *seg_solution_new(void);
 void seg_solution_free(SegSolution *solution);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegSolution, seg_solution_free)
