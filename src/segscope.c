@@ -1,162 +1,71 @@
-/* The public interface. The decoder pushes frames, so they are queued for the caller to pull. */
+/* The public interface: a handle over src/library/. Its frames are stops, its findings remarks. */
 #include "src/segscope.h"
 
 #include <string.h>
 
 #include "config.h"
-#include "src/analysis/session.h"
+#include "src/board/words.h"
+#include "src/library/cursor.h"
+#include "src/library/options.h"
 
-struct SegscopeFrame {
-    int64_t start_ns;
-    int64_t end_ns;
-    size_t size;
-    uint8_t *bytes;
-    SegMeaning *meaning;
-    SegState after;
-};
+G_STATIC_ASSERT((int)SEGSCOPE_RD == (int)SEG_ROLE_RD && (int)SEGSCOPE_DOUT == (int)SEG_ROLE_DOUT);
+G_STATIC_ASSERT((int)SEGSCOPE_RELEASED == (int)SEG_PIN_RELEASED);
 
-struct SegscopeFinding {
-    const SegFinding *facts;
-    int64_t first_ns;
-};
+/* The display as the caller sees it. It is worked out only when asked for. */
+typedef struct {
+    char *text; /* NULL until then */
+    char *keys;
+    SegState state;
+    int64_t time_ns;
+} View;
 
 struct SegscopeCapture {
-    SegSession *session;
-    SegDecoder *decoder;
+    SegBench *bench;   /* NULL for a file */
+    SegCursor *cursor; /* on a bench, NULL until the traffic so far is asked about */
+    const SegBoard *board;
     char *pins;
     GError *error;
-
-    GQueue pending; /* the frames of at most one batch */
-    SegscopeFrame *current;
-    bool skipping;
-
-    SegState state;
-    char *text;
-
-    GArray *findings; /* of SegFinding; NULL until the end is reached */
-    SegscopeFinding *finding_views;
+    bool at_end;
+    View *view;
 };
 
-static void
-frame_free(void *data)
+static const View *
+view_of(const SegscopeCapture *capture)
 {
-    SegscopeFrame *frame = data;
+    View *view = capture->view;
 
-    g_free(frame->bytes);
-    seg_meaning_free(frame->meaning);
-    g_free(frame);
-}
-
-static int64_t
-time_ns(const SegscopeCapture *capture, SegTicks ticks)
-{
-    const SegTimebase *timebase = &seg_decoder_config(capture->decoder)->timebase;
-
-    if (timebase->kind == SEG_TIMES_UNKNOWN)
-        return SEGSCOPE_NO_TIME;
-    return seg_ticks_to_ns(timebase, ticks);
-}
-
-static void
-queue_frame(void *user, const SegFrameReport *report)
-{
-    SegscopeCapture *capture = user;
-
-    if (capture->skipping)
-        return;
-    const SegDecoderConfig *config = seg_decoder_config(capture->decoder);
-    SegscopeFrame *frame = g_new(SegscopeFrame, 1);
-    *frame = (SegscopeFrame){
-        .start_ns = time_ns(capture, report->frame->start),
-        .end_ns = time_ns(capture, report->frame->end),
-        .size = report->frame->count,
-        .bytes = g_malloc(MAX(report->frame->count, 1)),
-        .meaning = seg_frame_describe(config->chip, config->address, report->frame, report->before),
-        .after = *report->after,
-    };
-    for (size_t i = 0; i < frame->size; i++)
-        frame->bytes[i] = report->frame->bytes[i].value;
-    g_queue_push_tail(&capture->pending, frame);
-}
-
-static void
-show_state(SegscopeCapture *capture, const SegState *state)
-{
-    capture->state = *state;
-    g_free(capture->text);
-    capture->text = seg_board_text(seg_session_board(capture->session), state);
-}
-
-static void
-finish(SegscopeCapture *capture)
-{
-    seg_session_finish(capture->session, capture->decoder);
-    capture->findings = seg_decoder_findings(capture->decoder);
-    capture->finding_views = g_new(SegscopeFinding, capture->findings->len);
-    for (guint i = 0; i < capture->findings->len; i++) {
-        const SegFinding *facts = &g_array_index(capture->findings, SegFinding, i);
-        capture->finding_views[i] = (SegscopeFinding){facts, time_ns(capture, facts->first)};
-    }
-}
-
-static void
-decode_batch(SegscopeCapture *capture)
-{
-    SegBatch batch;
-    SegRead read = seg_session_read(capture->session, &batch, &capture->error);
-
-    if (read == SEG_READ_BATCH)
-        seg_decoder_push(capture->decoder, &batch);
-    else if (read == SEG_READ_END)
-        finish(capture);
-}
-
-static const char *
-option_value(const char *option, const char *key)
-{
-    return g_str_has_prefix(option, key) ? option + strlen(key) : NULL;
-}
-
-static bool
-apply_option(SegRequest *request, const char *option, GError **error)
-{
-    const char *rate = option_value(option, "samplerate=");
-    const char *chip = option_value(option, "chip=");
-    const char *pins = option_value(option, "pins=");
-    const char *board = option_value(option, "board=");
-
-    if (rate)
-        return seg_parse_rate(rate, &request->options.samplerate, error);
-    if (chip) {
-        request->chip = chip;
-    } else if (pins) {
-        request->pins = pins;
-    } else if (board) {
-        request->board = board;
-    } else if (strcmp(option, "from-power-on") == 0) {
-        request->from_power_on = true;
+    if (view->text != NULL)
+        return view;
+    if (capture->cursor != NULL) {
+        view->state = seg_cursor_place(capture->cursor)->state;
+        view->time_ns = seg_cursor_place(capture->cursor)->end_ns;
     } else {
-        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
-                    "unknown option '%s'; use chip=, pins=, board=, samplerate= or from-power-on",
-                    option);
-        return false;
+        seg_bench_state(capture->bench, &view->state);
+        view->time_ns = seg_bench_now_ns(capture->bench);
     }
-    return true;
+    view->text = seg_board_text(capture->board, &view->state);
+    view->keys = seg_key_names(capture->board, view->state.keys, ", ");
+    return view;
 }
 
-static SegSession *
-open_session(const char *path, const char *const *options, GError **error)
+static void
+forget_view(SegscopeCapture *capture)
 {
-    SegRequest request = {.source = path};
+    g_clear_pointer(&capture->view->text, g_free);
+    g_clear_pointer(&capture->view->keys, g_free);
+}
 
-    for (; options && *options; options++) {
-        if (!apply_option(&request, *options, error))
-            return NULL;
-    }
-    g_autoptr(SegSession) session = seg_session_open(&request, error);
-    if (!session || !seg_session_identify(session, error))
+static SegscopeCapture *
+new_capture(const GError *failure, char **error)
+{
+    if (error)
+        *error = failure ? strdup(failure->message) : NULL;
+    if (failure)
         return NULL;
-    return g_steal_pointer(&session);
+
+    SegscopeCapture *capture = g_new0(SegscopeCapture, 1);
+    capture->view = g_new0(View, 1);
+    return capture;
 }
 
 const char *
@@ -169,20 +78,39 @@ SegscopeCapture *
 segscope_open(const char *path, const char *const *options, char **error)
 {
     g_autoptr(GError) failure = NULL;
-    SegSession *session = open_session(path, options, &failure);
+    g_autoptr(GPtrArray) presses = g_ptr_array_new();
+    g_autoptr(SegSession) session = NULL;
+    SegRequest request = {.source = path};
 
-    if (error)
-        *error = session ? NULL : strdup(failure->message);
-    if (!session)
-        return NULL;
+    if (seg_options_for_file(options, &request, presses, &failure))
+        session = seg_session_open(&request, &failure);
+    if (session)
+        seg_session_identify(session, &failure);
 
-    const SegDecoderConfig *config = seg_session_config(session);
-    SegscopeCapture *capture = g_new0(SegscopeCapture, 1);
-    capture->session = session;
-    capture->decoder = seg_decoder_new(config, &(SegSink){.frame = queue_frame, .user = capture});
-    capture->pins = seg_pins_text(&config->pins, seg_session_info(session));
-    seg_source_watch(seg_session_source(session), seg_pins_mask(&config->pins));
-    show_state(capture, seg_decoder_state(capture->decoder));
+    SegscopeCapture *capture = new_capture(failure, error);
+    if (capture) {
+        capture->board = seg_session_board(session);
+        capture->pins =
+            seg_pins_text(&seg_session_config(session)->pins, seg_session_info(session));
+        capture->cursor = seg_cursor_new(g_steal_pointer(&session));
+    }
+    return capture;
+}
+
+SegscopeCapture *
+segscope_simulate(const char *chip, const char *const *options, char **error)
+{
+    g_autoptr(GError) failure = NULL;
+    SegBenchOptions chosen = {.chip = chip};
+    SegBench *bench =
+        seg_options_for_bench(options, &chosen, &failure) ? seg_bench_new(&chosen, &failure) : NULL;
+    SegscopeCapture *capture = new_capture(failure, error);
+
+    if (capture) {
+        capture->bench = bench;
+        capture->board = seg_bench_board(bench);
+        capture->pins = seg_bench_pins(bench);
+    }
     return capture;
 }
 
@@ -191,22 +119,19 @@ segscope_close(SegscopeCapture *capture)
 {
     if (!capture)
         return;
-    g_queue_clear_full(&capture->pending, frame_free);
-    g_clear_pointer(&capture->current, frame_free);
-    g_clear_pointer(&capture->findings, g_array_unref);
+    forget_view(capture);
+    seg_cursor_free(capture->cursor);
+    seg_bench_free(capture->bench);
     g_clear_error(&capture->error);
-    seg_decoder_free(capture->decoder);
-    seg_session_free(capture->session);
-    g_free(capture->finding_views);
+    g_free(capture->view);
     g_free(capture->pins);
-    g_free(capture->text);
     g_free(capture);
 }
 
 const char *
 segscope_chip(const SegscopeCapture *capture)
 {
-    return seg_decoder_config(capture->decoder)->chip->id;
+    return seg_board_chip(capture->board)->id;
 }
 
 const char *
@@ -215,109 +140,162 @@ segscope_pins(const SegscopeCapture *capture)
     return capture->pins;
 }
 
+static const SegStop *
+advance(SegscopeCapture *capture, SegStopKind kind)
+{
+    if (capture->at_end)
+        return NULL;
+    if (!capture->cursor) {
+        g_clear_error(&capture->error);
+        SegSession *session = seg_bench_session(capture->bench, &capture->error);
+        if (!session)
+            return NULL;
+        capture->cursor = seg_cursor_new(session);
+    }
+    forget_view(capture);
+
+    const SegStop *stop = seg_cursor_next(capture->cursor, kind);
+    capture->at_end = stop == NULL;
+    return stop;
+}
+
 const SegscopeFrame *
 segscope_next_frame(SegscopeCapture *capture)
 {
-    g_clear_pointer(&capture->current, frame_free);
-    while (g_queue_is_empty(&capture->pending) && !capture->findings && !capture->error)
-        decode_batch(capture);
-    capture->current = g_queue_pop_head(&capture->pending);
-    show_state(capture,
-               capture->current ? &capture->current->after : seg_decoder_state(capture->decoder));
-    return capture->current;
+    return (const SegscopeFrame *)advance(capture, SEG_STOP_AT_FRAME);
+}
+
+bool
+segscope_next_reading(SegscopeCapture *capture)
+{
+    return advance(capture, SEG_STOP_AT_READING) != NULL;
 }
 
 bool
 segscope_read_to_end(SegscopeCapture *capture)
 {
-    if (!capture->skipping) {
-        capture->skipping = true;
-        g_queue_clear_full(&capture->pending, frame_free);
-        segscope_next_frame(capture);
-    }
-    return !capture->error;
+    advance(capture, SEG_STOP_AT_END);
+    return capture->cursor && !seg_cursor_error(capture->cursor);
 }
 
 const char *
 segscope_error(const SegscopeCapture *capture)
 {
-    return capture->error ? capture->error->message : NULL;
+    const GError *error = capture->cursor ? seg_cursor_error(capture->cursor) : NULL;
+
+    if (!error)
+        error = capture->error;
+    return error ? error->message : NULL;
 }
 
 int64_t
 segscope_frame_start_ns(const SegscopeFrame *frame)
 {
-    return frame->start_ns;
+    return ((const SegStop *)frame)->start_ns;
 }
 
 int64_t
 segscope_frame_end_ns(const SegscopeFrame *frame)
 {
-    return frame->end_ns;
+    return ((const SegStop *)frame)->end_ns;
 }
 
 size_t
 segscope_frame_size(const SegscopeFrame *frame)
 {
-    return frame->size;
+    return ((const SegStop *)frame)->size;
 }
 
 const uint8_t *
 segscope_frame_bytes(const SegscopeFrame *frame)
 {
-    return frame->bytes;
+    return ((const SegStop *)frame)->bytes;
 }
 
 const char *
 segscope_frame_summary(const SegscopeFrame *frame)
 {
-    return frame->meaning->summary;
+    return ((const SegStop *)frame)->meaning->summary;
 }
 
 const char *
 segscope_text(const SegscopeCapture *capture)
 {
-    return capture->text;
+    return view_of(capture)->text;
 }
 
 int
 segscope_is_lit(const SegscopeCapture *capture)
 {
-    int lit = seg_state_lit(seg_decoder_config(capture->decoder)->chip, &capture->state, NULL);
+    int lit = seg_state_lit(seg_board_chip(capture->board), &view_of(capture)->state, NULL);
 
     return lit == SEG_UNKNOWN ? SEGSCOPE_UNKNOWN : lit;
+}
+
+int
+segscope_brightness(const SegscopeCapture *capture)
+{
+    int level = view_of(capture)->state.setting[SEG_SET_BRIGHTNESS];
+
+    return level > 0 ? level : SEGSCOPE_UNKNOWN;
+}
+
+const char *
+segscope_keys(const SegscopeCapture *capture)
+{
+    return view_of(capture)->keys;
+}
+
+int64_t
+segscope_time_ns(const SegscopeCapture *capture)
+{
+    return view_of(capture)->time_ns;
 }
 
 size_t
 segscope_ram_size(const SegscopeCapture *capture)
 {
-    return capture->state.ram.size;
+    return view_of(capture)->state.ram.size;
 }
 
 const uint8_t *
 segscope_ram(const SegscopeCapture *capture)
 {
-    return capture->state.ram.cell;
+    return view_of(capture)->state.ram.cell;
 }
 
 const uint8_t *
 segscope_ram_known(const SegscopeCapture *capture)
 {
-    return capture->state.ram.known;
+    return view_of(capture)->state.ram.known;
+}
+
+static const SegscopeFinding *
+remark_at(const GArray *remarks, size_t index)
+{
+    if (index >= remarks->len)
+        return NULL;
+    return (const SegscopeFinding *)&g_array_index(remarks, SegRemark, index);
 }
 
 const SegscopeFinding *
 segscope_finding(SegscopeCapture *capture, size_t index)
 {
-    if (!segscope_read_to_end(capture) || index >= capture->findings->len)
-        return NULL;
-    return &capture->finding_views[index];
+    return segscope_read_to_end(capture) ? remark_at(seg_cursor_findings(capture->cursor), index)
+                                         : NULL;
+}
+
+const SegscopeFinding *
+segscope_cause(SegscopeCapture *capture, size_t index)
+{
+    return segscope_read_to_end(capture) ? remark_at(seg_cursor_causes(capture->cursor), index)
+                                         : NULL;
 }
 
 const char *
 segscope_finding_rule(const SegscopeFinding *finding)
 {
-    return seg_rule_info(finding->facts->rule)->id;
+    return seg_rule_info(((const SegRemark *)finding)->rule)->id;
 }
 
 SegscopeSeverity
@@ -329,23 +307,95 @@ segscope_finding_severity(const SegscopeFinding *finding)
         [SEG_SEVERITY_ERROR] = SEGSCOPE_ERROR,
     };
 
-    return severities[finding->facts->severity];
+    return severities[((const SegRemark *)finding)->severity];
 }
 
 uint64_t
 segscope_finding_count(const SegscopeFinding *finding)
 {
-    return finding->facts->count;
+    return ((const SegRemark *)finding)->count;
 }
 
 int64_t
 segscope_finding_first_ns(const SegscopeFinding *finding)
 {
-    return finding->first_ns;
+    return ((const SegRemark *)finding)->first_ns;
 }
 
 const char *
 segscope_finding_message(const SegscopeFinding *finding)
 {
-    return finding->facts->message;
+    return ((const SegRemark *)finding)->message;
+}
+
+const char *
+segscope_finding_advice(const SegscopeFinding *finding)
+{
+    return ((const SegRemark *)finding)->advice;
+}
+
+/* Drops what was worked out of the traffic so far. False for a file, which cannot be driven. */
+static bool
+resume(SegscopeCapture *capture)
+{
+    if (!capture->bench) {
+        g_clear_error(&capture->error);
+        g_set_error(&capture->error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "a file cannot be driven or saved; start from segscope_simulate()");
+        return false;
+    }
+    forget_view(capture);
+    g_clear_pointer(&capture->cursor, seg_cursor_free);
+    capture->at_end = false;
+    return true;
+}
+
+void
+segscope_wait(SegscopeCapture *capture, int64_t ns)
+{
+    if (resume(capture))
+        seg_bench_wait(capture->bench, ns);
+}
+
+void
+segscope_set_pin(SegscopeCapture *capture, SegscopePin pin, SegscopeLevel level)
+{
+    if (resume(capture))
+        seg_bench_set_pin(capture->bench, (SegRole)pin, (SegPinLevel)level);
+}
+
+bool
+segscope_get_pin(const SegscopeCapture *capture, SegscopePin pin)
+{
+    return !capture->bench || seg_bench_get_pin(capture->bench, (SegRole)pin);
+}
+
+bool
+segscope_i2c(SegscopeCapture *capture, uint8_t address, const uint8_t *out, size_t out_size,
+             uint8_t *in, size_t in_size)
+{
+    return resume(capture) && seg_bench_i2c(capture->bench, address, out, out_size, in, in_size);
+}
+
+void
+segscope_spi(SegscopeCapture *capture, const uint8_t *out, uint8_t *in, size_t size)
+{
+    if (resume(capture))
+        seg_bench_spi(capture->bench, out, in, size);
+}
+
+bool
+segscope_press(SegscopeCapture *capture, const char *key, bool down)
+{
+    g_clear_error(&capture->error);
+    return resume(capture) && seg_bench_press(capture->bench, key, down, &capture->error);
+}
+
+bool
+segscope_save(SegscopeCapture *capture, const char *path)
+{
+    g_clear_error(&capture->error);
+    /* Saving moves no wire, so what has been worked out stands. */
+    return (capture->bench || resume(capture)) &&
+           seg_bench_save(capture->bench, path, &capture->error);
 }

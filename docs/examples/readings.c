@@ -1,12 +1,11 @@
 /*
- * Prints each reading that a capture's display goes through, and then the findings.
+ * Prints each settled reading that a capture's display goes through, then findings and causes.
  *
  *     cc readings.c $(pkg-config --cflags --libs segscope) -o readings
  *     ./readings scale.sr [chip=bdp650a ...]
  */
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #include <segscope.h>
 
@@ -26,17 +25,20 @@ main(int argc, char **argv)
     }
     printf("%s, %s\n", segscope_chip(capture), segscope_pins(capture));
 
-    char shown[1024] = "";
-    for (const SegscopeFrame *frame; (frame = segscope_next_frame(capture));) {
-        if (strcmp(shown, segscope_text(capture)) != 0) {
-            snprintf(shown, sizeof shown, "%s", segscope_text(capture));
-            printf("%-12s after %s\n", shown, segscope_frame_summary(frame));
-        }
+    while (segscope_next_reading(capture)) {
+        printf("%-12s", segscope_text(capture));
+        if (segscope_time_ns(capture) != SEGSCOPE_NO_TIME)
+            printf(" at %.3f s", (double)segscope_time_ns(capture) / 1e9);
+        if (*segscope_keys(capture))
+            printf(", with %s down", segscope_keys(capture));
+        puts(segscope_is_lit(capture) == 0 ? ", dark" : "");
     }
 
-    const SegscopeFinding *finding;
-    for (size_t i = 0; (finding = segscope_finding(capture, i)); i++)
-        printf("%s: %s\n", segscope_finding_rule(finding), segscope_finding_message(finding));
+    const SegscopeFinding *found;
+    for (size_t i = 0; (found = segscope_finding(capture, i)); i++)
+        printf("%s: %s\n", segscope_finding_rule(found), segscope_finding_message(found));
+    for (size_t i = 0; (found = segscope_cause(capture, i)); i++)
+        printf("cause %s: %s\n", segscope_finding_rule(found), segscope_finding_advice(found));
 
     int status = segscope_error(capture) ? 2 : 0;
     if (status)

@@ -89,7 +89,8 @@ ask_chip(SegCircuit *circuit, const SegEdge *edge)
 {
     const SegAnswer answer = seg_responder_push(circuit->responder, edge);
 
-    circuit->chip_due = answer.pulls_low != circuit->chip_pulls ? answer.from : SEG_NEVER;
+    if (!circuit->muted)
+        circuit->chip_due = answer.pulls_low != circuit->chip_pulls ? answer.from : SEG_NEVER;
 }
 
 static void

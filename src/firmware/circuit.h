@@ -24,6 +24,7 @@ typedef struct {
     uint64_t clock;          /* the chip's wires, as masks */
     uint64_t output;
     uint64_t chip_wires;
+    bool muted; /* the chip follows the bus, but its answers reach no wire */
 
     SegTicks now;
     uint64_t wires;

@@ -1,2 +1,6 @@
 core_sources += files(
+  'bench.c',
+  'cursor.c',
+  'options.c',
+  'recall.c',
 )
