@@ -22,6 +22,7 @@ typedef struct {
     SegTicks scan_time;
     bool scanning;
     SegTicks scanning_since;
+    SegTicks last_read;
 } Keypad;
 
 struct SegResponder {
@@ -32,7 +33,9 @@ struct SegResponder {
 
     uint64_t levels;
     SegAnswer answer;
+    bool in_ninth_slot;
     bool acknowledges;
+    bool on_read_clock;  /* it has sent on one in this frame */
     uint8_t byte;        /* being sent, its first bit in bit 7 */
     uint32_t byte_place; /* its index in the frame, plus one; 0 before the first */
     Keypad keypad;
@@ -76,6 +79,9 @@ on_frame(void *user, const SegFrameReport *report)
     const bool scanning = scans_keys(responder->chip, report->after);
 
     responder->byte_place = 0;
+    responder->on_read_clock = false;
+    if (report->effect.did & SEG_DID_KEYS)
+        keypad->last_read = report->frame->end;
     if (scanning == keypad->scanning)
         return;
     scan(keypad, report->frame->end);
@@ -144,8 +150,10 @@ seg_responder_is_sending(const SegResponder *responder)
 {
     const SegFramer *framer = &responder->decoder->framer;
 
-    return framer->open && framer->claim.own && framer->claim.reads &&
-           responder->chip->family->answer != NULL;
+    if (responder->in_ninth_slot)
+        return false;
+    return responder->on_read_clock || (framer->open && framer->claim.own && framer->claim.reads &&
+                                        responder->chip->family->answer != NULL);
 }
 
 /* Applies the open frame's whole bytes to a copy of the state. */
@@ -214,10 +222,12 @@ pulls_low(SegResponder *responder, SegTicks time)
 {
     const SegFramer *framer = &responder->decoder->framer;
 
-    if (framer->bit == 8) {
+    responder->in_ninth_slot = framer->bit == 8;
+    if (responder->in_ninth_slot) {
         responder->acknowledges = acknowledges(responder);
         return responder->acknowledges;
     }
+    responder->on_read_clock = false;
     if (!seg_responder_is_sending(responder))
         return false;
     if (responder->byte_place != framer->frame.count + 1) {
@@ -227,26 +237,84 @@ pulls_low(SegResponder *responder, SegTicks time)
     return ((responder->byte << framer->bit) & 0x80) == 0;
 }
 
+/* Bits on a read clock of their own are in no byte of the frame. */
+static bool
+pulls_low_on_read_clock(SegResponder *responder)
+{
+    const SegChip *chip = responder->chip;
+    const SegFrame frame = seg_framer_peek(&responder->decoder->framer);
+    SegState state;
+    const SegQuestion question = {&state, &frame, frame.read_bits / 8U};
+
+    responder->on_read_clock = frame.count <= LONGEST_STUDIED && chip->family->answer != NULL &&
+                               (rehearse(responder, &frame, &state).effect.did & SEG_DID_READ) != 0;
+    return responder->on_read_clock &&
+           ((chip->family->answer(chip, &question) >> frame.read_bits % 8) & 1) == 0;
+}
+
+static bool
+may_request(const SegResponder *responder)
+{
+    const bool strobe = (responder->levels & responder->decoder->framer.stb) != 0;
+
+    return responder->chip->family->requests_keys && strobe != responder->chip->bus.strobe_high;
+}
+
+static void
+drive(SegResponder *responder, bool low, SegTicks time)
+{
+    const SegTicks delay = low ? responder->pull_delay : responder->release_delay;
+
+    if (low != responder->answer.pulls_low)
+        responder->answer = (SegAnswer){low, time + delay};
+}
+
+/* It asks for a read once a key has been down for a whole scan since the last one. */
+static void
+request(SegResponder *responder, SegTicks time)
+{
+    const Keypad *keypad = &responder->keypad;
+    SegTicks since = INT64_MAX;
+
+    for (uint64_t rest = keypad->down; rest != 0; rest &= rest - 1)
+        since = MIN(since, MAX(keypad->changed[__builtin_ctzll(rest)], keypad->last_read));
+    if (since != INT64_MAX && since + keypad->scan_time <= time) {
+        drive(responder, true, time);
+        return;
+    }
+    drive(responder, false, time);
+    if (since != INT64_MAX)
+        responder->answer.again = since + keypad->scan_time;
+}
+
+SegAnswer
+seg_responder_wait(SegResponder *responder, SegTicks time)
+{
+    responder->answer.again = 0;
+    if (may_request(responder))
+        request(responder, time);
+    return responder->answer;
+}
+
 SegAnswer
 seg_responder_push(SegResponder *responder, const SegEdge *edge)
 {
     const SegFramer *framer = &responder->decoder->framer;
     const uint64_t changed = edge->levels ^ responder->levels;
-    bool low = responder->answer.pulls_low;
 
     responder->levels = edge->levels;
     seg_decoder_push(responder->decoder, &(SegBatch){edge, 1, edge->time});
+    if (may_request(responder))
+        return seg_responder_wait(responder, edge->time);
 
-    /* A slot begins as the clock falls, or as the strobe moves while the clock is low. */
-    const uint64_t clock =
-        framer->claim.reads && framer->read_clk != 0 ? framer->read_clk : framer->clk;
-    if (!framer->open)
-        low = false;
-    else if ((edge->levels & clock) == 0 && (changed & (clock | framer->stb)) != 0)
-        low = pulls_low(responder, edge->time);
-    if (low != responder->answer.pulls_low) {
-        const SegTicks delay = low ? responder->pull_delay : responder->release_delay;
-        responder->answer = (SegAnswer){low, edge->time + delay};
-    }
+    /* A slot begins as a clock falls, or as the strobe moves while the clock is low. */
+    if (framer->open && (changed & ~edge->levels & framer->read_clk) != 0)
+        drive(responder, pulls_low_on_read_clock(responder), edge->time);
+    else if (framer->open && (edge->levels & framer->clk) == 0 &&
+             (changed & (framer->clk | framer->stb)) != 0)
+        drive(responder, pulls_low(responder, edge->time), edge->time);
+    else if (!framer->open || (changed & framer->stb) != 0)
+        drive(responder, false, edge->time);
+    responder->answer.again = 0;
     return responder->answer;
 }

@@ -6,7 +6,8 @@
 /* Every chip's output is open drain, so it either pulls its line low or leaves it alone. */
 typedef struct {
     bool pulls_low;
-    SegTicks from; /* after the datasheet's output delay, which is at least one tick */
+    SegTicks from;  /* after the datasheet's output delay, which is at least one tick */
+    SegTicks again; /* when to call seg_responder_wait() if no edge comes first; 0 for never */
 } SegAnswer;
 
 typedef struct SegResponder SegResponder;
@@ -21,7 +22,9 @@ uint64_t seg_responder_output(const SegResponder *responder);
 
 /* Takes the wires' levels, its own drive included, and gives what it drives from then on. */
 SegAnswer seg_responder_push(SegResponder *responder, const SegEdge *edge);
-/* Whether the frame under way is one in which the chip sends data. */
+/* Likewise with no edge, as after a key has moved: a few chips then ask for a read. */
+SegAnswer seg_responder_wait(SegResponder *responder, SegTicks time);
+/* Whether the chip is sending data, as opposed to listening or acknowledging. */
 bool seg_responder_is_sending(const SegResponder *responder);
 
 /* Reads show the change once the key has stayed so for a whole scan. Times must not fall. */

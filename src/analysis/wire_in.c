@@ -13,12 +13,12 @@ typedef struct {
 } Trial;
 
 static bool
-has_keys(const SegSession *session, const SegChip *chip)
+has_keys(const SegSession *session, const SegChip *chip, GError **error)
 {
-    g_autoptr(SegBoard) board = seg_board_open(session->request.board, chip, NULL);
+    g_autoptr(SegBoard) board = seg_board_open(session->request.board, chip, error);
 
     return board != NULL &&
-           seg_firmware_check_keys(seg_source_firmware(session->source), board, NULL);
+           seg_firmware_check_keys(seg_source_firmware(session->source), board, error);
 }
 
 /* The keys that are pressed can tell rivals apart. */
@@ -35,7 +35,8 @@ take_outcome(const SegSession *session, const SegSession *tried, Trial *trial)
         if (candidate->display != display)
             continue;
         trial->confidence = MAX(trial->confidence, candidate->confidence);
-        if (!has_keys(session, trial->hookup.chip) && has_keys(session, candidate->chip))
+        if (!has_keys(session, trial->hookup.chip, NULL) &&
+            has_keys(session, candidate->chip, NULL))
             trial->hookup = (SegHookup){candidate->chip, candidate->pins, candidate->address};
     }
 }
@@ -122,8 +123,10 @@ seg_session_wire_firmware(SegSession *session, GError **error)
     if (firmware == NULL)
         return refuse_firmware_options(session, error);
     session->request.from_power_on = true;
-    if (options->absent || session->request.unanswered)
+    if (session->request.unanswered)
         return true;
+    if (options->absent)
+        return clues->chip == NULL || has_keys(session, clues->chip, error);
 
     SegHookup hookup = names_all(clues) ? (SegHookup){clues->chip, clues->pins, clues->address}
                                         : find_hookup(session);

@@ -64,8 +64,8 @@ watch_for_fight(SegCircuit *circuit, uint64_t changed)
     }
     /* An acknowledgement lasts the clock's whole high phase; a data bit counts at its rise. */
     const uint64_t telling = seg_responder_is_sending(circuit->responder) ? changed : UINT64_MAX;
-    const bool letting_go = circuit->chip_due != SEG_NEVER;
-    const bool clocked = fighting && !letting_go && (circuit->levels & circuit->clock & telling);
+    const bool clocked =
+        fighting && !circuit->chip_turns && (circuit->levels & circuit->clock & telling);
     if (!circuit->fight_counted &&
         (clocked || circuit->now - circuit->fight_start > circuit->fight_patience))
         count_fight(circuit);
@@ -85,12 +85,13 @@ record(SegCircuit *circuit, const SegEdge *edge)
 }
 
 static void
-ask_chip(SegCircuit *circuit, const SegEdge *edge)
+take_answer(SegCircuit *circuit, SegAnswer answer)
 {
-    const SegAnswer answer = seg_responder_push(circuit->responder, edge);
-
-    if (!circuit->muted)
-        circuit->chip_due = answer.pulls_low != circuit->chip_pulls ? answer.from : SEG_NEVER;
+    circuit->chip_turns = answer.pulls_low != circuit->chip_pulls;
+    if (circuit->muted || (!circuit->chip_turns && answer.again == 0))
+        circuit->chip_due = SEG_NEVER;
+    else
+        circuit->chip_due = circuit->chip_turns ? answer.from : answer.again;
 }
 
 static void
@@ -105,7 +106,7 @@ settle(SegCircuit *circuit, SegTicks time)
         circuit->levels = edge.levels;
         record(circuit, &edge);
         if (changed & circuit->chip_wires)
-            ask_chip(circuit, &edge);
+            take_answer(circuit, seg_responder_push(circuit->responder, &edge));
     }
     watch_for_fight(circuit, changed);
 }
@@ -115,8 +116,8 @@ seg_circuit_advance(SegCircuit *circuit, SegTicks time)
 {
     while (circuit->chip_due <= time) {
         const SegTicks due = circuit->chip_due;
-        circuit->chip_pulls = !circuit->chip_pulls;
-        circuit->chip_due = SEG_NEVER;
+        circuit->chip_pulls ^= circuit->chip_turns;
+        take_answer(circuit, seg_responder_wait(circuit->responder, due));
         settle(circuit, due);
     }
     circuit->now = MAX(circuit->now, time);
@@ -130,6 +131,15 @@ seg_circuit_drive(SegCircuit *circuit, SegTicks time, SegDrive drive)
     seg_circuit_advance(circuit, time);
     circuit->drive = drive;
     settle(circuit, time);
+}
+
+void
+seg_circuit_set_key(SegCircuit *circuit, uint32_t key, bool down)
+{
+    if (circuit->responder == NULL)
+        return;
+    seg_responder_set_key(circuit->responder, circuit->now, key, down);
+    take_answer(circuit, seg_responder_wait(circuit->responder, circuit->now));
 }
 
 void
@@ -171,6 +181,11 @@ seg_circuit_testify(const SegCircuit *circuit, SegDecoder *decoder)
         seg_decoder_waive(decoder, invented_i2c_limits(config->chip));
     if (circuit->spi_clock & clock)
         seg_decoder_waive(decoder, DATA_LIMITS);
-    for (uint64_t i = 0; i < fights->count && circuit->clock == clock; i++)
+    if (fights->count == 0 || circuit->clock != clock)
+        return;
+
+    g_autoptr(GArray) findings = seg_decoder_findings(decoder);
+    const SegFinding *told = seg_findings_find(findings, SEG_RULE_ACK_FIGHT);
+    for (uint64_t i = told != NULL ? told->count : 0; i < fights->count; i++)
         seg_decoder_raise(decoder, &event, text);
 }

@@ -31,7 +31,8 @@ typedef struct {
     uint64_t levels;
     SegDrive drive;
     bool chip_pulls;
-    SegTicks chip_due; /* when it does the opposite, or SEG_NEVER */
+    SegTicks chip_due; /* when it next acts by itself, or SEG_NEVER */
+    bool chip_turns;   /* it then does the opposite, rather than think again */
 
     GArray *edges;   /* of SegEdge: from power-on, or from the last seg_circuit_forget() */
     SegTicks sealed; /* the latest time that was forgotten */
@@ -54,8 +55,9 @@ void seg_circuit_clear(SegCircuit *circuit);
 /* Times must not fall; one that does is taken as the latest so far. */
 void seg_circuit_advance(SegCircuit *circuit, SegTicks time);
 void seg_circuit_drive(SegCircuit *circuit, SegTicks time, SegDrive drive);
+void seg_circuit_set_key(SegCircuit *circuit, uint32_t key, bool down);
 /* Empties `edges`. Later ones come after the present time. */
 void seg_circuit_forget(SegCircuit *circuit);
 
-/* Gives a decoder of these edges what they cannot show. */
+/* Gives a decoder of these edges what they cannot show, as far as it has not been told. */
 void seg_circuit_testify(const SegCircuit *circuit, SegDecoder *decoder);

@@ -73,8 +73,8 @@ move_keys(SegFirmware *firmware)
         if ((tapped >> key) & 1)
             firmware->tap_ends[key] = now + ticks(firmware, TAP_NS);
         down |= (uint64_t)(now < firmware->tap_ends[key]) << key;
-        if (((down ^ firmware->keys_down) >> key) & 1 && firmware->circuit.responder != NULL)
-            seg_responder_set_key(firmware->circuit.responder, now, key, (down >> key) & 1);
+        if (((down ^ firmware->keys_down) >> key) & 1)
+            seg_circuit_set_key(&firmware->circuit, key, (down >> key) & 1);
     }
     firmware->keys_down = down;
     atomic_store(&controls->down, down);

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "src/capture/writer.h"
+#include "src/chips/files.h"
 #include "src/firmware/master.h"
 #include "src/firmware/presses.h"
 #include "src/library/recall.h"
@@ -57,7 +58,7 @@ add_wires(SegBench *bench)
 SegBench *
 seg_bench_new(const SegBenchOptions *options, GError **error)
 {
-    const SegChip *chip = seg_chip_find(options->chip != NULL ? options->chip : "", error);
+    const SegChip *chip = seg_chip_open(options->chip != NULL ? options->chip : "", error);
 
     if (chip == NULL || !check_address(chip, options->address, error))
         return NULL;
@@ -260,7 +261,7 @@ seg_bench_press(SegBench *bench, const char *key, bool down, GError **error)
 
     if (!seg_key_find(bench->board, key, &index, error))
         return false;
-    seg_responder_set_key(bench->circuit.responder, bench->circuit.now, index, down);
+    seg_circuit_set_key(&bench->circuit, index, down);
     return true;
 }
 

@@ -290,6 +290,7 @@ seg_machine_run(SegMachine *machine, SegTicks until)
 {
     const avr_t *avr = machine->avr;
 
+    seg_avr_set_alarm(machine); /* a key may have moved */
     while ((SegTicks)avr->cycle < until && machine->crash == NULL) {
         run_core(machine, (avr_cycle_count_t)until);
         if (machine->was_reset) {

@@ -3,6 +3,8 @@
 
 #include "src/firmware/avr/private.h"
 
+#include <avr_timer.h>
+
 static uint8_t
 pin_levels(const SegPort *port)
 {
@@ -113,22 +115,37 @@ read_pins(avr_t *avr, avr_io_addr_t address, void *user)
     return port->shown;
 }
 
-/* simavr's timers drive their compare outputs by writing PORT themselves. */
+/* A timer's compare output is taken as a write to its bit of PORT, as simavr takes a toggle. */
 static void
 on_timer_output(avr_irq_t *irq, uint32_t value, void *user)
 {
-    SegPort *port = user;
-    const SegTicks time = (SegTicks)port->machine->avr->cycle;
+    const avr_timer_comp_t *comparator = user;
+    SegMachine *machine = comparator->timer->io.avr->custom.data;
+    const SegTicks time = (SegTicks)machine->avr->cycle;
+    const uint8_t mask = (uint8_t)(1U << comparator->com_pin.bit);
 
-    seg_avr_catch_up(port->machine, time);
-    update(port, time, (uint8_t)value, port->direction);
+    seg_avr_catch_up(machine, time);
+    for (SegPort *port = machine->ports; port < machine->ports + SEG_PORT_COUNT; port++) {
+        if (port->unit != NULL && port->unit->r_port == comparator->com_pin.reg)
+            update(port, time, value & 1 ? port->output | mask : port->output & ~mask,
+                   port->direction);
+    }
+}
+
+static void
+attach_timer(SegMachine *machine, avr_timer_t *timer)
+{
+    for (size_t i = 0; i < AVR_TIMER_COMP_COUNT; i++) {
+        if (timer->comp[i].com_pin.reg != 0)
+            machine->lib->avr_irq_register_notify(timer->io.irq + TIMER_IRQ_OUT_COMP + i,
+                                                  on_timer_output, &timer->comp[i]);
+    }
 }
 
 static void
 attach(SegMachine *machine, avr_ioport_t *unit)
 {
     SegPort *port = &machine->ports[unit->name - 'A'];
-    avr_irq_t *port_written = unit->io.irq + IOPORT_IRQ_REG_PORT;
 
     *port = (SegPort){.machine = machine, .unit = unit, .first_pin = 8 * (unit->name - 'A')};
     for (int bit = 0; bit < 8; bit++) {
@@ -140,8 +157,6 @@ attach(SegMachine *machine, avr_ioport_t *unit)
     seg_avr_take_register(machine, unit->r_port, NULL, write_register, port);
     seg_avr_take_register(machine, unit->r_ddr, NULL, write_register, port);
     seg_avr_take_register(machine, unit->r_pin, read_pins, write_pins, port);
-    port_written->flags &= (uint8_t)~IRQ_FLAG_FILTERED;
-    machine->lib->avr_irq_register_notify(port_written, on_timer_output, port);
 }
 
 void
@@ -151,6 +166,8 @@ seg_ports_attach(SegMachine *machine)
         avr_ioport_t *unit = (avr_ioport_t *)io;
         if (strcmp(io->kind, "port") == 0 && unit->name >= 'A' && unit->name < 'A' + SEG_PORT_COUNT)
             attach(machine, unit);
+        else if (strcmp(io->kind, "timer") == 0)
+            attach_timer(machine, (avr_timer_t *)io);
     }
 }
 

@@ -107,6 +107,9 @@ SegTicks seg_avr_begin_write(SegMachine *machine);
 /* Puts the pins' present drive on the wires. */
 void seg_avr_settle(SegMachine *machine, SegTicks time);
 
+/* Has simavr call back when the chip or a bus peripheral next acts. */
+void seg_avr_set_alarm(SegMachine *machine);
+
 /* ---- The peripherals. `reset` follows each reset of the core, the first included. ---- */
 
 void seg_ports_attach(SegMachine *machine);

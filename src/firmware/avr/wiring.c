@@ -73,8 +73,14 @@ seg_avr_settle(SegMachine *machine, SegTicks time)
     if (machine->usi.present && seg_usi_follow(machine))
         seg_circuit_drive(machine->circuit, time, present_drive(machine));
     show_levels(machine);
+    seg_avr_set_alarm(machine);
+}
 
+void
+seg_avr_set_alarm(SegMachine *machine)
+{
     const SegTicks due = next_due(machine);
+
     if (due < machine->alarm) {
         const SegTicks wait = MAX(due - (SegTicks)machine->avr->cycle, 1);
         machine->alarm = due;
