@@ -4,6 +4,7 @@
 
 /* It acknowledges every byte and never sends a low bit, so any two-wire driver carries on. */
 #define STAND_IN "tm1637"
+#define CONVINCING 0.5
 
 typedef struct {
     SegHookup hookup; /* its chip is NULL where none was found */
@@ -42,7 +43,7 @@ take_outcome(const SegSession *session, const SegSession *tried, Trial *trial)
 }
 
 static Trial
-run_trial(const SegSession *session, const SegHookup *answering)
+run_trial(const SegSession *session, const SegHookup *answering, SegTrialLength length)
 {
     SegRequest request = session->request;
     Trial trial = {0};
@@ -50,7 +51,7 @@ run_trial(const SegSession *session, const SegHookup *answering)
     request.unanswered = true;
     request.from_power_on = true;
     request.options = (SegSourceOptions){
-        .reader = seg_firmware_trial(seg_source_firmware(session->source), answering),
+        .reader = seg_firmware_trial(seg_source_firmware(session->source), answering, length),
     };
 
     g_autoptr(SegSession) tried = seg_session_open(&request, NULL);
@@ -66,20 +67,36 @@ run_trial(const SegSession *session, const SegHookup *answering)
     return trial;
 }
 
-/* Many drivers give up or hang at the first byte that nobody acknowledges, which shows too little.
+/* Many drivers give up or hang at the first byte that nobody acknowledges, and so show too little.
  */
+static SegHookup
+try_both_ways(const SegSession *session, const SegPins *listened, SegTrialLength length)
+{
+    const SegHookup stand_in = {seg_chip_find(STAND_IN, NULL), *listened};
+    const Trial answered = run_trial(session, &stand_in, length);
+    const SegChip *chip = answered.hookup.chip;
+
+    if (chip != NULL && chip->bus.ninth == SEG_NINTH_ACK && answered.confidence >= CONVINCING)
+        return answered.hookup;
+
+    const Trial alone = run_trial(session, &(SegHookup){.pins = seg_pins_none()}, length);
+    return chip != NULL && answered.confidence >= alone.confidence ? answered.hookup : alone.hookup;
+}
+
 static SegHookup
 find_hookup(const SegSession *session)
 {
-    const Trial alone = run_trial(session, &(SegHookup){.pins = seg_pins_none()});
+    const SegHookup nobody = {.pins = seg_pins_none()};
+    Trial first = run_trial(session, &nobody, SEG_TRIAL_TO_LISTENING);
 
-    if (!alone.listened || (alone.hookup.chip != NULL && seg_line_count(alone.hookup.chip) > 2))
-        return alone.hookup;
-
-    const SegHookup stand_in = {seg_chip_find(STAND_IN, NULL), alone.listened_pins};
-    const Trial answered = run_trial(session, &stand_in);
-    return answered.hookup.chip != NULL && answered.confidence >= alone.confidence ? answered.hookup
-                                                                                   : alone.hookup;
+    if (first.listened)
+        first.hookup = try_both_ways(session, &first.listened_pins, SEG_TRIAL_BRIEF);
+    if (first.hookup.chip != NULL || !seg_firmware_runs_long(seg_source_firmware(session->source)))
+        return first.hookup;
+    if (!first.listened)
+        first = run_trial(session, &nobody, SEG_TRIAL_WHOLE);
+    return first.listened ? try_both_ways(session, &first.listened_pins, SEG_TRIAL_WHOLE)
+                          : first.hookup;
 }
 
 static bool

@@ -72,9 +72,20 @@ start_trial(const SegFirmware *firmware, const SegHookup *hookup)
 }
 
 SegReader *
-seg_firmware_trial(const SegFirmware *firmware, const SegHookup *hookup)
+seg_firmware_trial(const SegFirmware *firmware, const SegHookup *hookup, SegTrialLength length)
 {
-    return &start_trial(firmware, hookup)->reader;
+    SegFirmware *trial = start_trial(firmware, hookup);
+
+    if (length != SEG_TRIAL_WHOLE)
+        seg_firmware_keep_brief(trial);
+    trial->ends_on_listening = length == SEG_TRIAL_TO_LISTENING;
+    return &trial->reader;
+}
+
+bool
+seg_firmware_runs_long(const SegFirmware *firmware)
+{
+    return firmware->plan.duration_ns > SEG_FIRMWARE_DEFAULT_NS;
 }
 
 bool

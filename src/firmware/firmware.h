@@ -41,8 +41,17 @@ typedef struct {
     uint8_t address;
 } SegHookup;
 
+typedef enum {
+    SEG_TRIAL_TO_LISTENING, /* as a brief one, but no further than seg_firmware_listened() */
+    SEG_TRIAL_BRIEF,        /* for SEG_FIRMWARE_DEFAULT_NS at most */
+    SEG_TRIAL_WHOLE,
+} SegTrialLength;
+
 /* A reader for a separate run that is never live, and that ends quietly if the firmware crashes. */
-SegReader *seg_firmware_trial(const SegFirmware *firmware, const SegHookup *hookup);
+SegReader *seg_firmware_trial(const SegFirmware *firmware, const SegHookup *hookup,
+                              SegTrialLength length);
+/* Whether a whole trial is any longer than a brief one. */
+bool seg_firmware_runs_long(const SegFirmware *firmware);
 /* The two-wire pins on which a trial has listened for an acknowledgement, if it has. */
 bool seg_firmware_listened(const SegFirmware *trial, SegPins *pins);
 

@@ -107,8 +107,7 @@ rank_used_pins(const SegRunPlan *plan, PinRank ranks[SEG_PIN_COUNT])
 {
     g_autoptr(SegFirmware) trial = seg_firmware_new(plan, true);
 
-    trial->end =
-        MIN(trial->end, seg_ns_to_ticks(&trial->reader.info.timebase, SEG_FIRMWARE_DEFAULT_NS));
+    seg_firmware_keep_brief(trial);
     if (!seg_firmware_power_on(trial, NULL))
         return;
     while (seg_firmware_run_slice(trial))

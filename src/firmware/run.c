@@ -21,6 +21,12 @@ moment(const SegFirmware *firmware, SegTicks time)
     return seg_label_moment(&firmware->reader.info.timebase, time);
 }
 
+void
+seg_firmware_keep_brief(SegFirmware *firmware)
+{
+    firmware->end = MIN(firmware->end, ticks(firmware, SEG_FIRMWARE_DEFAULT_NS));
+}
+
 static void
 power_off(SegFirmware *firmware)
 {
@@ -101,7 +107,9 @@ seg_firmware_run_slice(SegFirmware *firmware)
     }
     if (firmware->listened.channel[SEG_ROLE_CLK] == SEG_NO_CHANNEL)
         firmware->listened = seg_machine_habits(firmware->machine)->listened;
-    firmware->ended = !alive || circuit->now >= firmware->end;
+    firmware->ended =
+        !alive || circuit->now >= firmware->end ||
+        (firmware->ends_on_listening && firmware->listened.channel[SEG_ROLE_CLK] != SEG_NO_CHANNEL);
     if (firmware->serial.sent != serial_before)
         firmware->serial_since = circuit->now;
     if (firmware->ended || circuit->now - firmware->serial_since > ticks(firmware, SERIAL_PAUSE_NS))

@@ -34,6 +34,7 @@ struct SegFirmware {
     SegRunPlan plan;
     char *summary;
     bool trial;
+    bool ends_on_listening;
     SegHookup hookup;
     GArray *presses; /* of SegPress */
     SegTicks end;
@@ -57,6 +58,8 @@ SegFirmware *seg_firmware_new(const SegRunPlan *plan, bool trial);
 void seg_firmware_free(SegFirmware *firmware);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegFirmware, seg_firmware_free)
 
+/* Ends it after SEG_FIRMWARE_DEFAULT_NS, unless it ends sooner. */
+void seg_firmware_keep_brief(SegFirmware *firmware);
 bool seg_firmware_power_on(SegFirmware *firmware, GError **error);
 /* Runs the next slice of time. False at the end, or after a crash. */
 bool seg_firmware_run_slice(SegFirmware *firmware);
