@@ -7,6 +7,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define PAUSE_NS 1e6
 #define GLIMPSE_NS 10e6
@@ -272,7 +273,9 @@ seg_refreshes_add(SegRefreshes *refreshes, const SegUpdate *update)
     if (refreshes->open->len == 0 &&
         (isfinite(update->idle) || seg_cells_first(&update->written) < 0))
         refreshes->anchor = ANCHOR_FRESH;
-    g_array_append_vals(refreshes->open, update, 1);
+    g_array_set_size(refreshes->open, refreshes->open->len + 1);
+    memcpy(open_at(refreshes, refreshes->open->len - 1), update,
+           update->changes ? sizeof *update : offsetof(SegUpdate, state));
     for (uint32_t after = refreshes->open->len - 1; after > 0; after--) {
         const SegUpdate *earlier = open_at(refreshes, after - 1);
         if (seg_cells_overlap(&earlier->written, &update->written) ||

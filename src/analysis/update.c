@@ -69,6 +69,9 @@ changed_settings(const SegChip *chip, const SegState *a, const SegState *b)
                                       SEG_SET_SEVEN_SEGMENT};
     uint32_t changed = 0;
 
+    if (chip->family->lit == NULL && a->units <= 1 && a->unpowered == b->unpowered &&
+        memcmp(a->setting, b->setting, sizeof a->setting) == 0)
+        return 0;
     for (size_t i = 0; i < G_N_ELEMENTS(usual); i++)
         changed |= (uint32_t)(a->setting[usual[i]] != b->setting[usual[i]]) << usual[i];
     for (size_t i = 0; i < G_N_ELEMENTS(rare); i++)
@@ -87,15 +90,39 @@ known_bits(const SegRam *ram, uint32_t cell)
     return cell < ram->size ? ram->known[cell] : 0;
 }
 
+static uint64_t
+eight_at(const uint8_t *bytes)
+{
+    uint64_t word = 0;
+
+    memcpy(&word, bytes, sizeof word);
+    return GUINT64_FROM_LE(word);
+}
+
+/* Adds a cell for each of the eight bytes that is not zero. This runs for every frame. */
+static void
+add_nonzero(SegCells *cells, uint32_t first, uint32_t size, uint64_t bytes)
+{
+    const uint64_t low_bits = UINT64_C(0x7F7F7F7F7F7F7F7F);
+    const uint64_t tops = (((bytes & low_bits) + low_bits) | bytes) & ~low_bits;
+    const uint64_t gathered = (tops >> 7) * UINT64_C(0x0102040810204080) >> 56;
+
+    cells->word[first / 64] |= (gathered & ((1U << MIN(size - first, 8)) - 1)) << (first % 64);
+}
+
 static SegCells
 altered_cells(const SegRam *before, const SegRam *after)
 {
     SegCells cells = {0};
+    const uint32_t common = MIN(before->size, after->size);
 
-    for (uint32_t i = 0; i < MAX(before->size, after->size); i++) {
-        const uint8_t known = known_bits(after, i);
-        if (known != known_bits(before, i) || (known != 0 && before->cell[i] != after->cell[i]))
-            cells.word[i / 64] |= 1ULL << (i % 64);
+    for (uint32_t i = 0; i < common; i += 8)
+        add_nonzero(&cells, i, common,
+                    (eight_at(before->cell + i) ^ eight_at(after->cell + i)) |
+                        (eight_at(before->known + i) ^ eight_at(after->known + i)));
+    for (uint32_t i = common; i < MAX(before->size, after->size); i++) {
+        if (known_bits(before, i) != known_bits(after, i))
+            seg_cells_set(&cells, i);
     }
     return cells;
 }
@@ -118,9 +145,10 @@ seg_update_compare(const SegChip *chip, const SegState *before, const SegState *
     const SegRam *is = seg_patterns_of(chip, after, &scratch[1]);
 
     update->lit = (SegCells){0};
-    for (uint32_t i = 0; i < is->size; i++)
-        update->lit.word[i / 64] |=
-            update->written.word[i / 64] & ((uint64_t)(is->cell[i] != 0) << (i % 64));
+    for (uint32_t i = 0; i < is->size; i += 8)
+        add_nonzero(&update->lit, i, is->size, eight_at(is->cell + i));
+    for (size_t i = 0; i < G_N_ELEMENTS(update->lit.word); i++)
+        update->lit.word[i] &= update->written.word[i];
     update->altered = altered_cells(was, is);
     update->settings = changed_settings(chip, before, after);
     update->changes = update->settings != 0 || seg_cells_first(&update->altered) >= 0;

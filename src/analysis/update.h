@@ -36,7 +36,7 @@ typedef struct {
     SegCells lit;      /* the written cells that light anything */
     uint32_t settings; /* bit per SegSetting that changed */
     bool changes;      /* anything at all */
-    SegState state;    /* afterwards; set only if it `changes` */
+    SegState state;    /* afterwards; set only if it `changes`. It stays the last member */
 } SegUpdate;
 
 /* Fills in `altered`, `lit`, `settings` and `changes`, given `written`. */

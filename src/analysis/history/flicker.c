@@ -29,6 +29,19 @@ seg_flicker_init(SegFlicker *flicker, const SegDecoderConfig *config)
         flicker->cells[cell].cell = flicker->dots[cell].cell = cell;
 }
 
+static double
+ns_between(const SegFlicker *flicker, SegTicks start, SegTicks end)
+{
+    return ((double)end - (double)start) * flicker->tick_ns;
+}
+
+/* How long the value before this one stood. */
+static double
+former_ns(const SegFlicker *flicker, const SegLane *lane)
+{
+    return ns_between(flicker, lane->former_since, lane->since);
+}
+
 static bool
 is_seen(const SegFlicker *flicker, const SegLane *lane, double blip_ns)
 {
@@ -37,24 +50,25 @@ is_seen(const SegFlicker *flicker, const SegLane *lane, double blip_ns)
     const double least_ns = resets ? SEEN_RESET_NS : flicker->chip->lcd ? SEEN_LCD_NS : SEEN_NS;
 
     if (blip_ns < least_ns &&
-        blip_ns < (resets ? 2 : 1) * DIMMING_SHARE * (blip_ns + lane->former_ns))
+        blip_ns < (resets ? 2 : 1) * DIMMING_SHARE * (blip_ns + former_ns(flicker, lane)))
         return false;
-    return blip_ns < BLINK_NS || (dark && blip_ns < WINK_NS && 2 * blip_ns <= lane->former_ns);
+    return blip_ns < BLINK_NS ||
+           (dark && blip_ns < WINK_NS && 2 * blip_ns <= former_ns(flicker, lane));
 }
 
 /* How much one blip counts towards PROOF. `low` and `high` are the cell's two states. */
 static uint32_t
 weigh(const SegFlicker *flicker, const SegLane *lane, double blip_ns, uint8_t low, uint8_t high)
 {
-    const double period_ns = blip_ns + lane->former_ns;
+    const double period_ns = blip_ns + former_ns(flicker, lane);
     const bool regular =
         period_ns < 1.5 * lane->last_period_ns && lane->last_period_ns < 1.5 * period_ns;
-    const bool lopsided = 3.5 * blip_ns < lane->former_ns;
+    const bool lopsided = 3.5 * blip_ns < former_ns(flicker, lane);
     const bool alone = flicker->redraws == lane->redraws;
 
     if (low != 0)
         return regular && lopsided ? 2 : 0;
-    if (alone && __builtin_popcount(high) >= 2)
+    if (alone && (high & (high - 1)) != 0)
         return 4;
     if (alone && lopsided && (regular || high == DOT_BIT))
         return 3;
@@ -63,25 +77,34 @@ weigh(const SegFlicker *flicker, const SegLane *lane, double blip_ns, uint8_t lo
     return regular && alone;
 }
 
+/* One write, as the lanes see it. */
+typedef struct {
+    SegTicks time;
+    uint64_t number;
+    bool counts; /* it can end a blip */
+} Write;
+
 /* The cell is about to leave its value for `next`, which undoes its last change. */
 static void
-note_return(SegFlicker *flicker, SegLane *lane, uint8_t next, double blip_ns)
+note_return(SegFlicker *flicker, SegLane *lane, uint8_t next, const Write *write)
 {
+    const double blip_ns = ns_between(flicker, lane->since, write->time);
+    const uint64_t writes = write->number - lane->blip_write;
     const bool dark = lane->direction < 0;
     const uint8_t low = dark ? lane->value : next;
     const uint8_t high = dark ? next : lane->value;
 
-    if (blip_ns > 1.25 * lane->former_ns || lane->writes < 2 || !is_seen(flicker, lane, blip_ns) ||
-        (next != lane->former && low != 0))
+    if (blip_ns > 1.25 * former_ns(flicker, lane) || writes < 2 ||
+        !is_seen(flicker, lane, blip_ns) || (next != lane->former && low != 0))
         return;
 
     const uint32_t weight = weigh(flicker, lane, blip_ns, low, high);
     SegBlips *run = &lane->run;
-    if (lane->writes > WRITES_IN_LOOP || run->count == 0 || weight == 0)
+    if (writes > WRITES_IN_LOOP || run->count == 0 || weight == 0)
         *run =
             (SegBlips){.first = lane->since, .dark = dark, .bits = low ^ high, .whole = low == 0};
-    lane->writes = 0;
-    lane->last_period_ns = blip_ns + lane->former_ns;
+    lane->blip_write = write->number;
+    lane->last_period_ns = blip_ns + former_ns(flicker, lane);
     run->weight = MIN(run->weight + weight, PROOF);
     run->blip_ns += blip_ns;
     /* The first period may begin with the start-up. */
@@ -98,71 +121,75 @@ direction_of(uint8_t from, uint8_t to)
     return (int8_t)(((from & ~to) == 0) - ((to & ~from) == 0));
 }
 
-static void
-change(SegFlicker *flicker, SegLane *lane, uint8_t next, SegTicks time, bool counts)
+static inline void
+change(SegFlicker *flicker, SegLane *lane, uint8_t next, const Write *write)
 {
     const int8_t direction = direction_of(lane->value, next);
-    const double stood_ns = ((double)time - (double)lane->since) * flicker->tick_ns;
 
-    if (counts && direction * lane->direction < 0)
-        note_return(flicker, lane, next, stood_ns);
+    /* Only a way through blank may lead to another value than the former one. */
+    if (G_UNLIKELY(next == lane->former || lane->value == 0 || next == 0) && write->counts &&
+        direction * lane->direction < 0)
+        note_return(flicker, lane, next, write);
     lane->former = lane->value;
-    lane->former_ns = stood_ns;
+    lane->former_since = lane->since;
     lane->value = next;
     lane->direction = direction;
-    lane->since = time;
+    lane->since = write->time;
     lane->redraws = flicker->redraws;
 }
 
 static void
-follow_lanes(SegFlicker *flicker, SegLane *lanes, uint8_t mask, const SegRam *patterns,
-             const SegUpdate *update)
-{
-    for (uint32_t cell = 0; cell < patterns->size; cell++) {
-        const uint8_t value = patterns->cell[cell] & mask;
-        lanes[cell].writes += seg_cells_have(&update->written, cell);
-        if (lanes[cell].value != value)
-            change(flicker, &lanes[cell], value, update->end, flicker->display.value != 0);
-    }
-}
-
-static void
-follow_cells(SegFlicker *flicker, const SegState *state, const SegUpdate *update)
+follow_cells(SegFlicker *flicker, const SegState *state, const Write *write)
 {
     SegRam scratch;
     const SegRam *patterns = seg_patterns_of(flicker->chip, state, &scratch);
     bool redrawn = false;
 
-    for (uint32_t cell = 0; cell < patterns->size && update->changes && !redrawn; cell++) {
+    for (uint32_t cell = 0; cell < patterns->size && !redrawn; cell++) {
         const uint8_t was = flicker->cells[cell].value;
         const uint8_t is = patterns->cell[cell] & ~DOT_BIT;
         redrawn = was != 0 && is != 0 && was != is;
     }
     flicker->redraws += redrawn;
-    follow_lanes(flicker, flicker->cells, (uint8_t)~DOT_BIT, patterns, update);
-    follow_lanes(flicker, flicker->dots, DOT_BIT, patterns, update);
+    for (uint32_t cell = 0; cell < patterns->size; cell++) {
+        const uint8_t digit = patterns->cell[cell] & ~DOT_BIT;
+        const uint8_t dot = patterns->cell[cell] & DOT_BIT;
+        if (flicker->cells[cell].value != digit)
+            change(flicker, &flicker->cells[cell], digit, write);
+        if (flicker->dots[cell].value != dot)
+            change(flicker, &flicker->dots[cell], dot, write);
+    }
 }
 
 /* Switching off and on is how some drivers dim or blink. Around a write, it only flickers. */
-void
-seg_flicker_frame(SegFlicker *flicker, const SegFrameReport *report, const SegUpdate *update)
+static void
+follow_switch(SegFlicker *flicker, const SegState *state, SegTicks time)
 {
     SegLane *display = &flicker->display;
+    const uint8_t value = seg_state_lit(flicker->chip, state, NULL) != 0 ? 0xFF : 0;
 
-    if (report->effect.settings & SEG_BIT(SEG_SET_DISPLAY))
-        display->writes++;
-    if (update->changes || display->since == 0) {
-        const uint8_t value = seg_state_lit(flicker->chip, report->after, NULL) != 0 ? 0xFF : 0;
-        if (value != display->value) {
-            display->redraws = flicker->redraws;
-            change(flicker, display, value, update->end, value != 0 && flicker->written_in_dark);
-            flicker->written_in_dark = false;
-        }
-    }
-    if (report->effect.did & SEG_DID_WRITE) {
-        flicker->written_in_dark |= display->value == 0;
-        follow_cells(flicker, report->after, update);
-    }
+    if (value == display->value)
+        return;
+    display->redraws = flicker->redraws;
+    change(flicker, display, value,
+           &(Write){time, flicker->switchings, value != 0 && flicker->written_in_dark});
+    flicker->written_in_dark = false;
+}
+
+void
+seg_flicker_frame(SegFlicker *flicker, const SegFrameReport *report, const SegUpdate *update,
+                  uint64_t rounds)
+{
+    flicker->switchings += (report->effect.settings & SEG_BIT(SEG_SET_DISPLAY)) != 0;
+    if (update->changes)
+        follow_switch(flicker, report->after, update->end);
+    if (!(report->effect.did & SEG_DID_WRITE))
+        return;
+
+    const bool lit = flicker->display.value != 0;
+    flicker->written_in_dark |= !lit;
+    if (update->changes)
+        follow_cells(flicker, report->after, &(Write){update->end, rounds, lit});
 }
 
 static char *

@@ -19,10 +19,10 @@ typedef struct {
     int32_t cell; /* -1 for the display's switch */
     uint8_t value;
     uint8_t former;
-    int8_t direction; /* of the last change: 1 only lit segments, -1 only wiped some, else 0 */
-    uint32_t writes;  /* since the last blip */
+    int8_t direction;    /* of the last change: 1 only lit segments, -1 only wiped some, else 0 */
+    uint64_t blip_write; /* the number of the write that ended the last blip */
     SegTicks since;
-    double former_ns;
+    SegTicks former_since;
     double last_period_ns;
     uint64_t redraws; /* the display's count when this value came */
     SegBlips run;
@@ -32,15 +32,18 @@ typedef struct {
 typedef struct {
     const SegChip *chip;
     double tick_ns;
-    uint64_t redraws; /* how often any digit has become another */
+    uint64_t redraws;           /* how often any digit has become another */
     SegLane cells[SEG_RAM_MAX]; /* without the dot */
     SegLane dots[SEG_RAM_MAX];
-    SegLane display; /* its switch, as a cell that is all lit or all blank */
+    SegLane display;     /* its switch, as a cell that is all lit or all blank */
+    uint64_t switchings; /* its writes */
     bool written_in_dark;
     SegBlips worst;
     int32_t worst_cell;
 } SegFlicker;
 
 void seg_flicker_init(SegFlicker *flicker, const SegDecoderConfig *config);
-void seg_flicker_frame(SegFlicker *flicker, const SegFrameReport *report, const SegUpdate *update);
+/* `rounds` is how many refreshes have begun: each writes a cell once at most. */
+void seg_flicker_frame(SegFlicker *flicker, const SegFrameReport *report, const SegUpdate *update,
+                       uint64_t rounds);
 void seg_flicker_judge(const SegFlicker *flicker, SegDecoder *decoder);

@@ -94,7 +94,7 @@ seg_history_frame(SegHistory *history, const SegFrameReport *report, const SegUp
     seg_pacer_add(&history->pacer, update);
     seg_clash_frame(&history->clash, report, update);
     if (follows_pictures(history)) {
-        seg_flicker_frame(&history->flicker, report, update);
+        seg_flicker_frame(&history->flicker, report, update, history->pacer.rounds);
         seg_restarts_frame(&history->restarts, report, update, history->pacer.rounds);
     }
 }
