@@ -224,19 +224,21 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
 
     [SEG_RULE_NEVER_ON] =
         {"state.display-never-on", WARNING,
-         "RAM is written, but the start-up never switches the display on, or every refresh sends "
-         "\"off\". It is a note where the capture lacks the start-up.",
+         "RAM is written, but the start-up never switches the display on or never starts the "
+         "oscillator, or every refresh sends \"off\". It is a note where the capture lacks the "
+         "start-up.",
          "Send the display-on command after loading RAM. If the firmware does so at start-up, "
          "capture from power-on.",
          "A driver that writes digits and never sends 48 01."},
     [SEG_RULE_DISPLAY_OFF] =
         {"state.display-off", NOTE,
-         "The display was on and is dark at the end: off, asleep, reset, or after a mode change.",
+         "The display was on, or may have been, and is dark at the end: off, asleep, reset, or "
+         "after a mode change.",
          "Find the code that sends that command, or send display-on again after it.",
          "A BCT72328 gets a new mode after its display-on."},
     [SEG_RULE_ON_BEFORE_RAM] = {"state.on-before-ram", NOTE,
-                                "RAM that was never written is on show. It is a warning when the "
-                                "capture includes power-on.",
+                                "RAM that was never written is on show. It is a warning with "
+                                "--from-power-on, where the datasheet fixes the order.",
                                 "Clear or load all of RAM before display-on.",
                                 "Random segments flash at start-up, or stay lit on a spare digit."},
     [SEG_RULE_TEST_MODE] =
@@ -271,13 +273,15 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
          "A BDP650A is set up 5 ms after power-on, where it may need 60 ms."},
     [SEG_RULE_POWER_LOST] =
         {"state.power-lost", WARNING,
-         "The chip's supply dropped, so its RAM and settings are lost.",
+         "The supply dropped, or the chip stopped answering as if it had, so its RAM and settings "
+         "may be lost.",
          "Check the supply and its decoupling, and repeat the start-up sequence now and then.",
          "A relay switches and the supply dips."},
-    [SEG_RULE_UNPOWERED] = {"state.unpowered", WARNING,
-                            "Frames are sent while the chip has no supply.",
-                            "Switch the supply on first, and keep the bus low until then.",
-                            "The controller starts before the display's supply does."},
+    [SEG_RULE_UNPOWERED] =
+        {"state.unpowered", WARNING,
+         "Frames are sent while the supply is off, or below the chip's reset level.",
+         "Switch the supply on first, and keep the bus low until then.",
+         "The controller starts before the display's supply does."},
     [SEG_RULE_FROZEN] =
         {"state.frozen", NOTE, "A steady refresh stops for good, long before the capture does.",
          "Find what the firmware does at that time. Give every wait on the bus a timeout.",
