@@ -431,11 +431,7 @@ static const SegChipKey file_keys[] = {
 
 const SegFamily seg_bl55088_family = {
     .form = {"bl55088", &seg_two_wire_bus, file_keys, .complete = complete},
-    .apply = apply,
-    .power_on = power_on,
-    .settings = settings,
-    .outputs = outputs,
-    .encode = encode,
+    SEG_FAMILY_BASICS,
     .oddity = oddity,
     .command_bits = 2,
     .address_bits = 6,

@@ -379,11 +379,7 @@ static const SegChipKey keys[] = {
 
 const SegFamily seg_ccb_family = {
     .form = {"ccb", &seg_ccb_bus, keys, .complete = complete},
-    .apply = apply,
-    .power_on = power_on,
-    .settings = settings,
-    .outputs = outputs,
-    .encode = encode,
+    SEG_FAMILY_BASICS,
     .first_byte = first_byte,
     .setting_text = setting_text,
     .range = range,

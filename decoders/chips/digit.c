@@ -313,11 +313,7 @@ static const SegChipKey file_keys[] = {
 
 const SegFamily seg_digit_family = {
     .form = {"digit", &seg_two_wire_bus, file_keys, .complete = complete},
-    .apply = apply,
-    .power_on = power_on,
-    .settings = settings,
-    .outputs = outputs,
-    .encode = encode,
+    SEG_FAMILY_BASICS,
     .oddity = oddity,
     .command_bits = 3,
     .first_byte = first_byte,

@@ -90,6 +90,10 @@ struct SegFamily {
     bool takes_fragments; /* `apply` also gets frames with no whole byte, or no beginning */
 };
 
+/* The operations that every family with a display has, by the names that they have above. */
+#define SEG_FAMILY_BASICS                                                                          \
+    .apply = apply, .power_on = power_on, .settings = settings, .outputs = outputs, .encode = encode
+
 /* Declares own() and own_const(), which give a state's `own` bytes as the family's `Type`. */
 #define SEG_FAMILY_STATE(Type)                                                                     \
     G_STATIC_ASSERT(sizeof(Type) <= SEG_FAMILY_STATE_MAX);                                         \
@@ -104,15 +108,6 @@ struct SegFamily {
 
 #define SEG_BIT(n) (1U << (n))
 
-/* Rows of a limit table. */
-#define SEG_STATED(ns, symbol)                                                                     \
-    {                                                                                              \
-        SEG_LIMIT_STATED, ns, symbol                                                               \
-    }
-#define SEG_UNSOURCED(ns)                                                                          \
-    {                                                                                              \
-        SEG_LIMIT_UNSOURCED, ns, NULL                                                              \
-    }
 #define SEG_NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 /* Applies `run->frame`, which may be anything that a bus delivers. */
@@ -158,6 +153,8 @@ uint32_t seg_run_chained_commands(SegRun *run, void (*apply)(SegRun *, uint32_t 
 /* Raises a rule on byte `index`, or on the whole frame for SEG_WHOLE_FRAME. */
 #define SEG_WHOLE_FRAME UINT32_MAX
 void seg_run_flag(SegRun *run, SegRule rule, uint32_t index, int32_t value);
+/* For a first byte whose top two bits are its class: notes any other that is set but not `used`. */
+void seg_run_note_unused_bits(SegRun *run, uint8_t used);
 /* The chip drops the byte at `index`, if there is one, and all after it. */
 void seg_run_drop(SegRun *run, SegRule rule, uint32_t index);
 

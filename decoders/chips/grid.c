@@ -46,13 +46,6 @@ power_on(const SegChip *chip, SegState *state)
 }
 
 static void
-note_unused_bits(SegRun *run, uint8_t used)
-{
-    if ((seg_run_byte(run, 0) & 0x3F & ~used) != 0)
-        seg_run_flag(run, SEG_RULE_IGNORED_BITS, 0, seg_run_byte(run, 0));
-}
-
-static void
 apply_mode(SegRun *run, uint8_t command)
 {
     const SegChip *chip = run->chip;
@@ -64,7 +57,7 @@ apply_mode(SegRun *run, uint8_t command)
         seg_run_drop(run, SEG_RULE_UNKNOWN_COMMAND, 0);
         return;
     }
-    note_unused_bits(run, variant->mode_mask);
+    seg_run_note_unused_bits(run, variant->mode_mask);
 
     const bool changes = setting[SEG_SET_MODE] != mode && setting[SEG_SET_MODE] != SEG_UNKNOWN;
     const bool darkens = changes && setting[SEG_SET_DISPLAY] != 0;
@@ -88,7 +81,7 @@ apply_data_settings(SegRun *run, uint8_t command)
 {
     const SegState *state = run->state;
 
-    note_unused_bits(run, variant_of(run->chip)->transposes ? 0x2F : 0x0F);
+    seg_run_note_unused_bits(run, variant_of(run->chip)->transposes ? 0x2F : 0x0F);
     seg_run_set(run, SEG_SET_FIXED_ADDRESS, (command >> 2) & 1);
     seg_run_set(run, SEG_SET_TEST, (command >> 3) & 1);
     if (command & 8)
@@ -184,7 +177,7 @@ apply_display(SegRun *run, uint8_t command)
 {
     const bool on = command & 8;
 
-    note_unused_bits(run, 0x0F);
+    seg_run_note_unused_bits(run, 0x0F);
     seg_run_switch(run, on, SEG_DARK_SWITCHED_OFF);
     seg_run_set(run, SEG_SET_BRIGHTNESS, (command & 7) + 1);
     if (on && variant_of(run->chip)->scan_needs_on)
@@ -221,7 +214,7 @@ apply_address(SegRun *run, uint8_t command)
     uint32_t cell = first;
     uint32_t index = 1;
 
-    note_unused_bits(run, variant->address_mask);
+    seg_run_note_unused_bits(run, variant->address_mask);
     SEG_SAY_BITS(run, count == 1, 0, 8, "set address %02X", first);
     for (; index < count && (cell < chip->ram_cells || variant->wraps); index++) {
         if (cell >= chip->ram_cells) {
@@ -383,11 +376,7 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
 
 const SegFamily seg_grid_family = {
     .form = {"grid", NULL, seg_grid_file_keys, true, seg_grid_complete},
-    .apply = apply,
-    .power_on = power_on,
-    .settings = settings,
-    .outputs = outputs,
-    .encode = encode,
+    SEG_FAMILY_BASICS,
     .command_bits = 2,
     .first_byte = first_byte,
     .range = range,

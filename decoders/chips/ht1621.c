@@ -262,11 +262,7 @@ static const SegChipKey file_keys[] = {
 
 const SegFamily seg_ht1621_family = {
     .form = {"ht1621", &seg_strobed_bus, file_keys, .complete = complete},
-    .apply = apply,
-    .power_on = power_on,
-    .settings = settings,
-    .outputs = outputs,
-    .encode = encode,
+    SEG_FAMILY_BASICS,
     .command_bits = 3,
     .answer = answer,
     .takes_read_clock = true,

@@ -11,10 +11,11 @@ settings(const SegChip *chip)
            SEG_BIT(SEG_SET_BLINK) | SEG_BIT(SEG_SET_POINTER);
 }
 
-/* No source was found for the other power-on values, so they stay unknown. */
 static void
 power_on(const SegChip *chip, SegState *state)
 {
+    state->setting[SEG_SET_SLEEP] = 1;
+    state->setting[SEG_SET_BRIGHTNESS] = 16;
 }
 
 static void
@@ -175,11 +176,7 @@ static const SegChipKey file_keys[] = {
 
 const SegFamily seg_ht16k33_family = {
     .form = {"ht16k33", &seg_two_wire_bus, file_keys, .complete = complete},
-    .apply = apply,
-    .power_on = power_on,
-    .settings = settings,
-    .outputs = outputs,
-    .encode = encode,
+    SEG_FAMILY_BASICS,
     .command_bits = 3,
     .address_bits = 2,
     .key_name = key_name,

@@ -379,11 +379,7 @@ static const SegChipKey file_keys[] = {
 
 const SegFamily seg_max7219_family = {
     .form = {"max7219", &seg_strobed_bus, file_keys, .complete = complete},
-    .apply = apply,
-    .power_on = power_on,
-    .settings = settings,
-    .outputs = outputs,
-    .encode = encode,
+    SEG_FAMILY_BASICS,
     .command_bits = 2,
     .init = init,
     .unit_setting = unit_setting,

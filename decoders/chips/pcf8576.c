@@ -233,11 +233,7 @@ static const SegChipKey file_keys[] = {
 
 const SegFamily seg_pcf8576_family = {
     .form = {"pcf8576", &seg_two_wire_bus, file_keys, .complete = complete},
-    .apply = apply,
-    .power_on = power_on,
-    .settings = settings,
-    .outputs = outputs,
-    .encode = encode,
+    SEG_FAMILY_BASICS,
     .command_bits = 2,
     .address_bits = 2,
     .init = init,

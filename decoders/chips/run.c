@@ -29,6 +29,13 @@ seg_run_flag(SegRun *run, SegRule rule, uint32_t index, int32_t value)
 }
 
 void
+seg_run_note_unused_bits(SegRun *run, uint8_t used)
+{
+    if ((seg_run_byte(run, 0) & 0x3F & ~used) != 0)
+        seg_run_flag(run, SEG_RULE_IGNORED_BITS, 0, seg_run_byte(run, 0));
+}
+
+void
 seg_run_drop(SegRun *run, SegRule rule, uint32_t index)
 {
     const uint32_t count = run->frame->count;

@@ -85,13 +85,6 @@ range(const SegChip *chip, SegSetting setting, SegRange *values)
         values->last = 0x0F;
 }
 
-static void
-note_unused_bits(SegRun *run, uint8_t used)
-{
-    if ((seg_run_byte(run, 0) & 0x3F & ~used) != 0)
-        seg_run_flag(run, SEG_RULE_IGNORED_BITS, 0, seg_run_byte(run, 0));
-}
-
 static char
 shown_as(const SegChip *chip, uint8_t code)
 {
@@ -177,7 +170,7 @@ apply_bytes(SegRun *run)
 static void
 apply_setup(SegRun *run, uint8_t command)
 {
-    note_unused_bits(run, 0x07);
+    seg_run_note_unused_bits(run, 0x07);
     seg_run_set(run, SEG_SET_MODE, command & 1);
     seg_run_set(run, SEG_SET_FOLLOWER, (command >> 1) & 1);
     seg_run_set(run, SEG_SET_DRIVE_VOLTAGE, (command >> 2) & 1);
@@ -196,7 +189,7 @@ apply_data(SegRun *run, uint8_t command)
         seg_run_drop(run, SEG_RULE_UNKNOWN_COMMAND, 0);
         return;
     }
-    note_unused_bits(run, 0x0F);
+    seg_run_note_unused_bits(run, 0x0F);
     seg_run_set(run, SEG_SET_READ_MODE, (int)target);
     seg_run_set(run, SEG_SET_FIXED_ADDRESS, addressed && (command & 8) != 0);
     if (!addressed)
@@ -223,7 +216,7 @@ apply_address(SegRun *run, uint8_t command)
     const uint32_t place = (command & 0x1FU) * (target == TO_GLYPHS ? SEG_CHARACTER_ROWS : 1);
     const bool beyond = target <= TO_GLYPHS && place >= targets[target].size;
 
-    note_unused_bits(run, 0x1F);
+    seg_run_note_unused_bits(run, 0x1F);
     if (beyond)
         seg_run_flag(run, SEG_RULE_PAST_RAM, 0, 0);
     seg_run_set(run, SEG_SET_POINTER, beyond ? 0 : (int)place);
@@ -369,11 +362,7 @@ complete(SegChip *chip, void *variant)
 
 const SegFamily seg_upd16432b_family = {
     .form = {"upd16432b", &seg_strobed_bus, .complete = complete},
-    .apply = apply,
-    .power_on = power_on,
-    .settings = settings,
-    .outputs = outputs,
-    .encode = encode,
+    SEG_FAMILY_BASICS,
     .first_byte = first_byte,
     .setting_text = setting_text,
     .range = range,

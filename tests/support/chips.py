@@ -54,6 +54,9 @@ _PCF8576 = dict(
     clk_period=10000, clk_high=4000, clk_low=4700, setup=250, hold_from_fall=0,
     bus_free=4700, start_hold=4000, start_setup=4700, stop_setup=4000,
 )
+_HT16K33 = dict(
+    clk_period=2500, clk_high=600, clk_low=1300, setup=100, bus_free=1300, stop_setup=600,
+)
 _MAX7219 = dict(
     clk_period=100, clk_high=50, clk_low=50, setup=25, hold=0,
     clk_to_stb=0, load_to_clk=50, stb_high=50,
@@ -78,7 +81,7 @@ CHIPS = {
     "pt6312": _grid_driver(22, {}, has_dout=True),
     "bu97950": Chip(ninth="low", ram_cells=35),
     "pcf8576": Chip(ninth="low", ram_cells=40, layout="nibbles", limits=_PCF8576),
-    "ht16k33": Chip(ninth="low", ram_cells=16, layout="even"),
+    "ht16k33": Chip(ninth="low", ram_cells=16, layout="even", limits=_HT16K33),
     "ht1621": Chip(True, ram_cells=32, layout="nibbles", limits=dict(clk_high=1670, clk_low=1670)),
     "max7219": Chip(True, ram_cells=8, layout="max7219", limits=_MAX7219, clock_idles_low=True),
 }
