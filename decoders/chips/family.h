@@ -108,6 +108,15 @@ struct SegFamily {
 
 #define SEG_BIT(n) (1U << (n))
 
+/* Rows of a limit table that is not in a chip file. */
+#define SEG_STATED(ns, symbol)                                                                     \
+    {                                                                                              \
+        SEG_LIMIT_STATED, ns, symbol                                                               \
+    }
+#define SEG_UNSOURCED(ns)                                                                          \
+    {                                                                                              \
+        SEG_LIMIT_UNSOURCED, ns, NULL                                                              \
+    }
 #define SEG_NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
 
 /* Applies `run->frame`, which may be anything that a bus delivers. */

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "decoders/chip.h"
+#include "decoders/chips/shift.h"
 #include "ui/sigrok/classes.h"
 
 #define USAGE                                                                                      \
@@ -95,7 +95,8 @@ add_channels(GString *out, const SegChip *chip, const char *key, SegRole first, 
         g_autofree char *safe_name = escaped(name);
         g_string_append_printf(out, "        {'id': '%s', 'name': '%s', 'desc': '%s'},\n",
                                seg_role_name(role), safe_name,
-                               role == SEG_ROLE_STB && chip->bus.strobe_high
+                               role == SEG_ROLE_STB && chip->bus.kind->latches ? "Latch"
+                               : role == SEG_ROLE_STB && chip->bus.strobe_high
                                    ? "Strobe, active high"
                                    : role_descriptions[role]);
     }
@@ -157,8 +158,10 @@ decoder_source(const SegChip *chip, const char *library_path)
                            "    tags = ['Display', 'IC']\n",
                            chip->id, path, chip->id, name, name, chip->lcd ? "LCD" : "display",
                            name);
-    add_channels(out, chip, "channels", SEG_ROLE_CLK, SEG_ROLE_STB);
-    add_channels(out, chip, "optional_channels", SEG_ROLE_DOUT, SEG_ROLE_RD);
+    /* Shift registers may be framed by a pause. */
+    const SegRole optional = seg_chip_is_shift(chip) ? SEG_ROLE_STB : SEG_ROLE_DOUT;
+    add_channels(out, chip, "channels", SEG_ROLE_CLK, optional - 1);
+    add_channels(out, chip, "optional_channels", optional, SEG_ROLE_RD);
     add_options(out, chip);
     add_annotations(out);
     return g_string_free(out, FALSE);

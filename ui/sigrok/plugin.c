@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "decoders/chips/shift.h"
 #include "src/board/board.h"
 #include "src/chips/files.h"
 #include "ui/sigrok/notes.h"
@@ -169,6 +170,25 @@ open_chip(const char *id, const char *path, GError **error)
     return chip;
 }
 
+/* A decoder sees one sample at a time, so it cannot search for the format as segscope does. */
+static const SegChip *
+shift_chip(const char *board_name, bool has_latch, GError **error)
+{
+    g_autoptr(SegBoard) board =
+        *board_name != '\0' ? seg_board_open(board_name, &seg_any_shift_chip, error) : NULL;
+    const SegChip *chip = board != NULL ? seg_board_chip(board) : &seg_any_shift_chip;
+
+    if (*error != NULL)
+        return NULL;
+    if (chip == &seg_any_shift_chip)
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "shift registers need the option board, which gives their format. \"segscope "
+                    "map --save\" writes such a file");
+    else if (seg_chip_has_role(chip, SEG_ROLE_STB) && !has_latch)
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE, "this board has a latch: connect stb too");
+    return *error == NULL ? chip : NULL;
+}
+
 SegPlugin *
 seg_plugin_new(const char *chip, const char *chip_file, double hertz, bool has_optional,
                const char *board, int64_t address, bool from_power_on)
@@ -181,6 +201,8 @@ seg_plugin_new(const char *chip, const char *chip_file, double hertz, bool has_o
     plugin->notes = g_string_new(NULL);
     seg_slots_init(&plugin->slots);
     config->chip = open_chip(chip, chip_file, &plugin->error);
+    if (config->chip != NULL && seg_chip_is_shift(config->chip))
+        config->chip = shift_chip(board, has_optional, &plugin->error);
     if (config->chip == NULL || !set_address(config, address, &plugin->error))
         return plugin;
     plugin->board = seg_board_open(*board != '\0' ? board : NULL, config->chip, &plugin->error);
