@@ -265,6 +265,17 @@ def test_an_address_that_is_no_command(causes, chip):
     assert causes(beside_a_sensor(chip, 0x48)) == {}
 
 
+def test_writes_that_an_sdi1640_hears_and_ignores(ask):
+    run = running("sdi1640", 2)
+    for _ in range(3):
+        clock = Wave("i2c").idle(run.now).frame("d0 0e 1c", ack=True)
+        run.changes += clock.changes
+        run.now = clock.now
+        run.measure(2)
+    answer = ask("why", run)
+    assert answer["causes"] == [] and "0x68" in answer["verdict"]
+
+
 def with_glitches(chip, lag):
     """A relay switches `lag` before each glitch, beside a fast clock and a slow one."""
     run = running(chip, 12).add_channel("relay")

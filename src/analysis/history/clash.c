@@ -32,11 +32,13 @@ wire_bit(const SegChip *chip, const SegFrame *frame, uint32_t index)
 
 /* To a chip with eight clocks a byte: nine to each, and every ninth but a read's last is low. */
 static bool
-has_ninth_clocks(const SegChip *chip, const SegFrame *frame)
+has_ninth_clocks(const SegChip *chip, const SegFrameReport *report)
 {
+    const SegFrame *frame = report->frame;
+    const bool fits = frame->spare_bits == 0 && !(report->effect.did & SEG_DID_DROP);
     const uint32_t bits = seg_frame_bit_count(frame);
 
-    if (bits < 18 || bits % 9 != 0 || frame->spare_bits == 0)
+    if (bits < 18 || bits % 9 != 0 || fits)
         return false;
     for (uint32_t ninth = 8; ninth + 1 < bits; ninth += 9) {
         if (wire_bit(chip, frame, ninth))
@@ -80,7 +82,7 @@ is_proof(const SegClash *clash, const SegFrameReport *report)
         return false;
     switch (clash->chip->bus.ninth) {
     case SEG_NINTH_NONE:
-        return has_ninth_clocks(clash->chip, report->frame);
+        return has_ninth_clocks(clash->chip, report);
     case SEG_NINTH_HIGH:
         return report->frame->count > 1 && report->frame->spare_bits == 0 &&
                is_acknowledged(report->frame, report->frame->count - 1);
@@ -102,6 +104,21 @@ is_overlong(const SegClash *clash, const SegFrameReport *report)
                                 : seg_chip_may_be_neighbour(chip, frame->bytes[2].value));
 }
 
+/* Unlike an update's, these include the settings that only steer later writes. */
+static uint32_t
+altered_settings(const SegFrameReport *report)
+{
+    uint32_t altered = 0;
+
+    for (uint32_t left = report->effect.settings & ~SEG_BIT(SEG_SET_POINTER); left != 0;
+         left &= left - 1) {
+        const int setting = __builtin_ctz(left);
+        altered |= (uint32_t)(report->before->setting[setting] != report->after->setting[setting])
+                   << setting;
+    }
+    return altered;
+}
+
 void
 seg_clash_frame(SegClash *clash, const SegFrameReport *report, const SegUpdate *update)
 {
@@ -121,9 +138,10 @@ seg_clash_frame(SegClash *clash, const SegFrameReport *report, const SegUpdate *
     use->proofs += proof;
     use->overlongs += overlong;
     clash->plain_writes += !proof && !overlong && (report->effect.did & SEG_DID_WRITE);
-    if (update->changes && (proof || overlong || apart)) {
+    const uint32_t settings = update->settings | (proof ? altered_settings(report) : 0);
+    if ((update->changes || settings != 0) && (proof || overlong || apart)) {
         use->suspect = (SegHarm){true, frame->start, frame->bytes[0].value,
-                                 seg_cells_first(&update->altered), update->settings};
+                                 seg_cells_first(&update->altered), settings};
         if (overlong && !use->overlong_harm.any)
             use->overlong_harm = use->suspect;
     }
@@ -164,6 +182,35 @@ describe(GString *text, const SegChip *chip, uint32_t address, const SegHarm *ha
                                seg_setting_label((SegSetting)__builtin_ctz(harm->settings)).text);
 }
 
+/* Traffic that changes nothing still looks like the display's own driver going wrong. */
+static void
+excuse_harmless(const SegClash *clash, SegDecoder *decoder)
+{
+    static const SegRule symptoms[] = {SEG_RULE_PARTIAL_BYTE, SEG_RULE_UNKNOWN_COMMAND,
+                                       SEG_RULE_EXTRA_BYTES, SEG_RULE_RESERVED_BITS};
+    uint64_t frames = 0;
+    uint32_t example = 0;
+
+    for (uint32_t address = 0; address < SEG_I2C_ADDRESSES; address++) {
+        if (clash->uses[address].proofs >= PROOFS) {
+            frames += clash->uses[address].frames;
+            example = address;
+        }
+    }
+    if (frames == 0 || clash->plain_writes == 0)
+        return;
+
+    g_autoptr(GArray) findings = seg_decoder_findings(decoder);
+    g_autofree char *remark = g_strdup_printf(
+        "that is traffic for I²C address 0x%02X, which the chip hears too; here it changes nothing",
+        example);
+    for (size_t i = 0; i < G_N_ELEMENTS(symptoms); i++) {
+        const SegFinding *finding = seg_findings_find(findings, symptoms[i]);
+        if (finding != NULL && finding->count <= frames)
+            seg_decoder_excuse(decoder, symptoms[i], remark);
+    }
+}
+
 void
 seg_clash_judge(const SegClash *clash, SegDecoder *decoder)
 {
@@ -187,4 +234,6 @@ seg_clash_judge(const SegClash *clash, SegDecoder *decoder)
         g_string_append_printf(text, "; and %u more", named - NAMED_MAX);
     if (named > 0)
         seg_decoder_raise(decoder, &event, text->str);
+    else
+        excuse_harmless(clash, decoder);
 }
