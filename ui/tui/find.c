@@ -4,7 +4,7 @@
 
 #include "ui/tui/moves.h"
 
-#define SLICE_US 4000
+#define SLICE_US 3000
 #define QUERY_HINT "bytes such as 6A ??, a rule such as no-ack, a meaning, or a reading"
 
 static void

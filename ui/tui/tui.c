@@ -11,6 +11,7 @@
 #define FIRST_WAIT_US 20000 /* a small capture is whole on the first screen */
 #define KEYS_PER_SCREEN 64
 #define ALIGN_MS 10
+#define PROGRESS_US 50000
 
 typedef struct {
     uint32_t count;
@@ -18,6 +19,8 @@ typedef struct {
     SegPair pair; /* of one side too, which is then the active one */
     SegTerminal *terminal;
     bool quitting;
+    bool drawn; /* the canvas is newer than the terminal */
+    int64_t drawn_at;
 } Desk;
 
 static SegTui *
@@ -45,8 +48,10 @@ take_news(Desk *desk)
 }
 
 static void
-draw(const Desk *desk)
+draw(Desk *desk)
 {
+    desk->drawn = true;
+    desk->drawn_at = g_get_monotonic_time();
     seg_screen_draw(active_side(desk), seg_terminal_begin(desk->terminal));
 }
 
@@ -93,7 +98,10 @@ take_turn(Desk *desk)
         seg_find_continue(active_side(desk));
         take_news(desk);
     }
-    draw(desk);
+    /* Drawing costs more than a slice of a search, and the next key would have to wait for it. */
+    if (keys > 0 || !(active_side(desk)->searching || active_side(desk)->sifting) ||
+        g_get_monotonic_time() - desk->drawn_at >= PROGRESS_US)
+        draw(desk);
     if (desk->pair.aligning != NULL)
         seg_wait_at_most(&wait, ALIGN_MS);
     for (uint32_t i = 0; i < desk->count; i++)
@@ -128,7 +136,9 @@ interact(Desk *desk, GError **error)
         const SegWait wait = take_turn(desk);
         if (desk->quitting)
             break;
-        seg_terminal_present(desk->terminal);
+        if (desk->drawn)
+            seg_terminal_present(desk->terminal);
+        desk->drawn = false;
         if (!seg_terminal_wait(desk->terminal, &wait))
             break;
     }
