@@ -63,9 +63,7 @@ seg_choice_to_request(const SegChoice *choice, const char *const *channels, SegR
         else
             g_string_append_printf(pins, "%d", channel);
     }
-    /* A chip that came from a file is known by that file's name alone. */
-    if (seg_chip_find(choice->chip->id, NULL) == choice->chip)
-        request->chip = choice->chip->id;
+    request->chip = choice->chip_name != NULL ? choice->chip_name : choice->chip->id;
     request->pins = g_intern_string(pins->str);
     request->address = choice->chip->address != 0 ? choice->address : 0;
     request->display = 0;

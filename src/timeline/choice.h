@@ -9,6 +9,7 @@ typedef struct {
     uint8_t address;
     const char *board; /* a name or a file, which must last; NULL for the plain layout */
     bool from_power_on;
+    const char *chip_name; /* as --chip would give it, which must last; NULL where it is detected */
 } SegChoice;
 
 bool seg_choice_check(const SegChoice *choice, GError **error);

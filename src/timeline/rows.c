@@ -98,6 +98,15 @@ seg_rows_of_frame(const SegRows *rows, SegSide side, uint64_t frame)
 bool
 seg_rows_find_unequal(const SegRows *rows, int64_t *row, int direction)
 {
+    const int64_t beside = *row + direction;
+
+    if (beside >= 0 && beside < seg_rows_count(rows)) {
+        const SegRow next = seg_rows_at(rows, beside);
+        if (next.kind == SEG_RUN_DIFFERS && next.count[SEG_GOOD] == next.count[SEG_BAD]) {
+            *row = beside;
+            return true;
+        }
+    }
     for (size_t at = find_run(rows, SEG_SIDES, *row);
          at<rows->runs->len; at = direction> 0 ? at + 1 : at - 1) {
         const int64_t first = rows->first_row[at];

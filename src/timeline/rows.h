@@ -18,5 +18,5 @@ typedef struct {
 int64_t seg_rows_count(const SegRows *rows);
 SegRow seg_rows_at(const SegRows *rows, int64_t row);
 int64_t seg_rows_of_frame(const SegRows *rows, SegSide side, uint64_t frame);
-/* Moves `*row` to the start of the nearest run of unequal rows beyond it. */
+/* Moves `*row` to the next unequal row. Of frames that one side lacks, only the first counts. */
 bool seg_rows_find_unequal(const SegRows *rows, int64_t *row, int direction);

@@ -283,8 +283,9 @@ take_identity(SegTimeline *timeline)
 
     timeline->config = *config;
     timeline->as_identified = true;
-    contents->choice = (SegChoice){config->chip, config->pins, config->address,
-                                   timeline->request.board, config->from_power_on};
+    contents->choice = (SegChoice){config->chip,          config->pins,
+                                   config->address,       timeline->request.board,
+                                   config->from_power_on, timeline->request.chip};
     if (config->chip->digits != SEG_DIGITS_NONE)
         contents->board = seg_session_board(timeline->session);
     /* A file comes again, and is stored better now that the bus is known. */

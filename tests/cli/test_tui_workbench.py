@@ -58,7 +58,8 @@ def test_reloads_a_replaced_file_and_keeps_the_place(tui, tmp_path):
 @pytest.mark.threads
 def test_a_reload_keeps_what_was_picked(tui, tmp_path):
     path = counting("1111").write(tmp_path / "a.vcd")
-    terminal = tui(path).wait('"1111"').press("p", "Down", "Left", "Left").wait(re.compile("‹ I.C"))
+    terminal = tui(path).wait('"1111"').press("p", "Down", "/", "i3c", "Enter").wait("i3c")
+    terminal.press("/", "i2c", "Enter").wait(re.compile("‹ I.C"))
     terminal.press("Enter").wait(re.compile("a.vcd +I.C"), "68 06")
     counting("2222").write(path)
     terminal.wait("Reloaded", re.compile("a.vcd +I.C"), "68 5B")
@@ -187,7 +188,7 @@ def test_two_captures_side_by_side(tui, tmp_path):
     good.write_text("2222").idle(50 * MS).write_text("3333").idle(50 * MS)
     bad.write_text("2222").idle(50 * MS).write_text("3383").idle(50 * MS)
     paths = good.write(tmp_path / "good.vcd"), bad.write(tmp_path / "bad.sr", samplerate=1e6)
-    terminal = tui(*paths, size=SMALL).wait("Good: good.vcd", "Bad: bad.sr", "1 of")
+    terminal = tui(*paths, size=SMALL).wait(re.compile("good.vcd .* bad.sr"), "Good", "Bad", "1 of")
 
     terminal.press("Home", "c").wait(re.compile(r"▶ +5  48 01 .*< .*no such frame"))
     terminal.press("Down").wait(re.compile(r"▶ +6  68 5B .*│ ▶ +5  68 5B"))

@@ -91,6 +91,26 @@ describe_bus(const SegTui *tui)
     return g_strchomp(g_string_free(text, FALSE));
 }
 
+/* Each half names its capture, its chip and its faults. */
+static void
+draw_pair_header(const SegPair *pair, SegArea line)
+{
+    for (SegSide side = 0; side < SEG_SIDES; side++) {
+        const SegTui *tui = pair->side[side];
+        const char *chip = tui->contents->index != NULL ? tui->contents->choice.chip->name : "";
+        g_autofree char *name = g_path_get_basename(tui->request.source);
+        SegArea half =
+            seg_area_part(line, (SegRect){(int)side * line.width / 2, 0, line.width / 2, 1});
+
+        half.width = draw_counts(tui, half, half.width - 1);
+
+        const int x = seg_draw_text(half, 1, 0,
+                                    side == pair->active ? SEG_TONE_STRONG : SEG_TONE_PLAIN, name);
+        if (x + GAP + seg_text_width(chip) <= half.width)
+            seg_draw_text(half, x + GAP, 0, SEG_TONE_ACCENT, chip);
+    }
+}
+
 void
 seg_draw_header(const SegTui *tui, SegArea line)
 {
@@ -100,6 +120,10 @@ seg_draw_header(const SegTui *tui, SegArea line)
     g_autofree char *bus = describe_bus(tui);
 
     seg_draw_ground(line, (SegRect){0, 0, line.width, 1}, SEG_GROUND_BAR);
+    if (seg_tui_is_split(tui)) {
+        draw_pair_header(tui->pair, line);
+        return;
+    }
     line.width = draw_time(tui, line, draw_counts(tui, line, line.width - 1));
     if (contents->index != NULL)
         chip = contents->choice.chip->name;

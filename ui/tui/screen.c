@@ -123,10 +123,9 @@ draw_pair(SegTui *tui, SegArea screen)
     const bool boxed = seg_layout_is_boxed(screen);
 
     for (SegSide side = 0; side < SEG_SIDES; side++) {
-        g_autofree char *title = seg_tui_title(pair->side[side]);
         SegView display = seg_view_display;
 
-        display.title = title;
+        display.title = side == SEG_GOOD ? "Good" : "Bad";
         pair->displays[side] = layout.displays[side];
         draw_view(pair->side[side], &display, seg_area_part(screen, layout.displays[side]), boxed,
                   0);

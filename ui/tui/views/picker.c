@@ -185,6 +185,7 @@ take_candidate(SegTui *tui, const SegCandidate *candidate)
 {
     SegChoice *choice = &tui->picker.choice;
 
+    choice->chip_name = candidate->chip == choice->chip ? choice->chip_name : NULL;
     choice->chip = candidate->chip;
     choice->pins = candidate->pins;
     choice->address = candidate->address;
@@ -362,6 +363,7 @@ draw(SegTui *tui, SegPane *pane)
                         y == list->selected ? SEG_TONE_STRONG : SEG_TONE_PLAIN,
                         y == list->selected ? "‹ %s ›" : "  %s", value);
     }
+    seg_pane_note(pane, SEG_TONE_MUTED, "/ types a name or a file");
     seg_draw_selection(body, list->selected);
     draw_preface(tui, seg_area_part(body, (SegRect){0, count, body.width, body.height}));
 }
@@ -387,6 +389,7 @@ step_chip(SegTui *tui, int direction)
     while ((size_t)at < seg_chip_count() && seg_chip_at((size_t)at) != choice->chip)
         at++;
     choice->chip = seg_chip_at((size_t)cycle(at, direction, seg_chip_count()));
+    choice->chip_name = NULL;
     choice->address = 0;
     fit_to_chip(tui);
 }
@@ -426,6 +429,60 @@ step_right(SegTui *tui, int direction)
 }
 
 static void
+complain(SegPicker *picker, const GError *error)
+{
+    g_free(picker->problem);
+    picker->problem = error != NULL ? g_strdup(error->message) : NULL;
+}
+
+static void
+take_chip_name(SegTui *tui, const char *name)
+{
+    SegChoice *choice = &tui->picker.choice;
+    g_autoptr(GError) error = NULL;
+    const SegChip *chip = *name != '\0' ? seg_chip_open(name, &error) : NULL;
+
+    complain(&tui->picker, error);
+    if (chip == NULL)
+        return;
+    choice->chip = chip;
+    choice->chip_name = g_intern_string(name);
+    choice->address = 0;
+    fit_to_chip(tui);
+}
+
+static void
+take_board_name(SegTui *tui, const char *name)
+{
+    SegPicker *picker = &tui->picker;
+    g_autoptr(GError) error = NULL;
+    g_autoptr(SegBoard) board =
+        *name != '\0' ? seg_board_open(name, picker->choice.chip, &error) : NULL;
+
+    complain(picker, error);
+    if (board == NULL)
+        return;
+    offer_board(picker, name);
+    picker->choice.board = g_intern_string(name);
+}
+
+static bool
+type(SegTui *tui, SegKey key)
+{
+    static const SegPrompt chip = {"Chip", "a part number, or a chip file", take_chip_name};
+    static const SegPrompt board = {"Board", "a built-in board's name, or a file", take_board_name};
+    Row rows[ROWS_MAX];
+    const int count = list_rows(tui, rows);
+
+    if (key == '/')
+        seg_tui_ask(tui,
+                    rows[CLAMP(tui->picker.list.selected, 0, count - 1)].kind == ROW_BOARD ? &board
+                                                                                           : &chip,
+                    NULL);
+    return key == '/';
+}
+
+static void
 click(SegTui *tui, int x, int y)
 {
     if (y == tui->picker.list.selected)
@@ -440,6 +497,7 @@ const SegView seg_view_picker = {
     .step_down = step_down,
     .step_right = step_right,
     .enter = apply,
+    .type = type,
     .click = click,
     .measure = measure,
 };
