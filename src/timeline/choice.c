@@ -2,13 +2,18 @@
 
 #include <string.h>
 
+#include "decoders/chips/shift.h"
+
 bool
 seg_choice_check(const SegChoice *choice, GError **error)
 {
+    /* Shift registers may have no latch at all. */
+    const SegRole last_needed = seg_chip_is_shift(choice->chip) ? SEG_ROLE_DIO : SEG_ROLE_STB;
+
     for (SegRole role = SEG_ROLE_CLK; role < SEG_ROLE_COUNT; role++) {
         const int8_t channel = choice->pins.channel[role];
 
-        if (channel == SEG_NO_CHANNEL && role <= SEG_ROLE_STB &&
+        if (channel == SEG_NO_CHANNEL && role <= last_needed &&
             seg_chip_has_role(choice->chip, role)) {
             g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE, "%s needs a channel for %s",
                         choice->chip->name, seg_role_name(role));

@@ -3,6 +3,8 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
+#include "decoders/chips/shift.h"
+
 /* The lock is given up after this many, so that a key never waits for a large batch. */
 #define EDGES_PER_LOCK 32768
 /* About 16 MB, or several minutes of a display that is refreshed without a pause. */
@@ -548,10 +550,20 @@ seg_timeline_choose(SegTimeline *timeline, const SegChoice *choice, GError **err
             return false;
     }
 
+    /* A shift display's board says how its words are framed. */
+    const SegChip *chip = board != NULL ? seg_board_chip(board) : choice->chip;
+    if (chip == &seg_any_shift_chip) {
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "shift registers on a stream need a board. Pick one, or run it again with "
+                    "--chip shift");
+        seg_board_free(board);
+        return false;
+    }
     timeline->as_identified &= seg_choice_same_bus(choice, &contents->choice);
     g_clear_pointer(&contents->index, seg_index_free);
     seg_board_free(timeline->board);
     contents->choice = *choice;
+    contents->choice.chip = timeline->config.chip = chip;
     contents->board = timeline->board = board;
     if (thinned)
         replace_store(timeline);

@@ -232,3 +232,9 @@ def test_a_frozen_display_is_a_finding_and_a_cause(tui, tmp_path):
         wave.idle(20 * MS).write_text("1234")
     terminal = tui(wave.idle(5000 * MS).write(tmp_path / "a.vcd")).wait("state.frozen")
     terminal.press("w").wait("Try:", re.compile("▶ state.frozen"))
+
+
+def test_a_log_of_bytes_goes_by_its_lines(tui, tmp_path):
+    (path := tmp_path / "log.txt").write_text("# set-up\n40\nC0 06 5B\n8F\n\nC0 4F 66\n")
+    terminal = tui(path, "--chip", "sdi1640").wait('"34', re.compile("4 +line 6 +C0 4F 66"))
+    terminal.press(":", "3", "Enter").wait(on_frame(2), '"12', without="sample")

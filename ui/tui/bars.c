@@ -51,7 +51,7 @@ draw_time(const SegTui *tui, SegArea line, int end)
     } else if (!extent.empty) {
         g_autofree char *length =
             g_strdup_printf(" / %s", seg_tui_duration(tui, (double)extent.end).text);
-        if (line.width >= 100)
+        if (line.width >= 100 && tui->contents->timebase.line_ticks == 0)
             end = seg_draw_right(line, end, 0, SEG_TONE_MUTED, length);
         end = seg_draw_right(line, end, 0, SEG_TONE_STRONG, seg_tui_moment(tui, tui->cursor).text);
         end -= GAP;

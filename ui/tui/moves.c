@@ -131,7 +131,7 @@ go_to_moment(SegTui *tui, SegTicks time)
 
     jump(tui, time);
     tui->frame_row = SEG_ROW_MIDDLE;
-    if (tui->cursor != time)
+    if (tui->cursor != time && tui->contents->timebase.line_ticks == 0)
         seg_tui_say(tui, SEG_TONE_WARNING, "The capture runs from %s to %s",
                     seg_tui_moment(tui, extent.start).text, seg_tui_moment(tui, extent.end).text);
 }
@@ -173,9 +173,12 @@ go_to_typed(SegTui *tui, const char *text)
     }
     if (timebase->kind == SEG_TIMES_UNKNOWN) {
         if (!g_ascii_string_to_signed(text, 10, INT64_MIN, INT64_MAX, &time, NULL)) {
-            seg_tui_say(tui, SEG_TONE_WARNING, "With no sample rate, give a sample's number");
+            seg_tui_say(tui, SEG_TONE_WARNING, "With no sample rate, give a %s's number",
+                        timebase->line_ticks > 0 ? "line" : "sample");
             return;
         }
+        if (timebase->line_ticks > 0)
+            time = seg_time_add(-1, ((double)time + 1) * timebase->line_ticks);
     } else if (seg_parse_time(text, &time, &error)) {
         time = seg_ns_to_ticks(timebase, time);
     } else {
@@ -366,7 +369,7 @@ reach_goal(SegTui *tui)
 
     if (contents->timebase.kind == SEG_TIMES_UNKNOWN) {
         tui->has_goal = false;
-        seg_tui_say(tui, SEG_TONE_WARNING, "--at needs a sample rate. Give --samplerate");
+        seg_tui_say(tui, SEG_TONE_WARNING, "--at needs times, and this source has none. Press : instead");
     } else if (!contents->reading ||
                (!contents->identifying && !extent.empty && extent.end >= goal)) {
         go_to_moment(tui, goal);

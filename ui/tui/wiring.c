@@ -3,6 +3,7 @@
 #include <glib/gstdio.h>
 #include <string.h>
 
+#include "decoders/chips/shift.h"
 #include "src/board/file.h"
 #include "src/board/solver/mapping.h"
 #include "ui/tui/reload.h"
@@ -74,7 +75,31 @@ free_puzzle(Puzzle *puzzle)
     g_free(puzzle);
 }
 
-/* Sightings outlast a new capture, but not a change of chip. */
+static void
+look_at(const SegTui *tui, SegTicks time, SegSighting *sighting)
+{
+    SegIndex *index = tui->contents->index;
+    const SegIndexedFrame *frame = seg_index_frame_at(index, time);
+    int64_t next = frame != NULL ? (int64_t)frame->number : -1;
+    int64_t last = next + 1;
+
+    sighting->moment = seg_tui_moment(tui, time);
+    sighting->ns =
+        seg_ticks_to_ns(&tui->contents->timebase, frame != NULL ? MAX(frame->frame.end, time) : time);
+    seg_index_state_at(index, time, &sighting->exact);
+    sighting->settled = sighting->exact;
+
+    /* In the middle of a refresh the eye still sees the reading before. */
+    if (seg_index_find_frame(index, &next, 1, SEG_FRAME_CHANGE) &&
+        seg_index_find_frame(index, &last, -1, SEG_FRAME_CHANGE) &&
+        seg_index_frame(index, (uint64_t)last) != NULL)
+        sighting->settled = *seg_index_frame(index, (uint64_t)last)->after;
+}
+
+/*
+ * Sightings outlast a new capture, but not a change of chip. Where only a shift display's format
+ * has changed, their moments have other states.
+ */
 static void
 keep_to_chip(SegTui *tui)
 {
@@ -85,6 +110,10 @@ keep_to_chip(SegTui *tui)
         wiring->sightings = new_sightings();
     if (wiring->chip != NULL && strcmp(wiring->chip->id, chip->id) != 0)
         g_array_set_size(wiring->sightings, 0);
+    for (guint i = 0; seg_chip_is_shift(chip) && wiring->chip != chip && i < wiring->sightings->len; i++) {
+        SegSighting *sighting = &g_array_index(wiring->sightings, SegSighting, i);
+        look_at(tui, seg_ns_to_ticks(&tui->contents->timebase, sighting->ns), sighting);
+    }
     wiring->chip = chip;
 }
 
@@ -196,27 +225,6 @@ add_sighting(SegTui *tui, const char *text)
     seg_wiring_solve(tui);
 }
 
-static void
-look_at_cursor(const SegTui *tui, SegSighting *sighting)
-{
-    SegIndex *index = tui->contents->index;
-    const SegIndexedFrame *frame = seg_tui_frame(tui);
-    int64_t number = seg_tui_frame_number(tui) + 1;
-
-    sighting->moment = seg_tui_moment(tui, tui->cursor);
-    sighting->ns =
-        seg_ticks_to_ns(&tui->contents->timebase, frame != NULL ? frame->frame.end : tui->cursor);
-    seg_tui_state(tui, &sighting->exact);
-    sighting->settled = sighting->exact;
-
-    /* In the middle of a refresh the eye still sees the reading before. */
-    int64_t next = number - 1;
-    if (seg_index_find_frame(index, &next, 1, SEG_FRAME_CHANGE) &&
-        seg_index_find_frame(index, &number, -1, SEG_FRAME_CHANGE) &&
-        seg_index_frame(index, (uint64_t)number) != NULL)
-        sighting->settled = *seg_index_frame(index, (uint64_t)number)->after;
-}
-
 void
 seg_wiring_ask(SegTui *tui)
 {
@@ -231,7 +239,7 @@ seg_wiring_ask(SegTui *tui)
         return;
     }
     keep_to_chip(tui);
-    look_at_cursor(tui, &tui->wiring.asked);
+    look_at(tui, tui->cursor, &tui->wiring.asked);
     seg_tui_ask(tui, &prompt, NULL);
 }
 

@@ -51,7 +51,9 @@ time_text(const SegFrameColumns *columns, const SegTui *tui, SegTicks time)
     const SegTimebase *timebase = &tui->contents->timebase;
     SegLabel label;
 
-    if (timebase->kind == SEG_TIMES_UNKNOWN)
+    if (timebase->line_ticks > 0)
+        label = seg_tui_moment(tui, time);
+    else if (timebase->kind == SEG_TIMES_UNKNOWN)
         g_snprintf(label.text, sizeof label.text, "%" PRId64, time);
     else
         g_snprintf(label.text, sizeof label.text, columns->unit_ns > 1e6 ? "%.6f %s" : "%.3f %s",

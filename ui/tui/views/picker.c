@@ -2,6 +2,7 @@
 #include <glob.h>
 #include <string.h>
 
+#include "decoders/chips/shift.h"
 #include "src/chips/files.h"
 #include "ui/tui/reload.h"
 #include "ui/tui/view.h"
@@ -47,7 +48,7 @@ static int
 find_candidate(const SegTui *tui, const SegChoice *choice)
 {
     for (guint i = 0; i < candidate_count(tui); i++) {
-        if (candidate_at(tui, i)->chip == choice->chip && is_same_bus(candidate_at(tui, i), choice))
+        if (strcmp(candidate_at(tui, i)->chip->id, choice->chip->id) == 0 && is_same_bus(candidate_at(tui, i), choice))
             return (int)i;
     }
     return -1;
@@ -67,7 +68,8 @@ seg_picker_display(const SegTui *tui, uint32_t *count)
 static bool
 uses_role(const SegChip *chip, SegRole role)
 {
-    return role == SEG_ROLE_VDD || seg_chip_has_role(chip, role);
+    return role == SEG_ROLE_VDD || seg_chip_has_role(chip, role) ||
+           (role == SEG_ROLE_STB && seg_chip_is_shift(chip));
 }
 
 static int
@@ -174,7 +176,7 @@ fit_to_chip(SegTui *tui)
     for (SegRole role = 0; role < SEG_ROLE_COUNT; role++) {
         if (!uses_role(choice->chip, role))
             choice->pins.channel[role] = SEG_NO_CHANNEL;
-        else if (role <= SEG_ROLE_STB && choice->pins.channel[role] == SEG_NO_CHANNEL)
+        else if (role <= SEG_ROLE_STB && seg_chip_has_role(choice->chip, role) && choice->pins.channel[role] == SEG_NO_CHANNEL)
             choice->pins.channel[role] = busiest_free_channel(tui->contents, &choice->pins);
     }
     list_boards(tui);
@@ -386,7 +388,7 @@ step_chip(SegTui *tui, int direction)
     SegChoice *choice = &tui->picker.choice;
     int at = 0;
 
-    while ((size_t)at < seg_chip_count() && seg_chip_at((size_t)at) != choice->chip)
+    while ((size_t)at < seg_chip_count() && strcmp(seg_chip_at((size_t)at)->id, choice->chip->id) != 0)
         at++;
     choice->chip = seg_chip_at((size_t)cycle(at, direction, seg_chip_count()));
     choice->chip_name = NULL;

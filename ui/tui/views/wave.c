@@ -97,7 +97,7 @@ plan_rows(const SegTui *tui, int traces, int height)
         left -= rows.traces;
     }
     rows.bits = decoded && take_row(&left);
-    rows.ruler = rows.ruler || take_row(&left);
+    rows.ruler = tui->contents->timebase.line_ticks == 0 && (rows.ruler || take_row(&left));
     rows.overview = take_row(&left);
     if (rows.trace_rows == 2 && left >= rows.traces)
         rows.trace_rows++;
@@ -272,6 +272,10 @@ write_note(const SegTui *tui, SegPane *pane, int hidden)
     SegTicks from = 0;
     SegTicks until = 0;
 
+    if (timebase->line_ticks > 0) {
+        seg_pane_note(pane, SEG_TONE_MUTED, "made up from the log's bytes");
+        return;
+    }
     if (seg_tui_marked(tui, &from, &until)) {
         const double ticks = (double)((uint64_t)until - (uint64_t)from);
 
