@@ -5,6 +5,7 @@ core_sources += files(
   'file_watch.c',
   'frames.c',
   'index.c',
+  'intake.c',
   'load.c',
   'query.c',
   'repeats.c',
@@ -15,4 +16,5 @@ core_sources += files(
   'survey.c',
   'thinning.c',
   'timeline.c',
+  'worker.c',
 )

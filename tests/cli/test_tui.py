@@ -152,7 +152,7 @@ def test_picker_opens_when_nothing_is_detected(tui, tmp_path):
     terminal = tui(wave.write(tmp_path / "a.vcd"), size=SMALL)
     terminal.wait("No display chip was detected", "Waveform", "┌", re.compile("clk +X"))
     terminal.press("Down", "Right", "Enter").wait("cannot share a channel")
-    terminal.press("Left", "Up", "Left", "Left").wait(re.compile("‹ I.C"))
+    terminal.press("Left", "Up", "/", "i2c", "Enter").wait(re.compile("‹ I.C"))
     terminal.press("Enter").wait(on_frame(2), "A0 56 78")
 
 

@@ -1,6 +1,7 @@
 /* The action table: each key, what it does, and its words in the help. */
 #include "ui/tui/actions.h"
 
+#include "ui/tui/displays.h"
 #include "ui/tui/find.h"
 #include "ui/tui/firmware.h"
 #include "ui/tui/keys.h"
@@ -260,62 +261,61 @@ typedef struct {
     SegKey forward[BINDINGS_MAX];
     void (*run)(SegTui *tui, int direction);
     const char *help;
-    const char *hint; /* its words in the last line, or NULL */
     Kind kind;
     SegKeyScope scope;
 } Action;
 
 /* clang-format off */
 static const Action actions[] = {
-    {"Move", {SEG_KEY_UP, 'k'}, {SEG_KEY_DOWN, 'j'}, step_rows, "frame, or row", "frame", KEEPS_OVERLAY},
-    {"Move", {SEG_KEY_LEFT, 'h'}, {SEG_KEY_RIGHT, 'l'}, step_columns, "edge, or RAM cell", NULL, KEEPS_OVERLAY},
-    {"Move", {SEG_KEY_PAGE_UP}, {SEG_KEY_PAGE_DOWN}, step_page, "page", NULL, KEEPS_OVERLAY},
+    {"Move", {SEG_KEY_UP, 'k'}, {SEG_KEY_DOWN, 'j'}, step_rows, "frame, or row", KEEPS_OVERLAY},
+    {"Move", {SEG_KEY_LEFT, 'h'}, {SEG_KEY_RIGHT, 'l'}, step_columns, "edge, or RAM cell", KEEPS_OVERLAY},
+    {"Move", {SEG_KEY_PAGE_UP}, {SEG_KEY_PAGE_DOWN}, step_page, "page", KEEPS_OVERLAY},
     {"Move", {SEG_KEY_HOME, 'g'}, {SEG_KEY_END, 'G'}, step_end, "first, last frame"},
-    {"Move", {'N'}, {'n'}, seg_step_finding, "previous, next finding", "finding"},
-    {"Move", {'C'}, {'c'}, seg_step_change, "previous, next change", "change"},
+    {"Move", {'N'}, {'n'}, seg_step_finding, "previous, next finding"},
+    {"Move", {'C'}, {'c'}, seg_step_change, "previous, next change"},
     {"Move", {0}, {':'}, seg_go_to_ask, "go to a time or frame"},
-    {"Move", {0}, {' '}, seg_play_toggle, "play, pause", "play"},
+    {"Move", {0}, {' '}, seg_play_toggle, "play, pause"},
     {"Move", {'<'}, {'>'}, seg_play_speed, "play slower, faster"},
 
-    {"Panes", {SEG_KEY_BACK_TAB}, {SEG_KEY_TAB}, cycle_focus, "previous, next pane", "pane"},
-    {"Panes", {'1'}, {'9'}, focus_numbered, "that pane", NULL, KEY_RANGE},
-    {"Panes", {0}, {SEG_KEY_ENTER}, enter, "open, or jump there", NULL, KEEPS_OVERLAY},
-    {"Panes", {0}, {SEG_KEY_ESCAPE}, go_back, "back to the frames", NULL, KEEPS_OVERLAY},
+    {"Panes", {SEG_KEY_BACK_TAB}, {SEG_KEY_TAB}, cycle_focus, "previous, next pane"},
+    {"Panes", {'1'}, {'9'}, focus_numbered, "that pane", KEY_RANGE},
+    {"Panes", {0}, {SEG_KEY_ENTER}, enter, "open, or jump there", KEEPS_OVERLAY},
+    {"Panes", {0}, {SEG_KEY_ESCAPE}, go_back, "back to the frames", KEEPS_OVERLAY},
     {"Panes", {0}, {'o'}, toggle_maximised, "only this pane, or all"},
     {"Panes", {0}, {'f'}, toggle_fold, "fold equal refreshes"},
     {"Panes", {0}, {'m'}, toggle_matrix, "matrix, or digits"},
-    {"Panes", {'D'}, {'d'}, seg_picker_next_display, "previous, next display"},
-    {"Panes", {0}, {SEG_KEY_CTRL('L')}, repaint, "redraw the screen", NULL, KEEPS_OVERLAY},
+    {"Panes", {'D'}, {'d'}, seg_displays_step, "previous, next display"},
+    {"Panes", {0}, {SEG_KEY_CTRL('L')}, repaint, "redraw the screen", KEEPS_OVERLAY},
 
-    {"Find", {0}, {'/'}, seg_search_ask, "search", "search"},
+    {"Find", {0}, {'/'}, seg_search_ask, "search"},
     {"Find", {'S'}, {'s'}, seg_search_start, "previous, next match"},
-    {"Find", {0}, {'F'}, seg_filter_ask, "filter the frames", "filter"},
-    {"Find", {'M'}, {'\''}, use_bookmarks, "bookmark, list them", NULL, KEEPS_OVERLAY},
+    {"Find", {0}, {'F'}, seg_filter_ask, "filter the frames"},
+    {"Find", {'M'}, {'\''}, use_bookmarks, "bookmark, list them", KEEPS_OVERLAY},
 
-    {"Waveform", {'-'}, {'+', '='}, zoom, "zoom out, in", "zoom"},
+    {"Waveform", {'-'}, {'+', '='}, zoom, "zoom out, in"},
     {"Waveform", {'0'}, {'z'}, zoom_to_fit, "fit all, each frame"},
     {"Waveform", {'H'}, {'L'}, pan, "pan left, right"},
     {"Waveform", {'a'}, {'b'}, set_marker, "set marker A, B"},
-    {"Waveform", {0}, {'x'}, clear, "clear the markers", NULL, KEEPS_OVERLAY},
+    {"Waveform", {0}, {'x'}, clear, "clear the markers", KEEPS_OVERLAY},
     {"Waveform", {0}, {'e'}, toggle_channels, "all channels, or bus"},
 
-    {"General", {0}, {'r'}, reload, "reload", "reload"},
+    {"General", {0}, {'r'}, reload, "reload"},
     {"General", {0}, {'W'}, seg_save_ask, "save from A to B"},
-    {"General", {'t'}, {'T'}, use_wiring, "type a reading, wiring", NULL, KEEPS_OVERLAY},
-    {"General", {0}, {'p'}, show_picker, "pick chip, pins, board", "chip", KEEPS_OVERLAY},
-    {"General", {0}, {'w'}, show_why, "why it looks wrong", "why", KEEPS_OVERLAY},
-    {"General", {0}, {'?'}, show_help, "help", "help", KEEPS_OVERLAY},
-    {"General", {0}, {'q'}, quit, "quit", "quit"},
+    {"General", {'t'}, {'T'}, use_wiring, "type a reading, wiring", KEEPS_OVERLAY},
+    {"General", {0}, {'p'}, show_picker, "pick chip, pins, board", KEEPS_OVERLAY},
+    {"General", {0}, {'w'}, show_why, "why it looks wrong", KEEPS_OVERLAY},
+    {"General", {0}, {'?'}, show_help, "help", KEEPS_OVERLAY},
+    {"General", {0}, {'q'}, quit, "quit"},
 
     /* Where they apply, these win over the ones above. */
-    {"Two captures", {'N'}, {'n'}, seg_pair_step_difference, "step the differences", "difference", .scope = SEG_SCOPE_SPLIT},
-    {"Two captures", {'C'}, {'c'}, seg_pair_step_unequal, "step the unequal rows", "unequal", .scope = SEG_SCOPE_SPLIT},
-    {"Two captures", {0}, {SEG_KEY_TAB}, seg_pair_switch, "the other capture", "side", .scope = SEG_SCOPE_SPLIT},
-    {"Two captures", {0}, {'v'}, seg_pair_toggle, "this one, or both", "both", .scope = SEG_SCOPE_PAIR},
+    {"Two captures", {'N'}, {'n'}, seg_pair_step_difference, "step the differences", .scope = SEG_SCOPE_SPLIT},
+    {"Two captures", {'C'}, {'c'}, seg_pair_step_unequal, "step the unequal rows", .scope = SEG_SCOPE_SPLIT},
+    {"Two captures", {0}, {SEG_KEY_TAB}, seg_pair_switch, "the other capture", .scope = SEG_SCOPE_SPLIT},
+    {"Two captures", {0}, {'v'}, seg_pair_toggle, "this one, or both", .scope = SEG_SCOPE_PAIR},
 
-    {"Firmware", {0}, {' '}, seg_bench_pause, "pause it, run on", "pause", .scope = SEG_SCOPE_FIRMWARE},
-    {"Firmware", {0}, {'R'}, seg_bench_reset, "reset the processor", "reset", .scope = SEG_SCOPE_FIRMWARE},
-    {"Firmware", {0}, {'K'}, focus_keypad, "press the board's keys", "keys", .scope = SEG_SCOPE_FIRMWARE},
+    {"Firmware", {0}, {' '}, seg_bench_pause, "pause it, run on", .scope = SEG_SCOPE_FIRMWARE},
+    {"Firmware", {0}, {'R'}, seg_bench_reset, "reset the processor", .scope = SEG_SCOPE_FIRMWARE},
+    {"Firmware", {0}, {'K'}, focus_keypad, "press the board's keys", .scope = SEG_SCOPE_FIRMWARE},
 };
 /* clang-format on */
 
@@ -407,84 +407,4 @@ seg_key_help(size_t index, bool arrows)
                    arrows);
     }
     return help;
-}
-
-/* For a view that has keys of its own. */
-static const char *
-view_hint(const SegTui *tui, const SegView *view, const Action *action)
-{
-    const bool overlay = tui->overlay != SEG_OVERLAY_NONE;
-
-    if (action->run == step_rows)
-        return view->words.rows;
-    if (action->run == step_columns)
-        return view->words.columns;
-    if (action->run == enter)
-        return view->words.enter;
-    if (action->run == clear && view->forget != NULL)
-        return "remove";
-    if (view == &seg_view_pair)
-        return action->scope == SEG_SCOPE_SPLIT || action->run == show_why ? action->hint : NULL;
-    if (action->run == go_back)
-        return overlay ? "close" : "back";
-    if (action->run == toggle_maximised && !overlay)
-        return "enlarge";
-    return action->run == cycle_focus && !overlay ? action->hint : NULL;
-}
-
-static const char *
-hint_text(const SegTui *tui, const Action *action)
-{
-    const SegView *view = seg_active_view(tui);
-
-    if (action->run == quit || action->run == show_help)
-        return action->hint;
-    if (!seg_key_applies(tui, action->scope))
-        return NULL;
-    if (action->run == seg_bench_pause && tui->overlay == SEG_OVERLAY_NONE && seg_tui_is_live(tui))
-        return tui->bench.paused ? "run" : tui->following ? "pause" : "follow";
-    if (action->run == (seg_tui_runs_firmware(tui) && seg_tui_is_live(tui) ? seg_play_toggle
-                                                                           : seg_bench_pause) ||
-        (action->run == focus_keypad && !seg_pane_exists(tui, SEG_PANE_KEYS)))
-        return NULL;
-    if (view->words.rows != NULL)
-        return view_hint(tui, view, action);
-    if (tui->contents->index == NULL) {
-        if (action->run == step_columns)
-            return "edge";
-        return action->run == zoom || action->run == show_picker ? action->hint : NULL;
-    }
-    if (action->run == use_wiring && seg_tui_has_ram(tui) &&
-        (seg_board_is_assumed(tui->contents->board) || tui->wiring.status != NULL))
-        return "wiring";
-    if (action->run == go_back && tui->filter != NULL)
-        return "all frames";
-    if (action->run == seg_play_toggle && seg_tui_is_live(tui))
-        return tui->following ? "pause" : "follow";
-    return action->run == seg_play_toggle && tui->playing ? "pause" : action->hint;
-}
-
-GArray *
-seg_key_hints(const SegTui *tui)
-{
-    GArray *hints = g_array_new(FALSE, FALSE, sizeof(SegKeyHint));
-    guint scoped = 0;
-
-    for (size_t i = 0; i < G_N_ELEMENTS(actions); i++) {
-        const Action *action = &actions[i];
-        SegKeyHint hint = {.text = hint_text(tui, action)};
-
-        if (hint.text == NULL)
-            continue;
-        if (action->run == zoom || action->run == step_rows || action->run == step_columns ||
-            action->run == use_wiring)
-            append_key(&hint.keys, "", action->back[0], true);
-        append_key(&hint.keys, action->run == use_wiring ? " " : "", action->forward[0], true);
-        /* What is at the front survives a narrow screen. */
-        const bool urgent =
-            action->scope != SEG_SCOPE_ALWAYS || action->run == use_wiring ||
-            (action->run == go_back && (tui->filter != NULL || tui->focus == SEG_PANE_KEYS));
-        g_array_insert_val(hints, urgent ? scoped++ : hints->len, hint);
-    }
-    return hints;
 }

@@ -7,10 +7,3 @@
 bool seg_key_applies(const SegTui *tui, SegKeyScope scope);
 /* Does what the action table binds to the key, if anything. */
 void seg_action_run(SegTui *tui, SegKey key);
-
-typedef struct {
-    SegLabel keys;
-    const char *text;
-} SegKeyHint;
-
-GArray *seg_key_hints(const SegTui *tui); /* of SegKeyHint, for the last line */

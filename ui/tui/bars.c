@@ -1,7 +1,7 @@
 #include "ui/tui/bars.h"
 
-#include "ui/tui/actions.h"
-#include "ui/tui/view.h"
+#include "ui/tui/displays.h"
+#include "ui/tui/hints.h"
 
 #define PROGRESS_WIDTH 16
 #define GAP 2
@@ -78,7 +78,7 @@ describe_bus(const SegTui *tui)
     const SegContents *contents = tui->contents;
     GString *text = g_string_new(NULL);
     uint32_t displays = 0;
-    const uint32_t display = seg_picker_display(tui, &displays);
+    const uint32_t display = seg_displays_position(tui, &displays);
 
     if (displays > 1 && display > 0)
         g_string_append_printf(text, "display %u/%u ", display, displays);
@@ -209,15 +209,15 @@ draw_hints(const SegTui *tui, SegArea line)
 
     for (guint i = hints->len; i-- > 0 && i + KEPT_HINTS >= hints->len;) {
         const SegKeyHint *hint = &g_array_index(hints, SegKeyHint, i);
-        reserved += seg_text_width(hint->keys.text) + seg_text_width(hint->text) + 1 + GAP;
+        reserved += seg_text_width(hint->keys) + seg_text_width(hint->text) + 1 + GAP;
     }
     for (guint i = 0; i < hints->len; i++) {
         const SegKeyHint *hint = &g_array_index(hints, SegKeyHint, i);
-        const int width = seg_text_width(hint->keys.text) + seg_text_width(hint->text) + 1;
+        const int width = seg_text_width(hint->keys) + seg_text_width(hint->text) + 1;
 
         if (i + KEPT_HINTS < hints->len && x + width + reserved > line.width)
             continue;
-        x = seg_draw_text(line, x, 0, SEG_TONE_ACCENT, hint->keys.text);
+        x = seg_draw_text(line, x, 0, SEG_TONE_ACCENT, hint->keys);
         x = seg_draw_text(line, x + 1, 0, SEG_TONE_MUTED, hint->text) + GAP;
     }
 }

@@ -1,10 +1,13 @@
 ui_sources += files(
   'actions.c',
   'bars.c',
+  'boards.c',
   'canvas.c',
   'chore.c',
+  'displays.c',
   'find.c',
   'firmware.c',
+  'hints.c',
   'layout.c',
   'moves.c',
   'pair.c',

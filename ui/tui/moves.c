@@ -369,7 +369,8 @@ reach_goal(SegTui *tui)
 
     if (contents->timebase.kind == SEG_TIMES_UNKNOWN) {
         tui->has_goal = false;
-        seg_tui_say(tui, SEG_TONE_WARNING, "--at needs times, and this source has none. Press : instead");
+        seg_tui_say(tui, SEG_TONE_WARNING,
+                    "--at needs times, and this source has none. Press : instead");
     } else if (!contents->reading ||
                (!contents->identifying && !extent.empty && extent.end >= goal)) {
         go_to_moment(tui, goal);

@@ -211,7 +211,8 @@ obstacle(const SegTui *tui, Kind kind)
     if (seg_store_extent(tui->contents->store).empty ||
         (tui->contents->indexing && !seg_tui_is_live(tui)))
         return "The capture has not loaded yet";
-    if (tui->contents->timebase.line_ticks > 0 && (kind == KIND_CAPTURE || (marked && kind == KIND_REPORT)))
+    if (tui->contents->timebase.line_ticks > 0 &&
+        (kind == KIND_CAPTURE || (marked && kind == KIND_REPORT)))
         return "A log has no edges or times. Save a part of it as NAME.script";
     if (marked && kind != KIND_SCRIPT && tui->contents->timebase.kind == SEG_TIMES_UNKNOWN)
         return "Cutting needs a sample rate. Give --samplerate, or press x to save it all";

@@ -2,6 +2,7 @@
 
 #include <stdio.h>
 
+#include "ui/tui/displays.h"
 #include "ui/tui/firmware.h"
 #include "ui/tui/layout.h"
 #include "ui/tui/moves.h"
@@ -171,7 +172,7 @@ seg_side_take_news(SegTui *tui)
     if (tui->overlay == SEG_OVERLAY_WHY && !tui->diagnosis_is_final && !contents->indexing)
         seg_why_open(tui);
     if (tui->display_step != 0 && !contents->surveying)
-        seg_picker_next_display(tui, tui->display_step);
+        seg_displays_step(tui, tui->display_step);
     if (tui->load->track != NULL)
         take_annotations(tui);
     if (contents->index != NULL && !seg_pane_exists(tui, tui->focus))

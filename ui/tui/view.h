@@ -50,6 +50,3 @@ void seg_bookmark_ask(SegTui *tui);
 void seg_why_open(SegTui *tui);
 void seg_picker_open(SegTui *tui);
 void seg_picker_clear(SegPicker *picker);
-void seg_picker_next_display(SegTui *tui, int direction);
-/* Which of the detected displays is on screen, from 1, or 0; and how many there are. */
-uint32_t seg_picker_display(const SegTui *tui, uint32_t *count);

@@ -84,8 +84,8 @@ look_at(const SegTui *tui, SegTicks time, SegSighting *sighting)
     int64_t last = next + 1;
 
     sighting->moment = seg_tui_moment(tui, time);
-    sighting->ns =
-        seg_ticks_to_ns(&tui->contents->timebase, frame != NULL ? MAX(frame->frame.end, time) : time);
+    sighting->ns = seg_ticks_to_ns(&tui->contents->timebase,
+                                   frame != NULL ? MAX(frame->frame.end, time) : time);
     seg_index_state_at(index, time, &sighting->exact);
     sighting->settled = sighting->exact;
 
@@ -110,7 +110,8 @@ keep_to_chip(SegTui *tui)
         wiring->sightings = new_sightings();
     if (wiring->chip != NULL && strcmp(wiring->chip->id, chip->id) != 0)
         g_array_set_size(wiring->sightings, 0);
-    for (guint i = 0; seg_chip_is_shift(chip) && wiring->chip != chip && i < wiring->sightings->len; i++) {
+    for (guint i = 0; seg_chip_is_shift(chip) && wiring->chip != chip && i < wiring->sightings->len;
+         i++) {
         SegSighting *sighting = &g_array_index(wiring->sightings, SegSighting, i);
         look_at(tui, seg_ns_to_ticks(&tui->contents->timebase, sighting->ns), sighting);
     }

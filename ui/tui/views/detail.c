@@ -98,10 +98,12 @@ draw(SegTui *tui, SegPane *pane)
     const SegArea area =
         seg_area_part(pane->body, (SegRect){0, top, pane->body.width, pane->body.height});
 
-    seg_pane_note(pane, SEG_TONE_MUTED, "frame %" PRIu64 " · %s%s", frame->number + 1,
-                  tui->contents->timebase.line_ticks > 0 ? seg_tui_moment(tui, frame->frame.start).text :
-                  seg_tui_duration(tui, (double)frame->frame.end - (double)frame->frame.start).text,
-                  endings[frame->frame.ending]);
+    seg_pane_note(
+        pane, SEG_TONE_MUTED, "frame %" PRIu64 " · %s%s", frame->number + 1,
+        tui->contents->timebase.line_ticks > 0
+            ? seg_tui_moment(tui, frame->frame.start).text
+            : seg_tui_duration(tui, (double)frame->frame.end - (double)frame->frame.start).text,
+        endings[frame->frame.ending]);
     seg_list_settle(list, (int)rows->len, area.height);
     for (int y = 0; y < area.height && list->first + y < (int)rows->len; y++) {
         const int at = list->first + y;

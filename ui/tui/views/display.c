@@ -1,5 +1,4 @@
 /* What the display shows at the cursor. */
-#include "src/board/fields.h"
 #include "src/board/words.h"
 #include "ui/tui/view.h"
 
@@ -91,23 +90,6 @@ draw_art(SegArea area, int top, const SegArt *art, SegTone lit)
     seg_draw_more(area, 0, (int)art->height);
 }
 
-static char *
-describe_fields(const SegBoard *board, const SegFace *face)
-{
-    GString *all = g_string_new(NULL);
-
-    for (uint32_t i = 0; i < seg_board_field_count(board); i++) {
-        const SegFieldName field = seg_board_field_name(board, i);
-        SegNumber number;
-        g_autofree char *text = seg_board_field_text(board, face, i, &number);
-
-        g_string_append_printf(all, "  %s %s", field.name, g_strstrip(text));
-        if (field.unit != NULL && number.valid)
-            g_string_append_printf(all, " %s", field.unit);
-    }
-    return g_string_free(all, FALSE);
-}
-
 static void
 draw_reading(const SegTui *tui, SegArea area, int y, const Shown *shown)
 {
@@ -121,7 +103,8 @@ draw_reading(const SegTui *tui, SegArea area, int y, const Shown *shown)
     g_autofree char *names =
         seg_key_names(board, shown->state.keys_known ? shown->state.keys : 0, ", ");
     g_autofree char *keys = *names != '\0' ? g_strconcat("  pressed: ", names, NULL) : g_strdup("");
-    g_autofree char *fields = describe_fields(board, &shown->face);
+    g_autofree char *named = seg_fields_text(board, &shown->face);
+    g_autofree char *fields = g_strconcat(*named != '\0' ? "  " : "", named, NULL);
     const int width = seg_text_width(reading) + seg_text_width(fields) + seg_text_width(keys);
     int x = seg_draw_text(area, MAX((area.width - width) / 2, 0), y, SEG_TONE_STRONG, reading);
 

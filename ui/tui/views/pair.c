@@ -153,7 +153,6 @@ click_frames(SegTui *tui, int x, int y)
 
 const SegView seg_view_pair = {
     .title = "Frames",
-    .words = {.rows = "row", .enter = "open"},
     .draw = draw_frames,
     .step_down = step_down,
     .step_right = step_right,

@@ -1,16 +1,16 @@
 /* Chooses chip, pins and board, or one of the displays that detection found. */
-#include <glob.h>
 #include <string.h>
 
 #include "decoders/chips/shift.h"
 #include "src/chips/files.h"
+#include "ui/tui/boards.h"
+#include "ui/tui/displays.h"
 #include "ui/tui/reload.h"
 #include "ui/tui/view.h"
 #include "ui/tui/wiring.h"
 
 #define WIDTH 72
 #define VALUE_COLUMN 13
-#define BOARD_FILES_MAX 64
 
 /* Stands among the boards, and is known by its address. */
 static const char guess[] = "map's guess";
@@ -23,47 +23,6 @@ typedef struct {
 } Row;
 
 #define ROWS_MAX (SEG_ROLE_COUNT + 4)
-
-static guint
-candidate_count(const SegTui *tui)
-{
-    return tui->contents->candidates != NULL ? tui->contents->candidates->len : 0;
-}
-
-static const SegCandidate *
-candidate_at(const SegTui *tui, guint at)
-{
-    return &g_array_index(tui->contents->candidates, SegCandidate, at);
-}
-
-static bool
-is_same_bus(const SegCandidate *candidate, const SegChoice *choice)
-{
-    return memcmp(candidate->pins.channel, choice->pins.channel, SEG_ROLE_STB + 1) == 0 &&
-           (candidate->address == choice->address || candidate->address == 0 ||
-            choice->address == 0);
-}
-
-static int
-find_candidate(const SegTui *tui, const SegChoice *choice)
-{
-    for (guint i = 0; i < candidate_count(tui); i++) {
-        if (strcmp(candidate_at(tui, i)->chip->id, choice->chip->id) == 0 && is_same_bus(candidate_at(tui, i), choice))
-            return (int)i;
-    }
-    return -1;
-}
-
-uint32_t
-seg_picker_display(const SegTui *tui, uint32_t *count)
-{
-    const int current = find_candidate(tui, &tui->contents->choice);
-
-    *count = 0;
-    for (guint i = 0; i < candidate_count(tui); i++)
-        *count = MAX(*count, candidate_at(tui, i)->display);
-    return current >= 0 ? candidate_at(tui, (guint)current)->display : 0;
-}
 
 static bool
 uses_role(const SegChip *chip, SegRole role)
@@ -78,7 +37,7 @@ list_rows(const SegTui *tui, Row *rows)
     const SegChip *chip = tui->picker.choice.chip;
     int count = 0;
 
-    if (candidate_count(tui) > 0)
+    if (seg_displays_candidate_count(tui) > 0)
         rows[count++] = (Row){ROW_DETECTED};
     rows[count++] = (Row){ROW_CHIP};
     for (SegRole role = 0; role < SEG_ROLE_COUNT; role++) {
@@ -107,63 +66,20 @@ busiest_free_channel(const SegContents *contents, const SegPins *pins)
 }
 
 static void
-offer_board(SegPicker *picker, const char *name)
-{
-    const char *lasting = g_intern_string(name);
-
-    if (!g_ptr_array_find(picker->boards, lasting, NULL))
-        g_ptr_array_add(picker->boards, (gpointer)lasting);
-}
-
-static void
-offer_if_it_fits(SegPicker *picker, const char *name)
-{
-    g_autoptr(SegBoard) board = seg_board_open(name, picker->choice.chip, NULL);
-
-    if (board != NULL)
-        offer_board(picker, name);
-}
-
-static void
-offer_board_files(SegPicker *picker, const char *folder)
-{
-    g_autofree char *pattern = g_build_filename(folder, "*.board", NULL);
-    glob_t found;
-
-    if (glob(pattern, GLOB_NOESCAPE, NULL, &found) == 0) {
-        for (size_t i = 0; i < MIN(found.gl_pathc, BOARD_FILES_MAX); i++) {
-            if (g_file_test(found.gl_pathv[i], G_FILE_TEST_IS_REGULAR))
-                offer_if_it_fits(picker, found.gl_pathv[i]);
-        }
-    }
-    globfree(&found);
-}
-
-/* Files in the current folder, beside the capture and in the user's own folder; then ours. */
-static void
 list_boards(SegTui *tui)
 {
     SegPicker *picker = &tui->picker;
-    g_autofree char *beside = g_path_get_dirname(tui->request.source);
-    g_autofree char *absolute = g_canonicalize_filename(beside, NULL);
-    g_autofree char *here = g_get_current_dir();
-    g_autofree char *own = g_build_filename(g_get_user_config_dir(), "segscope", "boards", NULL);
-    g_auto(GStrv) built_in = seg_board_list(picker->choice.chip);
+    const SegChip *chip = picker->choice.chip;
     const char *kept =
         picker->choice.board == guess ? guess : g_intern_string(picker->choice.board);
 
     g_clear_pointer(&picker->boards, g_ptr_array_unref);
     picker->boards = g_ptr_array_new();
-    offer_board(picker, NULL);
+    seg_boards_offer(picker->boards, chip, NULL);
     g_ptr_array_add(picker->boards, (gpointer)guess);
-    offer_if_it_fits(picker, tui->request.board);
-    offer_if_it_fits(picker, tui->given.board);
-    offer_board_files(picker, "");
-    if (strcmp(absolute, here) != 0)
-        offer_board_files(picker, beside);
-    offer_board_files(picker, own);
-    for (char **name = built_in; *name != NULL; name++)
-        offer_board(picker, *name);
+    seg_boards_offer(picker->boards, chip, tui->request.board);
+    seg_boards_offer(picker->boards, chip, tui->given.board);
+    seg_boards_offer_all(picker->boards, chip, tui->request.source);
     picker->choice.board = g_ptr_array_find(picker->boards, kept, NULL) ? kept : NULL;
 }
 
@@ -176,7 +92,8 @@ fit_to_chip(SegTui *tui)
     for (SegRole role = 0; role < SEG_ROLE_COUNT; role++) {
         if (!uses_role(choice->chip, role))
             choice->pins.channel[role] = SEG_NO_CHANNEL;
-        else if (role <= SEG_ROLE_STB && seg_chip_has_role(choice->chip, role) && choice->pins.channel[role] == SEG_NO_CHANNEL)
+        else if (role <= SEG_ROLE_STB && seg_chip_has_role(choice->chip, role) &&
+                 choice->pins.channel[role] == SEG_NO_CHANNEL)
             choice->pins.channel[role] = busiest_free_channel(tui->contents, &choice->pins);
     }
     list_boards(tui);
@@ -236,47 +153,18 @@ apply(SegTui *tui)
     tui->has_spot = tui->limit_chosen = false;
 }
 
-void
-seg_picker_next_display(SegTui *tui, int direction)
-{
-    uint32_t count = 0;
-    const uint32_t current = seg_picker_display(tui, &count);
-
-    /* It is called again when the survey is over. */
-    tui->display_step =
-        (current == count || direction < 0) && seg_timeline_survey(tui->load->timeline, &tui->given)
-            ? direction
-            : 0;
-    if (tui->display_step != 0)
-        return;
-    if (count == 0 || (count == 1 && current == 1)) {
-        seg_tui_say(tui, SEG_TONE_PLAIN, "No other display was detected. Press p to pick pins");
-        return;
-    }
-
-    const uint32_t wanted =
-        current == 0 ? 1 : (current + count - 1 + (uint32_t)direction) % count + 1;
-    for (guint i = 0; i < candidate_count(tui); i++) {
-        if (candidate_at(tui, i)->display == wanted) {
-            seg_picker_open(tui);
-            take_candidate(tui, candidate_at(tui, i));
-            apply(tui);
-            return;
-        }
-    }
-}
-
 static char *
 describe_candidate(const SegTui *tui)
 {
-    const int at = find_candidate(tui, &tui->picker.choice);
+    const int at = seg_displays_find(tui, &tui->picker.choice);
 
     if (at < 0)
         return g_strdup("none of them");
 
-    const SegCandidate *candidate = candidate_at(tui, (guint)at);
-    return g_strdup_printf("%d of %u: %s as display %u, %.0f%% sure", at + 1, candidate_count(tui),
-                           candidate->chip->name, candidate->display, candidate->confidence * 100);
+    const SegCandidate *candidate = seg_displays_candidate(tui, (guint)at);
+    return g_strdup_printf("%d of %u: %s as display %u, %.0f%% sure", at + 1,
+                           seg_displays_candidate_count(tui), candidate->chip->name,
+                           candidate->display, candidate->confidence * 100);
 }
 
 /* The name comes first, since a long folder is cut off. */
@@ -322,12 +210,13 @@ static int
 draw_preface(const SegTui *tui, SegArea area)
 {
     const SegContents *contents = tui->contents;
-    const int at = find_candidate(tui, &tui->picker.choice);
+    const int at = seg_displays_find(tui, &tui->picker.choice);
 
     if (tui->picker.problem != NULL)
         return seg_draw_wrapped(area, 0, 0, SEG_TONE_BAD, tui->picker.problem);
     if (at >= 0)
-        return seg_draw_wrapped(area, 0, 0, SEG_TONE_MUTED, candidate_at(tui, (guint)at)->reason);
+        return seg_draw_wrapped(area, 0, 0, SEG_TONE_MUTED,
+                                seg_displays_candidate(tui, (guint)at)->reason);
     if (contents->index == NULL && contents->no_chip != NULL)
         return seg_draw_wrapped(area, 0, 0, SEG_TONE_WARNING,
                                 "No display chip was detected. Pick a chip and its pins, or i2c or "
@@ -388,7 +277,8 @@ step_chip(SegTui *tui, int direction)
     SegChoice *choice = &tui->picker.choice;
     int at = 0;
 
-    while ((size_t)at < seg_chip_count() && strcmp(seg_chip_at((size_t)at)->id, choice->chip->id) != 0)
+    while ((size_t)at < seg_chip_count() &&
+           strcmp(seg_chip_at((size_t)at)->id, choice->chip->id) != 0)
         at++;
     choice->chip = seg_chip_at((size_t)cycle(at, direction, seg_chip_count()));
     choice->chip_name = NULL;
@@ -410,9 +300,9 @@ step_right(SegTui *tui, int direction)
     g_clear_pointer(&picker->problem, g_free);
     switch (row.kind) {
     case ROW_DETECTED:
-        take_candidate(tui,
-                       candidate_at(tui, (guint)MAX(0, cycle(find_candidate(tui, choice), direction,
-                                                             candidate_count(tui)))));
+        take_candidate(tui, seg_displays_candidate(
+                                tui, (guint)MAX(0, cycle(seg_displays_find(tui, choice), direction,
+                                                         seg_displays_candidate_count(tui)))));
         break;
     case ROW_CHIP:
         step_chip(tui, direction);
@@ -464,7 +354,7 @@ take_board_name(SegTui *tui, const char *name)
     complain(picker, error);
     if (board == NULL)
         return;
-    offer_board(picker, name);
+    seg_boards_offer(picker->boards, picker->choice.chip, name);
     picker->choice.board = g_intern_string(name);
 }
 
