@@ -183,6 +183,7 @@ seg_index_new(const SegStore *store, const SegDecoderConfig *config, const SegIn
                   .sink = {.frame = on_frame, .event = on_event, .state = on_state, .user = index},
                   .reading = on_reading,
                   .diagnoses = true,
+                  .all_channels = true,
                   .board = options->board,
                   .info = options->info,
               });

@@ -1,5 +1,6 @@
 #include "src/timeline/worker.h"
 
+#include "src/firmware/firmware.h"
 #include "src/timeline/intake.h"
 
 #define LIKE_WAIT_US 2000
@@ -60,7 +61,9 @@ identify(SegTimeline *timeline, GError **failure)
     seg_inside_lock(timeline);
     seg_intake_copy_facts(timeline);
     contents->identifying = false;
-    contents->refused = !readable;
+    /* Firmware that crashes has still shown something, and its next build is awaited. */
+    contents->refused =
+        !readable && seg_source_firmware(seg_session_source(timeline->session)) == NULL;
     if (!found)
         *(readable ? &contents->no_chip : failure) = g_steal_pointer(&error);
     if (found && contents->candidates == NULL)

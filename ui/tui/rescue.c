@@ -11,6 +11,8 @@
 
 #define STATUS_FAILED 2
 
+/* The first few are crashes, which end the program whoever handles them. */
+#define CRASH_SIGNALS 7
 static const int fatal_signals[] = {SIGABRT, SIGSEGV, SIGBUS,  SIGFPE,  SIGILL,  SIGTRAP, SIGSYS,
                                     SIGXCPU, SIGXFSZ, SIGPIPE, SIGALRM, SIGUSR1, SIGUSR2};
 
@@ -80,7 +82,7 @@ seg_rescue_arm(const char *undo)
     g_strlcpy(rescue.undo, undo, sizeof rescue.undo);
     for (size_t i = 0; i < G_N_ELEMENTS(fatal_signals); i++) {
         sigaction(fatal_signals[i], NULL, &rescue.previous[i]);
-        if (rescue.previous[i].sa_handler != SIG_IGN)
+        if (i < CRASH_SIGNALS || rescue.previous[i].sa_handler == SIG_DFL)
             sigaction(fatal_signals[i], &action, NULL);
     }
     rescue.log_handler =

@@ -47,12 +47,12 @@ list_rows(const SegTui *tui)
             add_row(rows, SEG_SEVERITY_WARNING, "source", contents->warnings->pdata[i], NULL);
         for (char **line = tui->track_messages; line != NULL && *line != NULL; line++)
             add_row(rows, SEG_SEVERITY_WARNING, "sigrok", *line, NULL);
-        if (seg_tui_firmware(tui) != NULL)
-            add_row(rows, SEG_SEVERITY_NOTE, "simulated",
-                    seg_firmware_summary(seg_tui_firmware(tui)), NULL);
         if (contents->thinned != NULL)
             add_row(rows, SEG_SEVERITY_NOTE, "view", contents->thinned, NULL);
     }
+    if (seg_tui_firmware(tui) != NULL)
+        add_row(rows, SEG_SEVERITY_NOTE, "simulated", seg_firmware_summary(seg_tui_firmware(tui)),
+                NULL);
     return rows;
 }
 
