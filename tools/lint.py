@@ -15,7 +15,8 @@ BUILD = ROOT / os.environ.get("SEGSCOPE_BUILD", "build")
 
 # The analyzer explores this many states a function. Its default of 225,000 takes too long for CI.
 ANALYZER_LIMIT = ["-Xclang", "-analyzer-config", "-Xclang", "max-nodes=20000"]
-AVR_FLAGS = ["--target=avr", "-mmcu=atmega328p", "-isystem", "/usr/lib/avr/include", "-O2"]
+AVR_FLAGS = ["--target=avr", "-isystem", "/usr/lib/avr/include", "-O2"]
+AVR_FOLDERS = ["captures/firmware", "tests/cli/firmware"]
 
 Command = list[str | Path]
 
@@ -50,8 +51,9 @@ def clang_tidy(path: Path) -> Iterator[Command]:
     if "\n#include <linux/module.h>" in text:
         return  # Only a kernel's build system has the headers for it.
     command: Command = ["clang-tidy", "--quiet", path]
-    if "\n#include <avr/" in text or path.is_relative_to("captures/firmware"):
-        yield [*command, "--", *AVR_FLAGS]
+    if "\n#include <avr/" in text or any(map(path.is_relative_to, AVR_FOLDERS)):
+        mcu = "attiny85" if "USICR" in text else "atmega328p"
+        yield [*command, "--", f"-mmcu={mcu}", *AVR_FLAGS]
     elif path.is_relative_to("docs/examples"):
         yield [*command, "--", "-Isrc"]
     else:

@@ -1,7 +1,8 @@
 core_sources += files(
   'circuit.c',
+  'controls.c',
   'elf.c',
-  'firmware.c',
+  'hookup.c',
   'ihex.c',
   'image.c',
   'master.c',

@@ -1,4 +1,5 @@
-/* The firmware reader's insides: open.c sets it up, run.c runs it, and firmware.c steers it. */
+/* The firmware reader's insides: open.c and hookup.c set it up, run.c runs it, controls.c steers.
+ */
 #pragma once
 
 #include "src/capture/reader.h"

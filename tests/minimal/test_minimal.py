@@ -24,3 +24,8 @@ def test_the_main_job_needs_no_optional_library(segscope, tmp_path):
 def test_a_command_names_the_library_it_lacks(segscope, tmp_path, library, args):
     assert library in segscope.refusal(*args, cwd=tmp_path).lower()
     assert list(tmp_path.iterdir()) == []
+
+
+def test_firmware_names_the_library_it_lacks(segscope):
+    program = ":04000000FFCFFFCF60\n:00000001FF\n"
+    assert "simavr" in segscope.refusal("info", "-", stdin=program)

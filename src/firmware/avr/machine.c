@@ -194,7 +194,7 @@ follow_reset(SegMachine *machine)
     avr->cycle = MAX(avr->cycle, (avr_cycle_count_t)machine->circuit->now);
     avr->run_cycle_limit = BURST_CYCLES;
     /* Otherwise a low INT0 or INT1 pin is polled at every cycle, even with the interrupt off. */
-    for (uint8_t line = 0; line < EXTINT_COUNT; line++)
+    for (int line = 0; line < EXTINT_COUNT; line++)
         machine->lib->avr_extint_set_strict_lvl_trig(avr, line, 0);
     seg_twi_reset(machine);
     seg_spi_reset(machine);

@@ -71,6 +71,9 @@ seg_simavr_check_mcu(const SegSimavr *lib, const char *name, GError **error)
 void
 seg_simavr_free_mcu(const SegSimavr *lib, avr_t *avr)
 {
+    /* Some vectors lie in memory that avr_terminate() frees. */
+    for (uint32_t i = 0; i < avr->interrupts.vector_count; i++)
+        lib->avr_free_irq(avr->interrupts.vector[i]->irq, AVR_INT_IRQ_COUNT);
     lib->avr_terminate(avr);
     for (size_t i = 0; i < MAX_IOs; i++) {
         if (avr->io[i].irq != NULL)

@@ -90,7 +90,7 @@ seg_usb_attach(SegMachine *machine)
 {
     if (strcmp(machine->config.mcu, "atmega32u4") != 0)
         return;
-    for (avr_io_addr_t address = USBCON; address <= UEINT; address++) {
+    for (int address = USBCON; address <= UEINT; address++) {
         const bool computed = address == UEINTX || address == UESTA0X || address == UEDATX;
         seg_avr_take_register(machine, address, computed ? read_register : NULL, write_register,
                               machine);

@@ -232,7 +232,7 @@ main(void)
         uint8_t digits[16] = {font[1], font[2] | DOT, font[3], font[4]};
         uint8_t read[4] = {0};
 
-        for (uint8_t i = 0; i < sizeof last; i++) {
+        for (size_t i = 0; i < sizeof last; i++) {
             if (names_a_key(last[i]))
                 memcpy(digits,
                        (uint8_t[]){LETTER_P, font[i], font[last[i] >> 4], font[last[i] & 15]}, 4);

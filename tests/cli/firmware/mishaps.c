@@ -2,7 +2,6 @@
 #include <avr/eeprom.h>
 #include <avr/interrupt.h>
 #include <avr/sleep.h>
-#include <avr/wdt.h>
 #include <util/delay.h>
 
 #include "serial.h"
@@ -24,7 +23,8 @@ int
 main(void)
 {
     MCUSR = 0;
-    wdt_disable();
+    WDTCSR = 1 << WDCE | 1 << WDE;
+    WDTCSR = 0;
     say("hello\x1b[2J", (uint8_t[]){eeprom_read_byte(&stored)}, 1);
     _delay_ms(10);
 #if defined WRITES_WILD
@@ -37,7 +37,7 @@ main(void)
     recurse(0);
 #elif defined WATCHDOG
     DDRB = 1;
-    wdt_enable(WDTO_15MS);
+    WDTCSR = 1 << WDE; /* 16 ms */
 #elif defined TOGGLES
     DDRB = 1;
     for (uint8_t i = 0; i < 4; i++)
