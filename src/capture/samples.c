@@ -81,8 +81,9 @@ static size_t
 scan_bitstream(SegScan *scan, const uint8_t *data, size_t length, SegEdge *edges, size_t *count,
                size_t capacity)
 {
-    size_t done = 0;
+    size_t done = scan->started && scan->mask == 0 ? length : 0;
 
+    scan->time += (SegTicks)(8 * done);
     while (done < length && *count + SEG_SCAN_ROOM <= capacity) {
         const size_t size = length - done >= sizeof(uint64_t) ? sizeof(uint64_t) : 1;
         uint64_t bits = data[done];
@@ -148,4 +149,20 @@ seg_samples_feed(SegSamples *samples, const uint8_t *data, size_t length, SegEdg
     samples->partial_length = (uint32_t)(length - used);
     memcpy(samples->partial, data + used, length - used);
     return length;
+}
+
+uint64_t
+seg_samples_repeat(SegSamples *samples, const uint8_t *repeated, uint64_t times, SegEdge *edges,
+                   size_t *count, size_t capacity)
+{
+    uint8_t copies[256];
+
+    if (!samples->bitstream || *repeated == 0 || *repeated == UINT8_MAX ||
+        samples->scan.mask == 0) {
+        samples->scan.time += (SegTicks)times * (samples->bitstream ? 8 : 1);
+        return times;
+    }
+    memset(copies, *repeated, sizeof copies);
+    return seg_samples_feed(samples, copies, (size_t)MIN(times, sizeof copies), edges, count,
+                            capacity);
 }

@@ -31,3 +31,7 @@ uint32_t seg_samples_seek(SegSamples *samples, uint64_t offset);
  */
 size_t seg_samples_feed(SegSamples *samples, const uint8_t *data, size_t length, SegEdge *edges,
                         size_t *count, size_t capacity);
+
+/* The last `unit` bytes, at `repeated`, come `times` more. Returns how many of those it took. */
+uint64_t seg_samples_repeat(SegSamples *samples, const uint8_t *repeated, uint64_t times,
+                            SegEdge *edges, size_t *count, size_t capacity);

@@ -31,7 +31,7 @@ unpack(const uint8_t *packed, size_t size, uint32_t unit, size_t step)
 {
     Unpacked result = {.bytes = g_byte_array_sized_new(1)};
     Feed feed = {packed, size, step};
-    SegInflate *inflate = seg_inflate_new();
+    SegInflate *inflate = seg_inflate_new(unit % 2 == 0 ? 0 : 1 << 20);
 
     seg_inflate_start(inflate, false, unit, read_feed, &feed);
     while (result.status == SEG_INFLATE_MORE && result.bytes->len < OUTPUT_MAX) {

@@ -1,6 +1,7 @@
-/* Chunks scanned on several threads give the edges that were written. */
+/* Chunks unpacked on several threads give the edges that were written. */
 #include <glib/gstdio.h>
 
+#include "src/capture/samples.h"
 #include "src/capture/source.h"
 #include "src/capture/writer.h"
 #include "src/capture/zip/crew.h"
@@ -97,44 +98,44 @@ test_stop(void)
     g_assert_cmpint(batch.until, <, capture.edges[EDGES - 1].time);
 }
 
-/* More threads than this machine may have cores, with room for all their edges or for few. */
+/* More threads than this machine may have cores, with room for a whole chunk or for little. */
 static void
-test_crew(gconstpointer limit)
+test_crew(gconstpointer room)
 {
     g_autoptr(SegInput) input = seg_input_open(capture.path, NULL, NULL);
     g_autoptr(SegZip) zip = seg_zip_open(input, NULL);
     g_autoptr(GArray) chunks = seg_chunks_find(zip, "logic-1-", 1, NULL, NULL);
-    SegBlockPool pool;
+    SegCrew *crew = seg_crew_new(zip, chunks, 1, *(const uint32_t *)room, 6);
+    g_autofree SegEdge *edges = g_new(SegEdge, EDGES + SEG_SCAN_ROOM);
     SegSamples samples;
+    size_t count = 0;
     size_t next = 0;
 
-    seg_block_pool_init(&pool, *(const uint32_t *)limit);
     seg_samples_init(&samples, 1, NULL, 3);
-    SegCrew *crew = seg_crew_new(zip, chunks, &samples, &pool, 6);
     for (guint i = 0; i < chunks->len; i++) {
         SegJob *job = seg_crew_next(crew);
         g_assert_cmpint(job->verdict, ==, SEG_MEMBER_SOUND);
-        for (SegBlock *block = NULL; (block = seg_job_take(job, &pool)) != NULL;) {
-            follow(block->edges, block->count, 7, &next);
-            seg_block_pool_give(&pool, block);
+        for (SegPiece piece; seg_job_take(job, &piece);) {
+            seg_samples_feed(&samples, piece.data, piece.length, edges, &count,
+                             EDGES + SEG_SCAN_ROOM);
+            samples.scan.time += (SegTicks)piece.repeats;
         }
     }
-    g_assert_cmpuint(next, ==, EDGES);
     seg_crew_free(crew);
-    g_assert_cmpuint(pool.used, ==, 0);
-    seg_block_pool_clear(&pool);
+    follow(edges, count, 7, &next);
+    g_assert_cmpuint(next, ==, EDGES);
 }
 
 int
 main(int argc, char **argv)
 {
-    static const uint32_t limits[] = {300, 4};
+    static const uint32_t rooms[] = {4 << 20, 1};
 
     g_test_init(&argc, &argv, NULL);
     g_test_add_func("/threads/watch-and-rewind", test_watch_and_rewind);
     g_test_add_func("/threads/stop", test_stop);
-    g_test_add_data_func("/threads/crew", &limits[0], test_crew);
-    g_test_add_data_func("/threads/crew-short-of-memory", &limits[1], test_crew);
+    g_test_add_data_func("/threads/crew", &rooms[0], test_crew);
+    g_test_add_data_func("/threads/crew-short-of-memory", &rooms[1], test_crew);
     write_capture();
 
     const int status = g_test_run();

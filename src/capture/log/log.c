@@ -7,6 +7,7 @@
 
 #include "src/capture/log/guess.h"
 #include "src/capture/text/pump.h"
+#include "src/chips/files.h"
 
 #define SAMPLE_BYTES 16384
 #define SAMPLE_IDLE_MAX 5 /* tenths of a second; then the lines that a pipe has sent must do */
@@ -143,7 +144,7 @@ choose_style(Log *log, SegLogStyle *style, const SegSourceOptions *options, GErr
     if (lines == NULL)
         return false;
     style->chip =
-        options->chip != NULL ? seg_chip_find(options->chip, error) : seg_log_named_chip(lines);
+        options->chip != NULL ? seg_chip_open(options->chip, error) : seg_log_named_chip(lines);
     if ((options->chip != NULL && style->chip == NULL) ||
         (style->is_script && !check_script(lines, style->chip, error)))
         return false;
@@ -176,6 +177,7 @@ start(Log *log, bool is_script, const SegSourceOptions *options, GError **error)
     seg_log_lines_init(&log->lines, &style);
     seg_reader_count_samples(reader, 0);
     reader->info.untimed = true;
+    reader->info.timebase.line_ticks = SEG_LOG_LINE_TICKS;
     for (SegRole line = 0; line < seg_line_count(style.chip); line++)
         seg_reader_add_channel(reader, seg_role_name(line));
     return seg_pump_start(&log->pump, 0, options, error);

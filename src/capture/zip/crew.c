@@ -9,9 +9,8 @@ typedef struct {
 } Slot;
 
 struct SegCrew {
-    const SegZip *zip;
+    SegJobPlan plan;
     const GArray *chunks;
-    SegBlockPool *pool;
     pthread_t *threads;
     uint32_t thread_count;
     Slot *slots; /* chunk n is in slot n % slot_count */
@@ -19,7 +18,6 @@ struct SegCrew {
 
     pthread_mutex_t lock;
     pthread_cond_t changed;
-    SegSamples samples;
     uint32_t claimed; /* chunks that somebody has started on */
     uint32_t handed;  /* chunks that the reader has asked for */
 };
@@ -29,19 +27,14 @@ static bool
 work_once(SegCrew *crew)
 {
     const uint32_t index = crew->claimed;
-    const bool ahead = index >= crew->handed;
 
-    if (index == crew->chunks->len || index + 1 >= crew->handed + crew->slot_count ||
-        (ahead && crew->pool->used > crew->pool->limit / 2))
+    if (index == crew->chunks->len || index + 1 >= crew->handed + crew->slot_count)
         return false;
 
     Slot *slot = &crew->slots[index % crew->slot_count];
-    const SegSamples samples = crew->samples;
     crew->claimed++;
     pthread_mutex_unlock(&crew->lock);
-    seg_job_start(&slot->job, crew->zip, &g_array_index(crew->chunks, SegChunk, index), &samples,
-                  false);
-    seg_job_fill(&slot->job, crew->pool);
+    seg_job_run(&slot->job, &crew->plan, g_array_index(crew->chunks, SegChunk, index).entry);
     pthread_mutex_lock(&crew->lock);
     slot->ready = true;
     pthread_cond_broadcast(&crew->changed);
@@ -54,7 +47,7 @@ work(void *user)
     SegCrew *crew = user;
 
     pthread_mutex_lock(&crew->lock);
-    while (!crew->pool->cancelled && crew->claimed < crew->chunks->len) {
+    while (!crew->plan.cancelled && crew->claimed < crew->chunks->len) {
         if (!work_once(crew))
             pthread_cond_wait(&crew->changed, &crew->lock);
     }
@@ -82,17 +75,16 @@ start_threads(SegCrew *crew, uint32_t count)
 }
 
 SegCrew *
-seg_crew_new(const SegZip *zip, const GArray *chunks, const SegSamples *samples, SegBlockPool *pool,
-             uint32_t threads)
+seg_crew_new(const SegZip *zip, const GArray *chunks, uint32_t unit, size_t room, uint32_t threads)
 {
     SegCrew *crew = g_new0(SegCrew, 1);
 
-    crew->zip = zip;
+    crew->plan.zip = zip;
+    crew->plan.unit = unit;
+    crew->plan.room = room;
     crew->chunks = chunks;
-    crew->pool = pool;
-    crew->samples = *samples;
     crew->threads = g_new(pthread_t, threads);
-    crew->slot_count = threads + 3;
+    crew->slot_count = threads > 0 ? threads + 2 : 1;
     crew->slots = g_new0(Slot, crew->slot_count);
     pthread_mutex_init(&crew->lock, NULL);
     pthread_cond_init(&crew->changed, NULL);
@@ -106,13 +98,13 @@ seg_crew_free(SegCrew *crew)
     if (crew == NULL)
         return;
     pthread_mutex_lock(&crew->lock);
-    crew->pool->cancelled = true;
+    crew->plan.cancelled = true;
     pthread_cond_broadcast(&crew->changed);
     pthread_mutex_unlock(&crew->lock);
     for (uint32_t i = 0; i < crew->thread_count; i++)
         pthread_join(crew->threads[i], NULL);
     for (uint32_t i = 0; i < crew->slot_count; i++)
-        seg_job_clear(&crew->slots[i].job, crew->pool);
+        seg_job_clear(&crew->slots[i].job);
     pthread_mutex_destroy(&crew->lock);
     pthread_cond_destroy(&crew->changed);
     g_free(crew->slots);
@@ -134,12 +126,4 @@ seg_crew_next(SegCrew *crew)
     slot->ready = false;
     pthread_mutex_unlock(&crew->lock);
     return &slot->job;
-}
-
-void
-seg_crew_watch(SegCrew *crew, uint64_t channels)
-{
-    pthread_mutex_lock(&crew->lock);
-    seg_samples_watch(&crew->samples, channels);
-    pthread_mutex_unlock(&crew->lock);
 }

@@ -1,15 +1,15 @@
-/* Threads that work on a lane's next chunks while its reader uses the current one. */
+/* Threads that unpack a lane's next chunks while its reader finds the edges in the current one. */
 #pragma once
 
+#include "src/capture/zip/chunks.h"
 #include "src/capture/zip/job.h"
 
 typedef struct SegCrew SegCrew;
 
-/* Each chunk must start with a whole sample. With no threads to be had, the caller does it all. */
-SegCrew *seg_crew_new(const SegZip *zip, const GArray *chunks, const SegSamples *samples,
-                      SegBlockPool *pool, uint32_t threads);
+/* `chunks` outlives the crew. With no threads, the caller does it all. */
+SegCrew *seg_crew_new(const SegZip *zip, const GArray *chunks, uint32_t unit, size_t room,
+                      uint32_t threads);
 void seg_crew_free(SegCrew *crew);
 
-/* The next chunk's job, filled once. It replaces the previous one, which must have been emptied. */
+/* The next chunk's job, which has been run. It replaces the previous one. */
 SegJob *seg_crew_next(SegCrew *crew);
-void seg_crew_watch(SegCrew *crew, uint64_t channels);

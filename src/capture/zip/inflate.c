@@ -2,15 +2,17 @@
 
 #include <glib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "src/capture/zip/huffman.h"
 
 #define INLINE static inline __attribute__((always_inline))
 
 #define WINDOW 32768
-#define OUTPUT_SIZE (WINDOW + 128 * 1024) /* small enough to stay in the cache for the scan */
+#define PIECE_SIZE ((size_t)128 << 10) /* small enough to stay in the cache for the CRC */
+#define HUGE_PAGE ((size_t)2 << 20)
 #define INPUT_SIZE 32768
-#define INPUT_MARGIN 16
+#define INPUT_MARGIN 24
 #define MATCH_MAX 258
 #define COPY_STEP 64 /* a copy may write this much too far */
 #define RUN_MIN WINDOW
@@ -41,12 +43,16 @@ struct SegInflate {
     uint64_t copy_left; /* of a long match */
     uint32_t copy_distance;
     bool after_run;
+    bool has_slid;
     uint8_t *out;
+    const uint8_t *stop; /* the piece ends at or just after this */
 
     SegHuffman lengths;
     SegHuffman distances;
     uint8_t input[INPUT_SIZE + 2 * INPUT_MARGIN];
-    uint8_t output[OUTPUT_SIZE + MATCH_MAX + COPY_STEP];
+    uint8_t *output;
+    size_t room;
+    void *allocation;
 };
 
 /* Keeps the last few bytes, so that unused ones in the bit buffer can be given back. */
@@ -70,18 +76,25 @@ load_input(SegInflate *inflate, const uint8_t *next)
     return inflate->input + sizeof(uint64_t);
 }
 
-/* Leaves at least 56 bits, which is enough for a match. Past the input's end they are zeros. */
+/* Leaves at least 56 bits, which is enough for a match. */
 INLINE void
-refill(SegInflate *inflate, Bits *bits)
+top_up(Bits *bits)
 {
     uint64_t word = 0;
 
-    if (G_UNLIKELY(bits->next >= inflate->input_low))
-        bits->next = load_input(inflate, bits->next);
     memcpy(&word, bits->next, sizeof word);
     bits->buffer |= GUINT64_FROM_LE(word) << bits->count;
     bits->next += (63 - bits->count) / 8;
     bits->count |= 56;
+}
+
+/* Past the input's end the bits are zeros. */
+INLINE void
+refill(SegInflate *inflate, Bits *bits)
+{
+    if (G_UNLIKELY(bits->next >= inflate->input_low))
+        bits->next = load_input(inflate, bits->next);
+    top_up(bits);
 }
 
 INLINE uint32_t
@@ -208,7 +221,7 @@ copy_stored(SegInflate *inflate)
     if (bits->next == inflate->input_end)
         bits->next = load_input(inflate, bits->next);
 
-    const size_t room = (size_t)(inflate->output + OUTPUT_SIZE - inflate->out);
+    const size_t room = (size_t)(inflate->stop - inflate->out);
     const size_t arrived = (size_t)(inflate->input_end - bits->next);
     const size_t count = MIN(MIN(room, arrived), inflate->stored_left);
     memcpy(inflate->out, bits->next, count);
@@ -220,26 +233,37 @@ copy_stored(SegInflate *inflate)
     return inflate->stored_left > 0 && arrived == 0 ? SEG_INFLATE_CUT : SEG_INFLATE_MORE;
 }
 
+typedef uint8_t Vector __attribute__((vector_size(32), aligned(1), may_alias));
+
 INLINE void
 copy_match(uint8_t *out, size_t distance, size_t length)
 {
     const uint8_t *const end = out + length;
+    Vector pattern = *(const Vector *)(out - distance);
 
-    if (distance == 1) {
-        const uint8_t byte = out[-1];
-        for (; out < end; out += COPY_STEP)
-            memset(out, byte, COPY_STEP);
+    if (G_LIKELY(distance >= sizeof(Vector))) {
+        *(Vector *)out = pattern;
+        for (out += sizeof(Vector); out < end; out += COPY_STEP) {
+            ((Vector *)out)[0] = ((const Vector *)(out - distance))[0];
+            ((Vector *)out)[1] = ((const Vector *)(out - distance))[1];
+        }
         return;
     }
-    /* A pattern that was written twice has twice the period too. */
-    for (; G_UNLIKELY(distance < 16) && out < end; distance *= 2) {
-        memmove(out, out - distance, 16);
-        out += distance;
+    if (distance == 1) {
+        pattern = (Vector){0} + out[-1];
+        distance = sizeof(Vector);
     }
-    for (; out < end; out += COPY_STEP) {
-#pragma GCC unroll 4
-        for (size_t at = 0; at < COPY_STEP; at += 16)
-            memcpy(out + at, out + at - distance, 16);
+    /* Reading back what was just written stalls, so a short pattern is stored over and over. */
+    if (distance < sizeof(Vector) / 4 && length > sizeof(Vector)) {
+        const uint8_t *const start = out;
+        for (; out + distance <= start + sizeof(Vector); out += distance)
+            *(Vector *)out = pattern;
+        pattern = *(const Vector *)start;
+        distance = (size_t)(out - start);
+    }
+    for (; out < end; out += 2 * distance) {
+        *(Vector *)out = pattern;
+        *(Vector *)(out + distance) = pattern;
     }
 }
 
@@ -265,19 +289,37 @@ take_repeats(SegInflate *inflate, uint64_t match, uint32_t size)
     return repeats;
 }
 
-/* Goes on until the block ends, the output is full, or a long match has to be weighed. */
-static SegInflateStatus
-decode_codes(SegInflate *inflate)
+/*
+ * Goes on until the block ends, the piece is full, or a long match has to be weighed. Unless it is
+ * `careful`, it also stops before the input runs low, and so need not look for its end.
+ */
+INLINE SegInflateStatus
+decode_codes(SegInflate *inflate, bool careful)
 {
     SegInflateStatus status = SEG_INFLATE_MORE;
+    const uint8_t *const output = inflate->output;
+    const uint8_t *const stop = inflate->stop;
+    const uint8_t *const plenty = inflate->input_end - INPUT_MARGIN;
     Bits bits = inflate->bits;
     uint8_t *out = inflate->out;
 
-    while (out < inflate->output + OUTPUT_SIZE) {
-        refill(inflate, &bits);
+    while (out < stop && (careful || bits.next < plenty)) {
+        if (careful)
+            refill(inflate, &bits);
+        else
+            top_up(&bits);
+
+        SegCode code = seg_huffman_decode(&inflate->lengths, bits.buffer);
+        if (code.extra == SEG_CODE_LITERAL && !careful) {
+            *out++ = (uint8_t)code.value;
+            take(&bits, code.bits);
+            code = seg_huffman_decode(&inflate->lengths, bits.buffer);
+            top_up(&bits);
+        }
+
         const Bits before = bits;
-        const SegCode code = take_code(&inflate->lengths, &bits);
-        if (code.extra == SEG_CODE_LITERAL && !overran(inflate, &bits, 0)) {
+        take(&bits, code.bits);
+        if (code.extra == SEG_CODE_LITERAL && !(careful && overran(inflate, &bits, 0))) {
             *out++ = (uint8_t)code.value;
             continue;
         }
@@ -290,8 +332,8 @@ decode_codes(SegInflate *inflate)
         const uint32_t length = code.value + take(&bits, code.extra);
         const SegCode far = take_code(&inflate->distances, &bits);
         const uint32_t distance = far.value + take(&bits, far.extra);
-        if (G_UNLIKELY(far.extra == SEG_CODE_INVALID || distance > out - inflate->output) ||
-            overran(inflate, &bits, 0)) {
+        if (G_UNLIKELY(far.extra == SEG_CODE_INVALID || distance > out - output) ||
+            (careful && overran(inflate, &bits, 0))) {
             status = SEG_INFLATE_CORRUPT;
             break;
         }
@@ -312,6 +354,15 @@ decode_codes(SegInflate *inflate)
     return overran(inflate, &bits, 0) ? SEG_INFLATE_CUT : status;
 }
 
+INLINE SegInflateStatus
+decode_some_codes(SegInflate *inflate)
+{
+    if (inflate->bits.next >= inflate->input_low)
+        inflate->bits.next = load_input(inflate, inflate->bits.next);
+    return inflate->input_end - inflate->bits.next > INPUT_MARGIN ? decode_codes(inflate, false)
+                                                                  : decode_codes(inflate, true);
+}
+
 /* If the last bytes repeat both at the match's distance and sample by sample, so do all to come. */
 static bool
 is_run(const SegInflate *inflate)
@@ -328,7 +379,7 @@ is_run(const SegInflate *inflate)
 }
 
 /* Returns the number of samples that it left unwritten. */
-static uint64_t
+INLINE uint64_t
 copy_long_match(SegInflate *inflate)
 {
     if (is_run(inflate)) {
@@ -338,7 +389,7 @@ copy_long_match(SegInflate *inflate)
         return repeats;
     }
 
-    const size_t room = (size_t)(inflate->output + OUTPUT_SIZE - inflate->out);
+    const size_t room = (size_t)(inflate->stop - inflate->out);
     const size_t count = (size_t)MIN(inflate->copy_left, MIN(room, 2048));
     copy_match(inflate->out, inflate->copy_distance, count);
     inflate->out += count;
@@ -346,48 +397,82 @@ copy_long_match(SegInflate *inflate)
     return 0;
 }
 
-/* Makes room, keeping what later matches can refer to. */
+/* Makes room for a piece. What later matches can refer to must lie before it. */
 static void
-slide_window(SegInflate *inflate)
+begin_piece(SegInflate *inflate)
 {
-    if (inflate->after_run) {
-        size_t length = inflate->unit;
-        memmove(inflate->output, inflate->out - length, length);
-        for (; length < WINDOW; length *= 2)
-            memcpy(inflate->output + length, inflate->output, length);
-        inflate->out = inflate->output + length;
-        inflate->after_run = false;
-    } else if (inflate->out >= inflate->output + OUTPUT_SIZE) {
-        memcpy(inflate->output, inflate->out - WINDOW, WINDOW);
+    if ((size_t)(inflate->out - inflate->output) > inflate->room) {
+        memmove(inflate->output, inflate->out - WINDOW, WINDOW);
         inflate->out = inflate->output + WINDOW;
+        inflate->has_slid = true;
     }
+    if (inflate->after_run) {
+        uint8_t *sample = inflate->out - inflate->unit;
+        size_t length = inflate->unit;
+        for (; length < WINDOW; length *= 2)
+            memcpy(sample + length, sample, length);
+        inflate->out = sample + length;
+        inflate->after_run = false;
+    }
+    inflate->stop = inflate->out + PIECE_SIZE;
+}
+
+INLINE SegInflateStatus
+fill_piece(SegInflate *inflate, SegPiece *piece)
+{
+    SegInflateStatus status = SEG_INFLATE_MORE;
+
+    while (status == SEG_INFLATE_MORE && piece->repeats == 0 && inflate->out < inflate->stop) {
+        if (inflate->copy_left > 0)
+            piece->repeats = copy_long_match(inflate);
+        else if (inflate->stage == IN_CODES)
+            status = decode_some_codes(inflate);
+        else
+            status = inflate->stage == AT_HEADER ? read_header(inflate) : copy_stored(inflate);
+    }
+    return status;
+}
+
+#if defined(__x86_64__)
+__attribute__((target("avx2,bmi,bmi2"))) static SegInflateStatus
+fill_piece_avx2(SegInflate *inflate, SegPiece *piece)
+{
+    return fill_piece(inflate, piece);
+}
+#endif
+
+static SegInflateStatus
+fill_piece_fastest(SegInflate *inflate, SegPiece *piece)
+{
+#if defined(__x86_64__)
+    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi2"))
+        return fill_piece_avx2(inflate, piece);
+#endif
+    return fill_piece(inflate, piece);
 }
 
 SegInflateStatus
 seg_inflate_next(SegInflate *inflate, SegPiece *piece)
 {
-    SegInflateStatus status = SEG_INFLATE_MORE;
-
-    if (inflate->stored) {
-        const size_t length = inflate->read(inflate->user, inflate->output, OUTPUT_SIZE);
-        *piece = (SegPiece){.data = inflate->output, .length = length};
-        return length > 0 ? SEG_INFLATE_MORE : SEG_INFLATE_END;
-    }
-    slide_window(inflate);
+    begin_piece(inflate);
     *piece = (SegPiece){.data = inflate->out};
-    while (status == SEG_INFLATE_MORE && piece->repeats == 0 &&
-           inflate->out < inflate->output + OUTPUT_SIZE) {
-        if (inflate->copy_left > 0)
-            piece->repeats = copy_long_match(inflate);
-        else if (inflate->stage == IN_CODES)
-            status = decode_codes(inflate);
-        else
-            status = inflate->stage == AT_HEADER ? read_header(inflate) : copy_stored(inflate);
+    if (inflate->stored) {
+        piece->length = inflate->read(inflate->user, inflate->out, PIECE_SIZE);
+        inflate->out += piece->length;
+        return piece->length > 0 ? SEG_INFLATE_MORE : SEG_INFLATE_END;
     }
+
+    const SegInflateStatus status = fill_piece_fastest(inflate, piece);
     piece->length = (size_t)(inflate->out - piece->data);
     if (piece->repeats > 0)
         piece->repeated = inflate->out - inflate->unit;
     return status;
+}
+
+bool
+seg_inflate_holds_all(const SegInflate *inflate)
+{
+    return !inflate->has_slid;
 }
 
 void
@@ -405,13 +490,27 @@ seg_inflate_start(SegInflate *inflate, bool stored, uint32_t unit, SegInflateRea
 }
 
 SegInflate *
-seg_inflate_new(void)
+seg_inflate_new(size_t room)
 {
-    return g_new(SegInflate, 1);
+    SegInflate *inflate = g_new(SegInflate, 1);
+    const size_t alignment = room >= HUGE_PAGE ? HUGE_PAGE : COPY_STEP;
+
+    /* A run's stand-in can be nearly two windows long, for a run of only one. */
+    inflate->room = MAX(room, WINDOW);
+    inflate->allocation =
+        g_malloc(alignment + inflate->room + 2 * WINDOW + PIECE_SIZE + MATCH_MAX + 2 * COPY_STEP);
+    inflate->output =
+        (uint8_t *)inflate->allocation + alignment - (uintptr_t)inflate->allocation % alignment;
+    /* One huge page saves 500 page faults. */
+    if (room >= HUGE_PAGE)
+        madvise(inflate->output, room - room % HUGE_PAGE, MADV_HUGEPAGE);
+    return inflate;
 }
 
 void
 seg_inflate_free(SegInflate *inflate)
 {
+    if (inflate != NULL)
+        g_free(inflate->allocation);
     g_free(inflate);
 }

@@ -28,7 +28,8 @@ typedef size_t (*SegInflateRead)(void *user, uint8_t *buffer, size_t size);
 
 typedef struct SegInflate SegInflate;
 
-SegInflate *seg_inflate_new(void);
+/* Pieces stay where they are until about `room` bytes have been written out. */
+SegInflate *seg_inflate_new(size_t room);
 void seg_inflate_free(SegInflate *inflate);
 
 /* Begins a stream. `unit` is a sample's size, up to 64; with 0, every byte is written out. */
@@ -36,3 +37,5 @@ void seg_inflate_start(SegInflate *inflate, bool stored, uint32_t unit, SegInfla
                        void *user);
 /* Gives a piece, perhaps an empty one, with every status. It lasts until the next call. */
 SegInflateStatus seg_inflate_next(SegInflate *inflate, SegPiece *piece);
+/* Whether all the pieces since the start are still good. */
+bool seg_inflate_holds_all(const SegInflate *inflate);

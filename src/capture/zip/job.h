@@ -1,56 +1,30 @@
-/* Turns one chunk into blocks of edges, and vouches for them before any is used. */
+/* Unpacks one chunk, and vouches for it before any of it is used. */
 #pragma once
 
-#include <pthread.h>
+#include <stdatomic.h>
 
-#include "src/capture/samples.h"
-#include "src/capture/zip/chunks.h"
 #include "src/capture/zip/member.h"
 
-#define SEG_BLOCK_EDGES 4000
-
-typedef struct SegBlock {
-    struct SegBlock *next;
-    size_t count;
-    SegTicks until;
-    SegEdge edges[SEG_BLOCK_EDGES];
-} SegBlock;
-
-/* The blocks that a lane's jobs share, from any thread. */
-typedef struct {
-    pthread_mutex_t lock;
-    SegBlock *spare;
-    GSList *slabs; /* what the blocks are cut from */
-    uint32_t made;
-    atomic_uint used;
-    uint32_t limit; /* past it, each job makes do with one block at a time */
-    atomic_bool cancelled;
-} SegBlockPool;
-
-void seg_block_pool_init(SegBlockPool *pool, uint32_t limit);
-void seg_block_pool_give(SegBlockPool *pool, SegBlock *block); /* accepts NULL */
-void seg_block_pool_clear(SegBlockPool *pool);
-
-/* All zeros is a job that can be started. */
+/* What the jobs of one lane have in common. */
 typedef struct {
     const SegZip *zip;
-    const SegChunk *chunk;
-    SegSamples samples;
-    uint32_t skip; /* bytes left of a sample that began before the chunk */
+    uint32_t unit; /* bytes in a sample */
+    size_t room;   /* for a chunk's samples, idle stretches aside; one that needs more is unpacked
+                      twice */
+    atomic_bool cancelled;
+} SegJobPlan;
+
+/* All zeros is a job that can be run. */
+typedef struct {
     SegMember *member;
-    SegPiece piece;
-    SegMemberStatus reading;
-    SegMemberStatus verdict; /* on the whole chunk; known after the first fill */
-    bool finished;
-    SegBlock *first;
-    SegBlock *last;
+    SegMemberStatus verdict;
+    GArray *pieces; /* of SegPiece, while the member still holds them all */
+    guint next_piece;
+    SegMemberStatus rereading; /* SEG_MEMBER_MORE: the pieces come from a second unpacking */
 } SegJob;
 
-/* With `continues`, `samples` is where the chunk before left off; otherwise it is only a model. */
-void seg_job_start(SegJob *job, const SegZip *zip, const SegChunk *chunk, const SegSamples *samples,
-                   bool continues);
-/* Makes at least one block, unless the chunk is unsound: then it finishes without any. */
-void seg_job_fill(SegJob *job, SegBlockPool *pool);
-/* Fills it again where that is needed. NULL at the chunk's end. */
-SegBlock *seg_job_take(SegJob *job, SegBlockPool *pool);
-void seg_job_clear(SegJob *job, SegBlockPool *pool);
+/* Any thread may do this. */
+void seg_job_run(SegJob *job, const SegJobPlan *plan, const SegZipEntry *entry);
+/* The piece lasts until the next call. False at the chunk's end, and at once if it is unsound. */
+bool seg_job_take(SegJob *job, SegPiece *piece);
+void seg_job_clear(SegJob *job);

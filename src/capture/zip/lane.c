@@ -6,59 +6,58 @@
 
 #include "src/capture/zip/crew.h"
 
-#define MAIN_BLOCKS 320 /* 20 MB */
-#define SIDE_BLOCKS 1
-#define THREADS_MAX 7 /* with more, they would only wait for the decoder */
-#define THREADED_BYTES_MIN (UINT64_C(8) << 20)
+#define BATCH_EDGES 2048             /* they stay in the first-level cache for the decoder */
+#define MAIN_ROOM ((size_t)32 << 20) /* for all the chunks that are held at once */
+#define SIDE_ROOM ((size_t)384 << 10)
+#define THREADS_MAX 5 /* with more, they would only wait for the decoder */
+#define THREADED_BYTES_MIN (UINT64_C(6) << 20)
 
 typedef struct {
-    SegLaneSpec spec;
-    SegBlockPool pool;
-    SegCrew *crew; /* NULL: `own_job` does each chunk in turn */
-    SegJob own_job;
-    SegJob *job;
+    SegLaneSpec spec; /* its `samples` is where reading stands */
+    SegCrew *crew;
+    SegJob *job; /* NULL between chunks */
     guint next_chunk;
-    SegBlock *block; /* being used by the caller */
+    SegPiece piece; /* what is left of it */
+    uint32_t skip;  /* bytes left of a sample that began before the chunk */
 
     bool joined; /* the next edge follows from the last without a hole */
-    uint64_t levels;
     SegTicks until;
-    bool ended;
     GString *damage; /* what has yet to be reported */
     uint64_t more_damage;
     char *reported;
 
     bool analog_level;
     double volts;
+    SegEdge edges[BATCH_EDGES];
 } Lane;
 
 static uint32_t
-useful_threads(const SegLaneSpec *spec)
+useful_threads(const SegLaneSpec *spec, size_t room)
 {
     cpu_set_t cores;
 
     if (!spec->main || seg_chunks_length(spec->chunks) < THREADED_BYTES_MIN ||
         sched_getaffinity(0, sizeof cores, &cores) != 0)
         return 0;
-    for (guint i = 0; i < spec->chunks->len; i++) {
-        if (g_array_index(spec->chunks, SegChunk, i).start % spec->samples.unit != 0)
-            return 0;
-    }
-    return MIN(MIN((uint32_t)CPU_COUNT(&cores), spec->chunks->len) - 1, THREADS_MAX);
+
+    const uint32_t affordable = (uint32_t)MIN(MAIN_ROOM / room - 2, THREADS_MAX);
+    return MIN(MIN((uint32_t)CPU_COUNT(&cores), spec->chunks->len) - 1, affordable);
 }
 
 static Lane *
 lane_new(const SegLaneSpec *spec)
 {
     Lane *lane = g_new0(Lane, 1);
-    const uint32_t threads = useful_threads(spec);
+    uint64_t largest = 1;
 
+    for (guint i = 0; i < spec->chunks->len; i++)
+        largest = MAX(largest, g_array_index(spec->chunks, SegChunk, i).entry->size);
+
+    const size_t room = (size_t)MIN(largest, spec->main ? MAIN_ROOM / 3 : SIDE_ROOM);
     lane->spec = *spec;
-    g_array_ref(spec->chunks);
     lane->damage = g_string_new(NULL);
-    seg_block_pool_init(&lane->pool, spec->main ? MAIN_BLOCKS : SIDE_BLOCKS);
-    if (threads > 0)
-        lane->crew = seg_crew_new(spec->zip, spec->chunks, &spec->samples, &lane->pool, threads);
+    lane->crew = seg_crew_new(spec->zip, g_array_ref(spec->chunks), spec->samples.unit, room,
+                              useful_threads(spec, room));
     return lane;
 }
 
@@ -68,9 +67,6 @@ lane_free(void *strand)
     Lane *lane = strand;
 
     seg_crew_free(lane->crew);
-    seg_job_clear(&lane->own_job, &lane->pool);
-    seg_block_pool_give(&lane->pool, lane->block);
-    seg_block_pool_clear(&lane->pool);
     seg_analog_free(lane->spec.analog);
     g_array_unref(lane->spec.chunks);
     g_string_free(lane->damage, TRUE);
@@ -130,49 +126,75 @@ start_chunk(Lane *lane)
 
     if (chunk->missing > 0)
         note_missing(lane, chunk);
-    if (lane->crew != NULL) {
-        lane->job = seg_crew_next(lane->crew);
-    } else {
-        const bool continues = lane->job != NULL && lane->damage->len == 0;
-        const SegSamples samples = continues ? lane->job->samples : lane->spec.samples;
-        lane->job = &lane->own_job;
-        seg_job_start(lane->job, lane->spec.zip, chunk, &samples, continues);
-        seg_job_fill(lane->job, &lane->pool);
-    }
+    if (lane->damage->len > 0)
+        lane->skip = seg_samples_seek(&lane->spec.samples, chunk->start);
+    lane->job = seg_crew_next(lane->crew);
 }
 
 /* Notes what was wrong with the chunk that has been used up, and with the end if that follows. */
 static void
 finish_chunk(Lane *lane)
 {
-    const SegJob *job = lane->job;
-    const char *name = job->chunk->entry->name;
+    const SegMemberStatus verdict = g_steal_pointer(&lane->job)->verdict;
+    const char *name = g_array_index(lane->spec.chunks, SegChunk, lane->next_chunk - 1).entry->name;
 
-    if (job->verdict != SEG_MEMBER_SOUND)
-        note_damage(lane, "chunk %s %s", name, seg_member_problem(job->verdict));
+    if (verdict != SEG_MEMBER_SOUND)
+        note_damage(lane, "chunk %s %s", name, seg_member_problem(verdict));
     if (lane->next_chunk < lane->spec.chunks->len || lane->damage->len > 0)
         return;
     if (lane->until < lane->spec.length)
         note_damage(lane, "the chunks after %s are missing", name);
-    else if (job->samples.partial_length > 0)
+    else if (lane->spec.samples.partial_length > 0)
         note_damage(lane, "chunk %s ends inside a sample", name);
 }
 
-static SegBlock *
-next_block(Lane *lane)
+static bool
+is_used_up(const SegPiece *piece)
 {
-    while (!lane->ended) {
-        if (lane->job != NULL) {
-            SegBlock *block = seg_job_take(lane->job, &lane->pool);
-            if (block != NULL)
-                return block;
+    return piece->length == 0 && piece->repeats == 0;
+}
+
+/* False at the end of the last chunk. */
+static bool
+find_samples(Lane *lane)
+{
+    while (is_used_up(&lane->piece)) {
+        if (lane->job != NULL && !seg_job_take(lane->job, &lane->piece))
             finish_chunk(lane);
-        }
-        lane->ended = lane->next_chunk == lane->spec.chunks->len;
-        if (!lane->ended)
+        else if (lane->job == NULL && lane->next_chunk < lane->spec.chunks->len)
             start_chunk(lane);
+        else if (lane->job == NULL)
+            return false;
     }
-    return NULL;
+    return true;
+}
+
+/*
+ * Edges are made only now, so that a channel costs nothing from the moment nobody watches it. A
+ * batch stays within one chunk.
+ */
+static size_t
+make_edges(Lane *lane)
+{
+    SegSamples *samples = &lane->spec.samples;
+    SegPiece *piece = &lane->piece;
+    size_t count = 0;
+
+    while (count + SEG_SCAN_ROOM <= BATCH_EDGES &&
+           (!is_used_up(piece) || seg_job_take(lane->job, piece))) {
+        if (piece->length > 0) {
+            size_t used = MIN(lane->skip, piece->length);
+            lane->skip -= (uint32_t)used;
+            used += seg_samples_feed(samples, piece->data + used, piece->length - used, lane->edges,
+                                     &count, BATCH_EDGES);
+            piece->data += used;
+            piece->length -= used;
+        } else if (piece->repeats > 0) {
+            piece->repeats -= seg_samples_repeat(samples, piece->repeated, piece->repeats,
+                                                 lane->edges, &count, BATCH_EDGES);
+        }
+    }
+    return count;
 }
 
 static double
@@ -209,32 +231,23 @@ apply_threshold(Lane *lane, SegEdge *edges, size_t count)
 }
 
 static void
-hand_out(Lane *lane, SegBlock *block, SegBatch *batch)
+hand_out(Lane *lane, size_t count, SegBatch *batch)
 {
-    SegEdge *edges = block->edges;
-    size_t count = block->count;
+    const SegTicks end = lane->spec.length > 0 ? lane->spec.length : INT64_MAX;
+    const SegTicks until = MIN(lane->spec.samples.scan.time, end);
 
-    if (lane->spec.length > 0) {
-        block->until = MIN(block->until, lane->spec.length);
-        while (count > 0 && edges[count - 1].time >= block->until)
-            count--;
-    }
-    /* A chunk that was scanned on its own starts with an edge, change or not. */
-    if (count > 0 && lane->joined && edges[0].levels == lane->levels) {
-        edges++;
+    while (count > 0 && lane->edges[count - 1].time >= until)
         count--;
-    }
     if (count > 0) {
-        lane->levels = edges[count - 1].levels;
         if (lane->damage->len > 0)
             report_damage(lane, batch, SEG_GAP_DAMAGED);
         if (lane->spec.analog != NULL)
-            count = apply_threshold(lane, edges, count);
+            count = apply_threshold(lane, lane->edges, count);
         lane->joined = true;
     }
     if (lane->joined)
-        lane->until = block->until;
-    batch->edges = edges;
+        lane->until = until;
+    batch->edges = lane->edges;
     batch->count = count;
     batch->until = lane->until;
 }
@@ -245,10 +258,8 @@ lane_read(void *strand, SegBatch *batch)
     Lane *lane = strand;
 
     *batch = (SegBatch){.until = lane->until};
-    seg_block_pool_give(&lane->pool, g_steal_pointer(&lane->block));
-    lane->block = next_block(lane);
-    if (lane->block != NULL)
-        hand_out(lane, lane->block, batch);
+    if (find_samples(lane))
+        hand_out(lane, make_edges(lane), batch);
     else if (lane->damage->len > 0)
         report_damage(lane, batch, SEG_GAP_TRUNCATED);
     else
@@ -261,13 +272,8 @@ lane_watch(void *strand, uint64_t channels)
 {
     Lane *lane = strand;
 
-    if (lane->spec.analog != NULL)
-        return;
-    seg_samples_watch(&lane->spec.samples, channels);
-    if (lane->job != NULL)
-        seg_samples_watch(&lane->job->samples, channels);
-    if (lane->crew != NULL)
-        seg_crew_watch(lane->crew, channels);
+    if (lane->spec.analog == NULL)
+        seg_samples_watch(&lane->spec.samples, channels);
 }
 
 static double

@@ -30,11 +30,11 @@ struct SegMember {
 };
 
 SegMember *
-seg_member_new(void)
+seg_member_new(size_t room)
 {
     SegMember *member = g_new0(SegMember, 1);
 
-    member->inflate = seg_inflate_new();
+    member->inflate = seg_inflate_new(room);
     return member;
 }
 
@@ -122,6 +122,12 @@ seg_member_next(SegMember *member, SegPiece *piece)
     return member->crc == entry->crc ? SEG_MEMBER_SOUND : SEG_MEMBER_BAD_CRC;
 }
 
+bool
+seg_member_holds_all(const SegMember *member)
+{
+    return seg_inflate_holds_all(member->inflate);
+}
+
 const char *
 seg_member_problem(SegMemberStatus status)
 {
@@ -133,7 +139,7 @@ seg_member_problem(SegMemberStatus status)
 char *
 seg_member_text(const SegZip *zip, const SegZipEntry *entry, uint32_t mib_max, GError **error)
 {
-    g_autoptr(SegMember) member = seg_member_new();
+    g_autoptr(SegMember) member = seg_member_new(0);
     g_autoptr(GString) text = g_string_new(NULL);
     SegMemberStatus status = SEG_MEMBER_MORE;
 

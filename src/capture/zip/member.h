@@ -16,7 +16,7 @@ typedef enum {
 /* It can read one member after another. */
 typedef struct SegMember SegMember;
 
-SegMember *seg_member_new(void);
+SegMember *seg_member_new(size_t room); /* as for seg_inflate_new() */
 void seg_member_free(SegMember *member);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegMember, seg_member_free)
 
@@ -25,6 +25,7 @@ void seg_member_start(SegMember *member, const SegZip *zip, const SegZipEntry *e
                       uint32_t unit);
 /* Gives a piece, perhaps an empty one, with every status. */
 SegMemberStatus seg_member_next(SegMember *member, SegPiece *piece);
+bool seg_member_holds_all(const SegMember *member); /* as seg_inflate_holds_all() */
 
 /* "has a bad CRC", to follow the member's name. */
 const char *seg_member_problem(SegMemberStatus status);

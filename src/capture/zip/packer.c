@@ -3,7 +3,7 @@
 #include <libdeflate.h>
 #include <string.h>
 
-#define LEVEL 3
+#define LEVEL 1
 #define VERSION_DEFLATE 20
 #define VERSION_ZIP64 45
 #define METHOD_DEFLATED 8

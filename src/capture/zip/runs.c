@@ -370,7 +370,7 @@ seg_runs_open(const SegZip *zip, const SegZipEntry *entry, GError **error)
 
     runs->entry = entry;
     runs->verdicts = g_byte_array_new();
-    runs->bytes.member = seg_member_new();
+    runs->bytes.member = seg_member_new(0);
     if (!check_member(runs, zip, error)) {
         runs_free(runs);
         return NULL;
