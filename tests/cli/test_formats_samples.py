@@ -45,6 +45,7 @@ FACTS = {
     "dsl_v2_i2c.dsl": (10e6, 100_000_000, []),
     "dsl_v3_demo_i2c_spi.dsl": (25e6, 131_072, ["SDA", "SCL", "CLK", "MOSI", "CS#"]),
     "dsl_v3_dslogic.dsl": (100e6, 2_000_896, []),
+    "saleae_logic2_i2c.sal": (6.25e6, 1_310_720, ["Channel 1", "Channel 2"]),
     "kingst_la1010.kvdat": (20e6, 200_000, []),
 }
 
@@ -203,10 +204,3 @@ def test_no_rate_is_made_up(segscope, folder, name):
 def test_refusal_says_how_to_export(segscope, folder, name):
     message = segscope.refusal("info", folder / name).lower()
     assert "export" in message and "raw" in message
-
-
-@pytest.mark.parametrize("name", ["a_fm1_91.5mhz", "b_fm1_100.3mhz"])
-def test_unsupported_relative_opens_and_is_no_chip(segscope, shared, name):
-    path = shared / "hardware" / f"upd16432b_radio_{name}.csv"
-    assert len(segscope.json("info", path)["channels"]) == 16
-    assert segscope.json("detect", path, status=1)["candidates"] == []

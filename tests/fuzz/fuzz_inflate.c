@@ -19,7 +19,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 static bool
 inflate_ours(Feed input, uint32_t unit, GByteArray *output)
 {
-    SegInflate *inflater = seg_inflate_new(size % 2 == 0 ? 0 : 1 << 18);
+    SegInflate *inflater = seg_inflate_new(input.left % 2 == 0 ? 0 : 1 << 18);
     SegInflateStatus status = SEG_INFLATE_MORE;
 
     seg_inflate_start(inflater, false, unit, read_feed, &input);

@@ -3,6 +3,7 @@
  * and holds every batch to what decoders/edges.h promises.
  */
 #include "src/capture/reader.h"
+#include "src/capture/source.h"
 
 #include <string.h>
 #include <sys/mman.h>
@@ -29,6 +30,16 @@ seg_sigrok_source_open(const char *spec, const SegSourceOptions *options, const 
 {
     g_assert_not_reached();
 }
+
+/* Nor does any run a simulator. */
+static int
+never(const uint8_t *head, size_t length)
+{
+    return 0;
+}
+
+const SegFormat seg_format_elf = {"elf", never};
+const SegFormat seg_format_ihex = {"ihex", never};
 
 static void
 put(GByteArray *bytes, uint64_t value, guint size)
@@ -124,6 +135,8 @@ options_for(size_t size)
         .invert = size % 11 == 1 ? first : NULL,
         .duration_ns = size % 13 == 1 ? 100000 : 0,
         .threshold = size % 17 == 1 ? threshold : NULL,
+        .window = {size % 23 == 1, size % 29 < 2, 2000, 9000},
+        .chip = size % 4 == 2 ? seg_chip_at(size / 4 % seg_chip_count())->id : NULL,
         .wanted = size % 3 == 1 ? wanted : NULL,
     };
 }

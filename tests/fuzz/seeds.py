@@ -121,6 +121,8 @@ def of_record(record: Record) -> Iterator[tuple[str, bytes]]:
 
 def make() -> Iterator[tuple[str, bytes]]:
     """(target, input)"""
+    for path in sorted(CAPTURES.parent.glob("decoders/chips/parts/*.chip")):
+        yield "chip_file", path.read_bytes()
     yield "hex", b"// TM1637\n0x40\n12:00:01.5 -> C0, 06, 5b # digits\nTX: 8Fh\n42 f7\n"
     yield "hex", b"3e 00 01 02\n3e f2e2c07c\nready\n"
     yield "script", b"segscope-script 1\nsend 48 01\nwait 1ms\nsend 4f read 1 expect 2e\n"

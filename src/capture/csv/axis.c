@@ -209,6 +209,9 @@ count_seconds(SegCsvAxis *axis, const SegCsvTable *table, const Times *times, do
     const int places = times->fixed && !stepped ? times->finest + unit - axis->resolution : 0;
     axis->clock = seg_clock_new(axis->resolution == PICO ? 1000 : 1000000,
                                 (int64_t)seg_powers_of_ten[CLAMP(places, 0, 12)], axis->samplerate);
+    /* Seconds since 1970 stay on their own axis. */
+    axis->wall.known =
+        seg_wall_clock_from_ms((int64_t)fmin(fabs(times->first) * pow(10, unit + 3), 1e18)).known;
     if (!times->dates)
         return;
     seg_decimal_scale(times->first_number, -axis->resolution, SEG_TIME_MAX, &axis->origin);

@@ -10,7 +10,7 @@
 #define CHUNKS_MAX (SEG_ZIP_MEMBERS_MAX - 3)
 #define IDLE_CHUNKS_MAX 32768 /* in one stretch: some 140 MB of file with nothing in it */
 #define HEAD_MEMBERS 2        /* the version and the metadata */
-#define STORE_BYTES 16        /* a short run is written as one store of this size */
+#define STORE_BYTES 16        /* a short run is written as one or two words */
 #define SALVAGE_STEPS 6
 
 typedef struct {
@@ -197,8 +197,10 @@ fill_short_runs(SrSheet *sr, const SegEdge *edges, size_t count)
     for (; done < count && edges[done].time - last.time <= longest && edges[done].time < end;
          last = edges[done++]) {
         const uint64_t samples = GUINT64_TO_LE((last.levels & channels) * spread);
-        memcpy(chunk + (size_t)(last.time - start) * unit, (uint64_t[]){samples, samples},
-               STORE_BYTES);
+        uint8_t *place = chunk + (size_t)(last.time - start) * unit;
+        memcpy(place, &samples, sizeof samples);
+        if (edges[done].time - last.time > longest / 2)
+            memcpy(place + sizeof samples, &samples, sizeof samples);
     }
     sr->written = last.time;
     sr->levels = last.levels & channels;
