@@ -34,7 +34,7 @@ def run(build: Path) -> bool:
         print("Skipped: it needs avr-gcc, simavr and the Arduino core.")
         return True
     met = True
-    print(f"{'ATmega328P at 16 MHz, detected':32}{'× real time':>12}{'MB':>7}{'MB, 6 × as long':>17}")
+    print(f"{'ATmega328P at 16 MHz':32}{'× real time':>12}{'MB':>7}{'MB, 6 × as long':>17}")
     with tempfile.TemporaryDirectory() as folder:
         for name, firmware in firmwares(Path(folder)).items():
             check: Command = [build / "segscope", "check", firmware, "--duration"]

@@ -75,7 +75,8 @@ def test_a_moment_inside_a_refresh_has_the_settled_reading(segscope, tmp_path):
     wave = Wave("bdp650a").show("12.34").idle(100 * MS)
     wave.frame([0x68, 0x6F])
     moment = f"{wave.now:.0f}ns"
-    path = wave.frame("6a ef").frame("6c 6f").frame("6e 6f").idle(100 * MS).write(tmp_path / "mid.vcd")
+    wave.frame("6a ef").frame("6c 6f").frame("6e 6f").idle(100 * MS)
+    path = wave.write(tmp_path / "mid.vcd")
     assert segscope.json("show", path, "--at", moment)["text"] == "92.34"
     assert failures(segscope, path, "--expect", f"{moment}=12.34") == []
 

@@ -33,7 +33,10 @@ def built(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def keypad(built):
-    return lambda chip, *macros, **target: built("keypad.c", f"CHIP_{chip.upper()}", *macros, **target)
+    def build(chip, *macros, **target):
+        return built("keypad.c", f"CHIP_{chip.upper()}", *macros, **target)
+
+    return build
 
 
 def wired(chip):
@@ -154,7 +157,9 @@ def test_each_processor_runs_as_elf_and_as_hex(segscope, keypad, mcu, hertz, nam
 
 def test_the_elf_may_state_the_clock(segscope, tmp_path):
     source = tmp_path / "tagged.c"
-    source.write_text('#include <avr/avr_mcu_section.h>\nAVR_MCU(F_CPU, "atmega168");\nint main() {}')
+    source.write_text(
+        '#include <avr/avr_mcu_section.h>\nAVR_MCU(F_CPU, "atmega168");\nint main() {}'
+    )
     firmware = avr.build([source], tmp_path / "fw.elf", mcu="atmega168", hertz=8_000_000,
                          flags=["-I/usr/include/simavr"])
     result = segscope("info", firmware, "--json")
@@ -167,7 +172,7 @@ def test_two_runs_and_their_copies_have_the_same_edges(segscope, keypad, tmp_pat
     segscope("convert", run[0], tmp_path / "a.vcd", *run[1:], status=0)
     segscope("convert", run[0], tmp_path / "b.vcd", *run[1:], status=0)
     frames = segscope.lines("decode", *run, "--record", tmp_path / "c.sr")
-    bodies = [(tmp_path / name).read_text().split("$enddefinitions")[1] for name in ("a.vcd", "b.vcd")]
+    bodies = [path.read_text().split("$enddefinitions")[1] for path in tmp_path.glob("*.vcd")]
     assert bodies[0] == bodies[1] and all(all(frame["acks"]) for frame in frames)
     for copy in ("a.vcd", "c.sr"):
         assert segscope.lines("decode", tmp_path / copy, "--chip", "tm1637") == frames
@@ -181,7 +186,7 @@ def test_firmware_can_be_piped_and_compared(segscope, keypad):
 
 
 def test_the_twi_gives_the_datasheets_statuses_and_rate(segscope, built):
-    run = built("twi.c"), "--chip", "ht16k33", "--pins", "scl=A5,sda=A4", "--address", "0x70", *SHORT
+    run = built("twi.c"), "--chip", "ht16k33", "--pins", "scl=A5,sda=A4", "--address=0x70", *SHORT
     result = segscope("check", *run, "--json")
     assert serial(result) == [
         "status 08 18 28 28 10 18 28 10 40 50 58", "ram 5B 00", "status 08 20 30 10 48"
@@ -197,7 +202,8 @@ def test_the_usi_writes_and_reads(segscope, built):
 
 @needs_arduino
 @pytest.mark.parametrize(
-    "board, clock, data", [("uno", "PC5", "PC4"), ("leonardo", "PD0", "PD1"), ("mega", "PD0", "PD1")]
+    "board, clock, data",
+    [("uno", "PC5", "PC4"), ("leonardo", "PD0", "PD1"), ("mega", "PD0", "PD1")]
 )
 def test_arduinos_wire_and_serial_run_unchanged(segscope, built, board, clock, data):
     result = segscope("show", built("wire.ino", board=board), *SHORT, "--json",
@@ -227,7 +233,8 @@ def test_arduinos_spi_runs_unchanged(segscope, built):
 def test_only_the_rate_of_invented_edges_is_judged(segscope, built):
     checked = segscope.json("check", built("spi.ino", "RATE=8000000"), *SHORT, "--chip", "tm1638")
     limits = {limit["name"]: limit for limit in checked["limits"]}
-    assert (limits["clock period"]["worst_ns"], limits["clock period"]["verdict"]) == (125, "violation")
+    assert limits["clock period"]["worst_ns"] == 125
+    assert limits["clock period"]["verdict"] == "violation"
     assert limits["data setup"]["verdict"] == limits["data hold"]["verdict"] == "not-checked"
     assert not {"timing.setup", "timing.hold"} & {found["rule"] for found in checked["findings"]}
 
@@ -271,7 +278,8 @@ def hex_file(data, address=0):
         return f":{body.hex().upper()}{-sum(body) & 255:02X}\r\n"
 
     rows = (record(0, at, data[at:at + 16]) for at in range(0, len(data), 16))
-    return (record(4, 0, struct.pack(">H", address >> 16)) + "".join(rows) + record(1, 0, b"")).encode()
+    base = record(4, 0, struct.pack(">H", address >> 16))
+    return "".join([base, *rows, record(1, 0, b"")]).encode()
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -299,7 +307,8 @@ def test_random_instructions_harm_only_themselves(segscope, tmp_path, seed):
         (lambda elf, text: elf[:300], "cut short"),
         (lambda elf, text: elf[:-1], "cut short"),
         (lambda elf, text: elf[:16] + b"\x01" + elf[17:], "object file"),
-        (lambda elf, text: text.replace(b"\n:10001000", b"\n:10001100"), "line 2 of the HEX file has a bad checksum"),
+        (lambda elf, text: text.replace(b"\n:10001000", b"\n:10001100"),
+         "line 2 of the HEX file has a bad checksum"),
         (lambda elf, text: text[:100], "line 3 of the HEX file is cut short"),
         (lambda elf, text: text[:-13], "no end record"),
         (lambda elf, text: hex_file(bytes(16), 0x08000000), "pipe a VCD"),
@@ -331,4 +340,5 @@ def test_a_bad_option_is_refused(segscope, keypad, options, words):
 
 
 def test_a_capture_has_no_keys_to_press(segscope):
-    assert "is for firmware" in segscope.refusal("check", ROOT / "captures/scale.sr", "--press", "A@1s")
+    capture = ROOT / "captures/scale.sr"
+    assert "is for firmware" in segscope.refusal("check", capture, "--press", "A@1s")

@@ -131,7 +131,7 @@ def record(
 
         def run(*wiring: str) -> Signals:
             path = Path(folder, "pins.vcd")
-            Segscope()("convert", firmware, path, "--duration", f"{limit_ns:.0f}ns", *wiring, status=0)
+            Segscope()("convert", firmware, path, f"--duration={limit_ns:.0f}ns", *wiring, status=0)
             return _read_vcd(path, names)
 
         if not ack:
@@ -151,7 +151,8 @@ def fuzz_seeds() -> list[bytes]:
         with tempfile.TemporaryDirectory() as folder:
             source = Path(folder, "seed.c")
             source.write_text(
-                'const char tags[] __attribute__((section(".mmcu"))) = "\\2\\4\\0\\22z\\0\\1\\3m8";\n'
+                'const char tags[] __attribute__((section(".mmcu"))) =\n'
+                '    "\\2\\4\\0\\22z\\0\\1\\3m8";\n'
                 'char stored __attribute__((section(".eeprom"))) = 1;\n'
                 "int main(void) { return 0; }\n"
             )
