@@ -75,7 +75,10 @@ typedef struct {
     bool drew;
     uint32_t first_cell;
     uint32_t later_settings;
-    uint64_t rewrites; /* of the first cell */
+    uint32_t burst_settings; /* in the later burst under way */
+    bool burst_writes;
+    uint32_t lone_settings; /* in later bursts that write nothing */
+    uint64_t rewrites;      /* of the first cell */
 } SegStartup;
 
 /* A run of frames that a chip which used to answer does not. */

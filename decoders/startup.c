@@ -67,6 +67,16 @@ weigh_opening_frame(SegDecoder *decoder, const SegRun *run)
     }
 }
 
+static void
+end_burst(SegStartup *startup)
+{
+    startup->opened = true;
+    if (!startup->burst_writes)
+        startup->lone_settings |= startup->burst_settings;
+    startup->burst_settings = 0;
+    startup->burst_writes = false;
+}
+
 void
 seg_startup_frame(SegDecoder *decoder, const SegRun *run)
 {
@@ -81,7 +91,8 @@ seg_startup_frame(SegDecoder *decoder, const SegRun *run)
     } else {
         const double gap_ns = ns_between(decoder, startup->last_frame, frame->start);
         startup->longest_gap_ns = MAX(startup->longest_gap_ns, gap_ns);
-        startup->opened |= gap_ns >= BURST_GAP_NS;
+        if (gap_ns >= BURST_GAP_NS)
+            end_burst(startup);
     }
     startup->last_frame = frame->end;
     startup->reset |= (run->effect.did & SEG_DID_RESET) != 0 && !decoder->audit.ever_on;
@@ -89,10 +100,13 @@ seg_startup_frame(SegDecoder *decoder, const SegRun *run)
     const bool rewrites = startup->wrote && seg_effect_wrote(&run->effect, startup->first_cell);
     startup->rewrites += rewrites;
     startup->opened |= rewrites && startup->drew;
-    if (startup->opened)
-        startup->later_settings |= run->effect.settings;
-    else
+    if (!startup->opened) {
         weigh_opening_frame(decoder, run);
+        return;
+    }
+    startup->later_settings |= run->effect.settings;
+    startup->burst_settings |= run->effect.settings;
+    startup->burst_writes |= (run->effect.did & SEG_DID_WRITE) != 0;
 }
 
 static bool
@@ -124,7 +138,7 @@ opens_with_set_up(const SegDecoder *decoder)
 
     if (lead_ns < MAX(LEAD_IN_NS, LEAD_IN_BYTES * startup->byte_ns))
         return false;
-    if ((set_up & ~startup->later_settings) != 0 || (set_up != 0 && !startup->wrote))
+    if ((set_up & ~(startup->wrote ? startup->later_settings : startup->lone_settings)) != 0)
         return true;
     if (startup->rewrites < STEADY_REWRITES || lead_ns < 3 * startup->longest_gap_ns)
         return false;

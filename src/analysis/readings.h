@@ -11,7 +11,7 @@ typedef struct {
     uint64_t released;
     /* The rest is set only by a SegMonitor. */
     bool blinking;     /* digits flash on purpose; a colon or an icon alone does not count */
-    SegCells flashing; /* their cells */
+    SegCells flashing; /* which of the board's digits, from the left */
     bool quiet;        /* a steady refresh has stopped */
     bool restated;     /* nothing changed but `quiet` */
 } SegReading;

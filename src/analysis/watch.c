@@ -83,6 +83,7 @@ seg_watch(SegSession *session, const SegWatch *watch, GError **error)
         .reading = watch->reading,
         .every_state = watch->every_state,
         .restates = watch->restates,
+        .blinks = seg_session_info(session)->stream ? SEG_BLINKS_LIVE : SEG_BLINKS_HINDSIGHT,
         .board = seg_session_board(session),
         .info = seg_session_info(session),
     };

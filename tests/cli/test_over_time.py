@@ -183,6 +183,32 @@ def test_a_clear_too_short_to_see_is_healthy(causes):
     assert causes(run) == {}
 
 
+def flags(lines):
+    return [(line["text"].strip(), line["blinking"]) for line in lines if line["text"].strip()]
+
+
+@pytest.mark.parametrize("chip", ["bdp650a", "max7219"])
+def test_a_flashing_set_point_is_marked(segscope, tmp_path, chip):
+    run = Run(chip).power_up().show("21.0").wait(2000)
+    run.refresh(["25.0", "", "25.0", "", "26.0", "", "21.5"], 300).wait(2000)
+    run.refresh(["", "22.0", "2.2.0", "22.0"], 500).wait(2000)
+    path = run.write(tmp_path / "run.vcd", samplerate=24e6)
+    expected = [("21.0", False), ("25.0", True), ("25.0", True), ("26.0", True), ("21.5", False),
+                ("22.0", False), ("2.2.0", False), ("22.0", False)]
+    assert flags(segscope.lines("show", path, "--chip", chip, "--changes")) == expected
+
+    expected[1] = ("25.0", False)  # A stream's readings cannot wait to see.
+    piped = segscope.lines("show", "-", "--chip", chip, "--changes", stdin=path.read_text())
+    assert flags(piped) == expected
+
+
+def test_a_reading_is_quiet_while_the_refresh_stays_away(segscope, tmp_path):
+    run = running("bdp650a").wait(2000).refresh(["12.14"] * 5, 100)
+    lines = segscope.lines("show", run.write(tmp_path / "run.vcd"), "--changes")
+    assert [(line["text"], line["quiet"]) for line in lines[-3:]] == [
+        ("12.14", False), ("12.14", True), ("12.14", False)]
+
+
 # ---- Restarts ----
 
 

@@ -57,6 +57,13 @@ def test_a_mode_in_every_refresh_is_no_start_up(why):
     assert why(run)["rules"] == []
 
 
+def test_a_set_up_that_recurs_between_the_writes_is_no_start_up(why):
+    run = Run("ht16k33").wait(30)
+    for _ in range(4):
+        run.set_up().display_on().wait(60)
+    assert why(run.draw("12"))["rules"] == []
+
+
 @pytest.mark.parametrize("chip, wake", [("ht16k33", 0), ("ht1621", 2)])
 def test_the_oscillator_is_never_started(why, chip, wake):
     frames = sequences.setup_frames(chip)

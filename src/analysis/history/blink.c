@@ -1,85 +1,254 @@
+/* Digits flash once they have gone blank, come back the same, and gone blank again. */
 #include "src/analysis/history/blink.h"
 
 #include <string.h>
 
+#include "src/board/font.h"
+
 #define PHASE_MIN_NS 40e6
 #define PHASE_MAX_NS 1.6e9
-#define DOT_BIT 0x80
+#define HELD_MAX 256
+
+G_STATIC_ASSERT(SEG_DIGIT_MAX <= SEG_RAM_MAX);
+
+typedef struct {
+    uint32_t digit[SEG_DIGIT_MAX]; /* 0 for a blank */
+} Shapes;
+
+typedef struct {
+    SegReading reading;
+    SegState state;
+} Held;
+
+typedef enum { PHASE_STEADY, PHASE_BLANK, PHASE_RELIT } Phase;
+
+struct SegBlinker {
+    const SegChip *chip;
+    const SegBoard *board;
+    double tick_ns;
+    SegBlinkWait wait;
+    SegReadingFunc func;
+    void *user;
+    GQueue held; /* of Held */
+
+    Shapes shown;
+    SegTicks shown_since;
+    Phase phase;
+    SegTicks phase_since;
+    SegCells digits; /* that went blank */
+    Shapes before;   /* them */
+    bool confirmed;
+    SegTicks doubt_since; /* the readings from here on flash if the digits go blank again */
+};
+
+SegBlinker *
+seg_blinker_new(const SegDecoderConfig *config, const SegBoard *board, SegBlinkWait wait,
+                SegReadingFunc func, void *user)
+{
+    SegBlinker *blinker = g_new0(SegBlinker, 1);
+
+    blinker->chip = config->chip;
+    blinker->board = board;
+    blinker->tick_ns = seg_tick_ns(&config->timebase);
+    blinker->wait = wait;
+    blinker->func = func;
+    blinker->user = user;
+    return blinker;
+}
 
 void
-seg_blinker_init(SegBlinker *blinker, const SegDecoderConfig *config)
+seg_blinker_free(SegBlinker *blinker)
 {
-    *blinker = (SegBlinker){.chip = config->chip, .tick_ns = seg_tick_ns(&config->timebase)};
+    if (blinker == NULL)
+        return;
+    g_queue_clear_full(&blinker->held, g_free);
+    g_free(blinker);
+}
+
+static double
+ns_since(const SegBlinker *blinker, SegTicks start, SegTicks now)
+{
+    return ((double)now - (double)start) * blinker->tick_ns;
 }
 
 /* A colon, a sign or an icon that flashes leaves the number as good as it was. */
-static bool
-is_digit(uint8_t pattern)
+static uint32_t
+shape_of(const SegDigit *digit)
 {
-    return __builtin_popcount(pattern & ~DOT_BIT) >= 2;
+    const uint32_t bars = digit->lit & ~SEG_MASK_MARKS;
+
+    if (digit->is_character)
+        return digit->unknown != 0 || digit->character == ' ' ? 0 : digit->character + 1;
+    return (bars & (bars - 1)) != 0 ? bars : 0;
+}
+
+static void
+read_shapes(const SegBlinker *blinker, const SegState *state, Shapes *shapes)
+{
+    SegFace face;
+
+    memset(shapes, 0, sizeof *shapes);
+    if (blinker->chip->ram_cells == 0 || seg_state_lit(blinker->chip, state, NULL) == 0)
+        return;
+    seg_board_face(blinker->board, state, &face);
+    for (uint32_t i = 0; i < face.digit_count; i++)
+        shapes->digit[i] = shape_of(&face.digits[i]);
 }
 
 typedef struct {
     SegCells wiped;
     SegCells relit;
-    bool others; /* a digit became another */
+    bool redraws; /* a digit becomes another */
+    bool returns; /* each that is relit is what it was before the blank */
 } Step;
 
 static Step
-compare(const SegRam *before, const SegRam *after)
+compare(const SegBlinker *blinker, const Shapes *next)
 {
-    Step step = {0};
+    Step step = {.returns = true};
 
-    for (uint32_t cell = 0; cell < MIN(before->size, after->size); cell++) {
-        const uint8_t was = before->cell[cell] & ~DOT_BIT;
-        const uint8_t is = after->cell[cell] & ~DOT_BIT;
-        if (is == 0 && is_digit(was))
-            seg_cells_set(&step.wiped, cell);
-        else if (was == 0 && is_digit(is))
-            seg_cells_set(&step.relit, cell);
-        else
-            step.others |= was != is && is_digit(was | is);
+    for (uint32_t i = 0; i < SEG_DIGIT_MAX; i++) {
+        const uint32_t was = blinker->shown.digit[i];
+        if (was == next->digit[i])
+            continue;
+        if (next->digit[i] == 0) {
+            seg_cells_set(&step.wiped, i);
+        } else if (was == 0) {
+            seg_cells_set(&step.relit, i);
+            step.returns &= next->digit[i] == blinker->before.digit[i];
+        } else {
+            step.redraws = true;
+        }
     }
     return step;
 }
 
 static void
-follow(SegBlinker *blinker, const Step *step, double stood_ns)
+mark(SegReading *reading, const SegCells *digits)
+{
+    seg_cells_add(&reading->flashing, digits);
+    reading->blinking = true;
+}
+
+static void
+confirm(SegBlinker *blinker)
+{
+    blinker->confirmed = true;
+    for (GList *link = blinker->held.head; link != NULL; link = link->next) {
+        Held *held = link->data;
+        if (held->reading.time >= blinker->doubt_since)
+            mark(&held->reading, &blinker->digits);
+    }
+}
+
+static void
+enter(SegBlinker *blinker, Phase phase, SegTicks time)
+{
+    blinker->phase = phase;
+    blinker->phase_since = time;
+    blinker->confirmed &= phase != PHASE_STEADY;
+}
+
+static void
+follow(SegBlinker *blinker, const Step *step, SegTicks time)
 {
     const bool wipes = seg_cells_first(&step->wiped) >= 0;
     const bool relights = seg_cells_first(&step->relit) >= 0;
-    const bool was_flashing = seg_cells_first(&blinker->flashing) >= 0;
-    const bool in_time = stood_ns <= PHASE_MAX_NS && (was_flashing || stood_ns >= PHASE_MIN_NS);
+    const bool seen = ns_since(blinker, blinker->phase_since, time) >= PHASE_MIN_NS;
 
-    if (in_time && relights && !wipes && (was_flashing || !step->others) &&
-        seg_cells_overlap(&step->relit, &blinker->wiped))
-        blinker->flashing = step->relit;
-    else if (in_time && wipes && !relights && seg_cells_overlap(&step->wiped, &blinker->flashing))
-        blinker->flashing = step->wiped;
-    else if (!in_time || wipes || relights || step->others)
-        blinker->flashing = (SegCells){0};
-    if (wipes || relights || step->others)
-        blinker->wiped = relights || (step->others && !was_flashing) ? (SegCells){0} : step->wiped;
+    if (blinker->phase == PHASE_RELIT && !relights && seen &&
+        seg_cells_overlap(&step->wiped, &blinker->digits)) {
+        blinker->digits = step->wiped;
+        confirm(blinker);
+        enter(blinker, PHASE_BLANK, time);
+    } else if (blinker->phase == PHASE_BLANK && !wipes &&
+               seg_cells_overlap(&step->relit, &blinker->digits) &&
+               (blinker->confirmed || (seen && step->returns && !step->redraws))) {
+        if (blinker->confirmed)
+            blinker->doubt_since = time;
+        enter(blinker, PHASE_RELIT, time);
+    } else if (wipes && !relights && !step->redraws) {
+        const bool brief = ns_since(blinker, blinker->shown_since, time) <= PHASE_MAX_NS;
+        blinker->confirmed = false;
+        blinker->digits = step->wiped;
+        blinker->before = blinker->shown;
+        blinker->doubt_since = brief ? blinker->shown_since : time;
+        enter(blinker, PHASE_BLANK, time);
+    } else if ((wipes || relights) && !blinker->confirmed) {
+        enter(blinker, PHASE_STEADY, time);
+    }
+}
+
+/* The readings from this time on may still turn out to flash. */
+static SegTicks
+undecided_since(const SegBlinker *blinker, SegTicks now)
+{
+    const bool hindsight = blinker->wait == SEG_BLINKS_HINDSIGHT;
+
+    if (blinker->phase == PHASE_RELIT && blinker->wait != SEG_BLINKS_AT_ONCE)
+        return blinker->doubt_since;
+    if (blinker->phase == PHASE_BLANK && hindsight && !blinker->confirmed)
+        return blinker->doubt_since;
+    if (blinker->phase == PHASE_STEADY && hindsight &&
+        ns_since(blinker, blinker->shown_since, now) <= PHASE_MAX_NS)
+        return blinker->shown_since;
+    return INT64_MAX;
+}
+
+static void
+release(SegBlinker *blinker, SegTicks before)
+{
+    for (const Held *first; (first = g_queue_peek_head(&blinker->held)) != NULL &&
+                            (first->reading.time < before || before == INT64_MAX ||
+                             blinker->held.length > HELD_MAX);) {
+        g_autofree Held *held = g_queue_pop_head(&blinker->held);
+        blinker->func(blinker->user, &held->reading);
+    }
 }
 
 void
-seg_blinker_mark(SegBlinker *blinker, SegReading *reading)
+seg_blinker_advance(SegBlinker *blinker, SegTicks now)
 {
-    const SegState *state = reading->state;
+    if (ns_since(blinker, blinker->phase_since, now) > PHASE_MAX_NS)
+        enter(blinker, PHASE_STEADY, now);
+    release(blinker, undecided_since(blinker, now));
+}
 
-    if (reading->pressed == 0 && reading->released == 0) {
-        SegRam shown;
-        seg_state_patterns(blinker->chip, state, &shown);
-        if (seg_state_lit(blinker->chip, state, NULL) == 0)
-            memset(shown.cell, 0, sizeof shown.cell);
+void
+seg_blinker_add(SegBlinker *blinker, const SegReading *reading)
+{
+    Held *held = g_new(Held, 1);
 
-        const Step step = compare(&blinker->shown, &shown);
-        follow(blinker, &step, ((double)reading->time - (double)blinker->since) * blinker->tick_ns);
-        blinker->shown = shown;
-        blinker->since = reading->time;
+    seg_blinker_advance(blinker, reading->time);
+    if (reading->pressed == 0 && reading->released == 0 && !reading->restated) {
+        Shapes next;
+        read_shapes(blinker, reading->state, &next);
+
+        const Step step = compare(blinker, &next);
+        follow(blinker, &step, reading->time);
+        blinker->shown = next;
+        blinker->shown_since = reading->time;
     }
-    reading->flashing = blinker->flashing;
-    if (state->setting[SEG_SET_BLINK] > 0)
-        memset(&reading->flashing, 0xFF, sizeof reading->flashing);
-    reading->blinking = seg_cells_first(&reading->flashing) >= 0;
+    held->state = *reading->state;
+    held->reading = *reading;
+    held->reading.state = &held->state;
+    if (blinker->phase == PHASE_BLANK
+            ? blinker->confirmed
+            : blinker->phase == PHASE_RELIT && blinker->wait == SEG_BLINKS_AT_ONCE)
+        mark(&held->reading, &blinker->digits);
+    if (reading->state->setting[SEG_SET_BLINK] > 0) {
+        SegCells all;
+        memset(&all, 0xFF, sizeof all);
+        mark(&held->reading, &all);
+    }
+    g_queue_push_tail(&blinker->held, held);
+    release(blinker, undecided_since(blinker, reading->time));
+}
+
+void
+seg_blinker_finish(SegBlinker *blinker)
+{
+    if (blinker->phase == PHASE_RELIT && blinker->confirmed)
+        confirm(blinker);
+    release(blinker, INT64_MAX);
 }

@@ -1,18 +1,24 @@
-/* Tells which settled readings belong to a display that flashes on purpose. */
+/* Marks the settled readings whose digits flash on purpose, and passes them on in order. */
 #pragma once
 
 #include "src/analysis/readings.h"
+#include "src/board/board.h"
 
-/* Plain data. */
-typedef struct {
-    const SegChip *chip;
-    double tick_ns;
-    SegRam shown; /* the last reading's patterns; all blank where it was dark */
-    SegTicks since;
-    SegCells wiped; /* what the last reading blanked, if it did nothing else */
-    SegCells flashing;
-} SegBlinker;
+/* Whether a reading flashes shows only afterwards, so a better answer takes a later one. */
+typedef enum {
+    SEG_BLINKS_AT_ONCE,   /* nothing waits: a reading that ends a flashing run is marked too */
+    SEG_BLINKS_LIVE,      /* during a flashing run, a reading waits for the next blank */
+    SEG_BLINKS_HINDSIGHT, /* every reading waits, so that the first flash is marked as well */
+} SegBlinkWait;
 
-void seg_blinker_init(SegBlinker *blinker, const SegDecoderConfig *config);
-/* Sets `blinking` and `flashing`. No reading is held back, so the first flash goes unmarked. */
-void seg_blinker_mark(SegBlinker *blinker, SegReading *reading);
+typedef struct SegBlinker SegBlinker;
+
+/* The board must outlast the blinker. */
+SegBlinker *seg_blinker_new(const SegDecoderConfig *config, const SegBoard *board,
+                            SegBlinkWait wait, SegReadingFunc func, void *user);
+void seg_blinker_free(SegBlinker *blinker);
+
+void seg_blinker_add(SegBlinker *blinker, const SegReading *reading);
+/* No reading is to come from before `now`. */
+void seg_blinker_advance(SegBlinker *blinker, SegTicks now);
+void seg_blinker_finish(SegBlinker *blinker);

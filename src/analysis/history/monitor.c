@@ -1,6 +1,5 @@
 #include "src/analysis/history/monitor.h"
 
-#include "src/analysis/history/blink.h"
 #include "src/analysis/history/history.h"
 #include "src/analysis/why/inquiry.h"
 
@@ -16,7 +15,7 @@ struct SegMonitor {
     SegEvidence *evidence; /* NULL unless it diagnoses */
     bool finished;
 
-    SegBlinker blinker;
+    SegBlinker *blinker; /* NULL unless the readings are wanted */
     bool quiet;
     uint64_t rounds_when_quiet;
 };
@@ -41,8 +40,7 @@ on_reading(void *user, const SegReading *settled)
     SegReading reading = *settled;
     monitor->quiet &= of_keys || monitor->history->pacer.rounds == monitor->rounds_when_quiet;
     reading.quiet = monitor->quiet;
-    seg_blinker_mark(&monitor->blinker, &reading);
-    monitor->options.reading(monitor->options.sink.user, &reading);
+    seg_blinker_add(monitor->blinker, &reading);
 }
 
 static void
@@ -58,7 +56,7 @@ restate(SegMonitor *monitor, SegTicks time, bool quiet)
     monitor->quiet = quiet;
     monitor->rounds_when_quiet = monitor->history->pacer.rounds;
     if (monitor->options.restates && is_judged(monitor, time))
-        monitor->options.reading(monitor->options.sink.user, &reading);
+        seg_blinker_add(monitor->blinker, &reading);
 }
 
 /* Nothing has happened since the last frame, up to `now`. */
@@ -170,7 +168,9 @@ seg_monitor_new(const SegDecoderConfig *config, const SegMonitorOptions *options
         monitor->history->crosstalk = seg_crosstalk_new(monitor->config);
     if (monitor->options.diagnoses)
         monitor->evidence = seg_evidence_new(monitor->history);
-    seg_blinker_init(&monitor->blinker, config);
+    if (monitor->options.reading != NULL)
+        monitor->blinker = seg_blinker_new(config, monitor->options.board, monitor->options.blinks,
+                                           monitor->options.reading, monitor->options.sink.user);
     return monitor;
 }
 
@@ -179,6 +179,7 @@ seg_monitor_free(SegMonitor *monitor)
 {
     if (monitor == NULL)
         return;
+    seg_blinker_free(monitor->blinker);
     seg_evidence_free(monitor->evidence);
     seg_history_free(monitor->history);
     seg_readings_free(monitor->readings);
@@ -200,6 +201,8 @@ seg_monitor_push(SegMonitor *monitor, const SegBatch *batch)
         quiet_until = batch->until;
     follow_quiet(monitor, quiet_until);
     seg_readings_advance(monitor->readings, monitor->decoder, batch);
+    if (monitor->blinker != NULL && !seg_readings_pending(monitor->readings))
+        seg_blinker_advance(monitor->blinker, quiet_until);
 }
 
 void
@@ -217,6 +220,10 @@ seg_monitor_finish(SegMonitor *monitor, SegSession *session)
     seg_decoder_totals(monitor->decoder, &totals);
     follow_quiet(monitor, totals.end);
     seg_readings_finish(monitor->readings);
+    if (monitor->blinker != NULL) {
+        seg_blinker_advance(monitor->blinker, totals.end);
+        seg_blinker_finish(monitor->blinker);
+    }
     seg_history_judge(monitor->history, monitor->decoder);
 }
 

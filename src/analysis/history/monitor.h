@@ -5,8 +5,8 @@
 #pragma once
 
 #include "src/analysis/diagnosis.h"
+#include "src/analysis/history/blink.h"
 #include "src/analysis/history/pace.h"
-#include "src/analysis/readings.h"
 
 /* All zeros gives findings and pace alone. */
 typedef struct {
@@ -14,6 +14,7 @@ typedef struct {
     SegReadingFunc reading; /* may be NULL; it gets `sink.user` */
     bool every_state;       /* readings are not settled: see seg_readings_new() */
     bool restates;          /* a reading comes again when the refresh stops or resumes */
+    SegBlinkWait blinks;
     bool diagnoses;         /* gathers what seg_monitor_diagnose() needs */
     bool all_channels;      /* the batches hold them, so that glitches can be traced to one */
     /* Both may be NULL, and must outlast the monitor. */
