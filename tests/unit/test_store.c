@@ -158,6 +158,42 @@ test_hole(void)
     g_assert_cmpmem(batch.edges, batch.count * sizeof(SegEdge), after, sizeof after);
 }
 
+/* Channel 0 is the bus and changes every 1000 ticks; channel 1 bursts; channel 2 changes once. */
+static void
+test_thinning(void)
+{
+    enum { TICKS = 3000000, RATION = 10000, BURST = 100, PERIOD = 400 };
+    g_autoptr(SegStore) store = seg_store_new();
+    uint64_t bus_changes = 0;
+    uint64_t bursts_changes = 0;
+    SegEdge edge = {0};
+
+    seg_store_ration(store, 1, RATION);
+    seg_store_append(store, &(SegBatch){.edges = &edge, .count = 1});
+    for (edge.time = 1; edge.time < TICKS; edge.time++) {
+        const bool bus = edge.time % 1000 == 0;
+        const bool burst = edge.time % PERIOD < BURST && edge.time < TICKS / 3 * 2;
+
+        edge.levels ^= (uint64_t)(bus | burst << 1 | (edge.time == TICKS - 7) << 2);
+        bus_changes += bus;
+        bursts_changes += burst;
+        if (bus || burst || edge.time == TICKS - 7)
+            seg_store_append(store, &(SegBatch){.edges = &edge, .count = 1, .until = edge.time});
+    }
+    g_assert_cmpuint(seg_store_thinned(store), ==, 2);
+    g_assert_cmpuint(seg_store_last(store).edges, <=, bus_changes + RATION + 3);
+    g_assert_cmpuint(seg_store_changes(store, 0), ==, bus_changes);
+    g_assert_cmpuint(seg_store_changes(store, 1), ==, bursts_changes);
+
+    const SegTicks bounds[] = {TICKS / 3, TICKS / 3 * 2 + PERIOD, TICKS};
+    SegColumn spans[2];
+    seg_store_survey(store, bounds, 2, spans);
+    g_assert_cmpuint(spans[0].blurred, ==, 2);
+    g_assert_cmpuint(spans[1].blurred, ==, 0);
+    g_assert_cmpuint(spans[1].changed, ==, 5);
+    g_assert_cmpuint(spans[1].levels, ==, edge.levels);
+}
+
 int
 main(int argc, char **argv)
 {
@@ -167,5 +203,6 @@ main(int argc, char **argv)
     g_test_add("/store/survey", Record, NULL, set_up, test_survey, tear_down);
     g_test_add("/store/find-edge", Record, NULL, set_up, test_find_edge, tear_down);
     g_test_add_func("/store/hole", test_hole);
+    g_test_add_func("/store/thinning", test_thinning);
     return g_test_run();
 }

@@ -85,12 +85,15 @@ draw_overlay(SegTui *tui, SegArea screen)
     const SegRect size = view->measure(tui, room);
     const int width = MIN(size.width, room.width) + 4;
     const int height = MIN(size.height, room.height) + 2;
-    const int top = tui->overlay == SEG_OVERLAY_PICKER ? 1 : 1 + (screen.height - 2 - height) / 3;
+    const int spare = screen.height - 2 - height;
+    /* The wiring is judged by the display, which must stay in view. */
+    const bool low = tui->overlay == SEG_OVERLAY_WIRING;
+    const int top = tui->overlay == SEG_OVERLAY_PICKER ? 1 : 1 + (low ? spare : spare / 3);
     const int left = (screen.width - width) / 2;
 
     /* What is behind fades, so that the overlay stands out even with the same background. */
     for (int i = screen.width;
-         tui->contents->index != NULL && i < screen.width * (screen.height - 1); i++) {
+         !low && tui->contents->index != NULL && i < screen.width * (screen.height - 1); i++) {
         screen.canvas->cells[i].tone = SEG_TONE_FAINT;
         screen.canvas->cells[i].ground = SEG_GROUND_NONE;
     }
