@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "decoders/units.h"
+#include "src/capture/busy.h"
 #include "src/capture/gunzip.h"
 #include "src/capture/markers.h"
 
@@ -358,6 +359,7 @@ copy_to(SegInput *input, int fd, uint64_t *size, GError **error)
             return false;
         }
         *size += length;
+        seg_busy("copying", seg_input_progress(input));
     }
     g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
                 "this format needs a temporary copy, and it passes the limit of %d GiB. "

@@ -1,5 +1,6 @@
 core_sources += files(
   'analog.c',
+  'busy.c',
   'channels.c',
   'deglitch.c',
   'filter.c',

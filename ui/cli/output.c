@@ -9,10 +9,13 @@
 
 #define PROGRESS_DELAY_US 400000
 #define PROGRESS_STEP_US 100000
+#define PROGRESS_WIDTH 39
 
 /* The terminal is one for the whole process, and so is the line that progress occupies. */
 static struct {
     bool shown;
+    bool has_printed; /* a result */
+    int64_t began;
     int64_t next;
 } progress;
 
@@ -50,12 +53,21 @@ seg_progress(const char *label, double share)
 {
     const int64_t now = g_get_monotonic_time();
 
-    if (progress.next == 0)
+    if (progress.next == 0) {
+        progress.began = now;
         progress.next = isatty(STDERR_FILENO) ? now + PROGRESS_DELAY_US : INT64_MAX;
-    if (now < progress.next || share < 0)
+    }
+    /* A stream that prints as it goes needs no other sign of life. */
+    if (now < progress.next ||
+        (share < 0 && (progress.has_printed || now - progress.began < G_USEC_PER_SEC)))
         return;
+
+    g_autofree char *text =
+        share < 0
+            ? g_strdup_printf("%s: %d s", label, (int)((now - progress.began) / G_USEC_PER_SEC))
+            : g_strdup_printf("%s: %3d %%", label, (int)(MIN(share, 1) * 100));
     (void)fflush(stdout);
-    (void)fprintf(stderr, "\r%s: %3d %%\r", label, (int)(MIN(share, 1) * 100));
+    (void)fprintf(stderr, "\r%-*s\r", PROGRESS_WIDTH, text);
     progress.shown = true;
     progress.next = now + PROGRESS_STEP_US;
 }
@@ -64,7 +76,7 @@ void
 seg_progress_clear(void)
 {
     if (progress.shown)
-        (void)fprintf(stderr, "\r%40s\r", "");
+        (void)fprintf(stderr, "\r%*s\r", PROGRESS_WIDTH, "");
     progress.shown = false;
 }
 
@@ -111,6 +123,7 @@ static void
 put(FILE *stream, const char *text)
 {
     seg_progress_clear();
+    progress.has_printed |= stream == stdout;
     while (*text != '\0') {
         size_t plain = 0;
         while (text[plain] != '\0' && (uint8_t)text[plain] < 0x7F)

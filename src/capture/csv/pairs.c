@@ -4,6 +4,7 @@
 #include <fcntl.h>
 #include <stdio.h>
 
+#include "src/capture/busy.h"
 #include "src/capture/lanes/lanes.h"
 
 typedef struct {
@@ -52,6 +53,7 @@ take_rows(Pair *pairs, SegCsvLayout *layout, SegText *text, GError **error)
 
     for (; status != SEG_INPUT_END && status != SEG_INPUT_FAILED;
          status = seg_text_fill(text, error)) {
+        seg_busy("sorting", seg_input_progress(text->input));
         while (text->at < text->limit) {
             const SegSpan line = seg_csv_next_line(&text->at, text->limit);
             seg_csv_split(line, layout->separator, cells);

@@ -2,6 +2,8 @@
 
 #include <inttypes.h>
 
+#include "src/capture/busy.h"
+
 void
 seg_pump_damage_at(SegPump *pump, uint64_t line, const char *what)
 {
@@ -118,8 +120,10 @@ survey(SegPump *pump, GError **error)
     SegBatch batch;
 
     pump->surveying = true;
-    while (result == SEG_READ_BATCH)
+    while (result == SEG_READ_BATCH) {
         result = seg_pump_read(&pump->reader, &batch, error);
+        seg_busy("finding the levels", seg_input_progress(pump->text.input));
+    }
     pump->surveying = pump->starved = pump->ended = false;
     seg_changes_init(&pump->changes, pump->reader.info.channel_count);
     return result == SEG_READ_END && seg_text_return_to_mark(&pump->text, error);

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "src/capture/busy.h"
 #include "src/capture/outfile.h"
 #include "src/capture/write/sheet.h"
 #include "src/capture/write/waiting.h"
@@ -310,6 +311,9 @@ unspool(SegWriter *writer, GError **error)
     seg_grid_finish(&writer->survey.grid);
     seg_waiting_start(waiting, stream, &writer->survey);
     while (seg_waiting_read(waiting, &batch)) {
+        const SegSurvey *survey = &writer->survey;
+        seg_busy("writing", (double)(batch.until - survey->first) /
+                                (double)MAX(survey->end - survey->first, 1));
         if (!put_batch(writer, &batch, error))
             return false;
     }

@@ -1,5 +1,7 @@
 #include "src/capture/zip/job.h"
 
+#include "src/capture/busy.h"
+
 void
 seg_job_run(SegJob *job, const SegJobPlan *plan, const SegZipEntry *entry)
 {
@@ -15,6 +17,8 @@ seg_job_run(SegJob *job, const SegJobPlan *plan, const SegZipEntry *entry)
         job->verdict = seg_member_next(job->member, &piece);
         if (seg_member_holds_all(job->member))
             g_array_append_val(job->pieces, piece);
+        else if (plan->room > SEG_JOB_ROOM_USUAL)
+            seg_busy("checking", seg_member_place(job->member));
     } while (job->verdict == SEG_MEMBER_MORE && !plan->cancelled);
 
     const bool sound = job->verdict == SEG_MEMBER_SOUND || job->verdict == SEG_MEMBER_CUT;

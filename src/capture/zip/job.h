@@ -5,6 +5,9 @@
 
 #include "src/capture/zip/member.h"
 
+#define SEG_JOB_ROOM_USUAL                                                                         \
+    ((size_t)4 << 20) /* sigrok's chunks; only far longer ones take a while */
+
 /* What the jobs of one lane have in common. */
 typedef struct {
     const SegZip *zip;

@@ -4,6 +4,7 @@
 #include <sched.h>
 #include <string.h>
 
+#include "src/capture/busy.h"
 #include "src/capture/zip/crew.h"
 
 #define BATCH_EDGES 2048             /* they stay in the first-level cache for the decoder */
@@ -306,6 +307,7 @@ seg_lane_survey(const SegLaneSpec *spec)
     bare.analog = NULL;
     Lane *lane = lane_new(&bare);
     for (; lane_read(lane, &batch); until = batch.until) {
+        seg_busy("finding the levels", lane_progress(lane));
         for (size_t i = 0; i < batch.count; last = batch.edges[i++]) {
             const bool after_hole = i == 0 && batch.gap != SEG_GAP_NONE;
             const SegTicks end = after_hole ? until : batch.edges[i].time;

@@ -128,6 +128,12 @@ seg_member_holds_all(const SegMember *member)
     return seg_inflate_holds_all(member->inflate);
 }
 
+double
+seg_member_place(const SegMember *member)
+{
+    return (double)member->offset / (double)member->zip->size;
+}
+
 const char *
 seg_member_problem(SegMemberStatus status)
 {

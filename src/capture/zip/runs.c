@@ -3,6 +3,7 @@
 
 #include <inttypes.h>
 
+#include "src/capture/busy.h"
 #include "src/capture/little_endian.h"
 #include "src/capture/zip/member.h"
 
@@ -222,6 +223,8 @@ check_member(SegRuns *runs, const SegZip *zip, GError **error)
     const bool known = runs->header.version >= 1 && runs->header.version <= VERSION_MAX;
 
     while (digital && known && runs->verdicts->len < MIN(chunks, G_MAXINT) && !runs->bytes.dry) {
+        seg_busy("checking", seg_member_place(runs->bytes.member));
+
         const uint8_t verdict = check_chunk(runs);
         g_byte_array_append(runs->verdicts, &verdict, !runs->bytes.dry);
     }
