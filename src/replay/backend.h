@@ -26,6 +26,7 @@ struct SegTarget {
     SegTimebase timebase;
     SegTargetTotals totals;
     bool live;
+    bool sketch;
     bool endless;   /* generated code has a loop that it never leaves */
     int64_t due_ns; /* on a device: when the next thing may happen */
     SegClose close; /* of the last transfer */

@@ -90,5 +90,6 @@ seg_line_is_open_drain(const SegChip *chip, SegRole line, bool has_dout)
 {
     if (line == SEG_ROLE_CLK)
         return seg_bus_is_i2c(chip);
-    return line == SEG_ROLE_DIO && seg_bus_shares_data(chip) && !has_dout;
+    return line == SEG_ROLE_DIO && seg_bus_shares_data(chip) && !has_dout &&
+           !chip->bus.kind->dout_apart;
 }

@@ -1,5 +1,6 @@
 #include "src/replay/drive.h"
 
+#include "decoders/chips/shift.h"
 #include "src/replay/walk.h"
 
 /* Longer than a full key scan usually takes, and short enough to catch a tap. */
@@ -34,6 +35,12 @@ static bool
 is_over(const Run *run)
 {
     return seg_target_stopped(run->target) || seg_target_now_ns(run->target) >= end_ns(run);
+}
+
+static bool
+is_scanned(const Run *run)
+{
+    return seg_shift_is_scanned(seg_board_chip(run->job->board));
 }
 
 static bool
@@ -78,7 +85,7 @@ dwell(Run *run, int64_t ns, GError **error)
     const int64_t until_ns = MIN(now_ns + ns, end_ns(run));
 
     return run->job->polls_keys ? poll_until(run, until_ns, error)
-                                : seg_target_wait(run->target, until_ns - now_ns, error);
+                                : seg_driver_hold(run->driver, until_ns - now_ns, error);
 }
 
 static bool
@@ -116,8 +123,10 @@ static bool
 follow_lines(Run *run, GError **error)
 {
     const SegDrive *job = run->job;
-    /* Real time goes on while nothing arrives, and keys and --duration must keep up with it. */
-    const bool busy = seg_target_is_live(run->target) && (job->polls_keys || job->duration_ns > 0);
+    /* Real time goes on while nothing arrives, and keys, a scan and --duration must keep up with
+     * it. */
+    const bool busy = seg_target_is_live(run->target) &&
+                      (job->polls_keys || job->duration_ns > 0 || is_scanned(run));
 
     while (!is_over(run)) {
         char *line = NULL;
@@ -197,16 +206,22 @@ play_rounds(Run *run, GError **error)
     return seg_target_repeat(run->target, rounds, end_ns(run), play_round, run, error);
 }
 
+/* What is left to do once all is shown: polling the keys, or keeping a scan going. */
 static bool
-keep_polling(Run *run, GError **error)
+stay(Run *run, GError **error)
 {
     const SegDrive *job = run->job;
+    const bool long_stay = job->stays || job->duration_ns > 0;
 
-    if (!job->polls_keys || job->rounds == SEG_FOR_EVER || is_over(run))
+    if (job->rounds == SEG_FOR_EVER || is_over(run))
         return true;
-    if (job->polls_for_ever || job->duration_ns > 0)
-        return poll_until(run, end_ns(run), error);
-    return dwell(run, KEY_POLL_NS, error);
+    if (job->polls_keys)
+        return long_stay ? poll_until(run, end_ns(run), error) : dwell(run, KEY_POLL_NS, error);
+    if (!is_scanned(run) || !job->shows || job->rounds > 1 || job->script != NULL)
+        return true;
+    if (job->stays && job->duration_ns == 0)
+        return seg_driver_hold(run->driver, INT64_MAX, error);
+    return dwell(run, long_stay ? job->duration_ns : job->interval_ns, error);
 }
 
 bool
@@ -215,7 +230,7 @@ seg_drive(const SegDrive *job, SegTarget *target, uint64_t *skipped, GError **er
     g_autoptr(SegDriver) driver = seg_driver_new(target);
     Run run = {job, target, driver, job->wish, seg_target_now_ns(target)};
     const bool done = seg_target_wait_for_reset(target, 0, error) && play_rounds(&run, error) &&
-                      keep_polling(&run, error);
+                      stay(&run, error);
 
     *skipped = run.skipped;
     return done;

@@ -15,7 +15,7 @@ typedef struct {
     SegLineReader *lines;    /* texts to show one after another, or NULL */
     bool walks;
     bool polls_keys;
-    bool polls_for_ever;             /* or else once more at the end, unless there is a duration */
+    bool stays; /* polling and scanning go on until they are stopped, and not just briefly */
     int64_t interval_ns;             /* how long a line or a segment of the walk stays at least */
     int64_t duration_ns;             /* ends the job; 0 for no limit */
     uint64_t rounds;                 /* of the text, the script and the walk */

@@ -2,6 +2,14 @@
 
 #include <string.h>
 
+#include "decoders/chips/shift.h"
+
+/* Of a multiplexed display: a digit's turn, and a whole scan, which must not be seen to flicker. */
+#define SLOT_MAX_NS 1000000
+#define SCAN_MAX_NS 8000000
+/* Enough for a reader of the bus to see which scan is the reading. */
+#define FIRST_SCANS 4
+
 struct SegDriver {
     SegTarget *target;
     const SegChip *chip;
@@ -55,19 +63,52 @@ prepare(SegDriver *driver, SegStep step)
 }
 
 static bool
-send_step(SegDriver *driver, SegStep step, uint64_t *keys, GError **error)
+send_message(SegDriver *driver, const SegMessage *message, GError **error)
 {
     uint8_t idle[UINT8_MAX];
+    const SegTransfer transfer = {.bytes = message->bytes,
+                                  .bits = message->bits,
+                                  .reply = idle,
+                                  .reply_bytes = message->read_bytes};
 
-    memset(idle, seg_idle_reply(driver->chip), sizeof idle);
+    memset(idle, seg_idle_reply(driver->chip), message->read_bytes);
+    return seg_target_send(driver->target, &transfer, error);
+}
+
+static bool
+scan(void *user, GError **error)
+{
+    SegDriver *driver = user;
+    const GArray *words = driver->sent[SEG_STEP_RAM];
+    const int64_t slot_ns = MIN(SLOT_MAX_NS, SCAN_MAX_NS / words->len);
+
+    for (guint i = 0; i < words->len; i++) {
+        const int64_t end_ns = seg_target_elapsed_ns(driver->target) + slot_ns;
+
+        if (!send_message(driver, &g_array_index(words, SegMessage, i), error) ||
+            !seg_target_wait(driver->target, end_ns - seg_target_elapsed_ns(driver->target), error))
+            return false;
+    }
+    return true;
+}
+
+bool
+seg_driver_hold(SegDriver *driver, int64_t ns, GError **error)
+{
+    SegTarget *target = driver->target;
+
+    if (!seg_shift_is_scanned(driver->chip) || driver->sent[SEG_STEP_RAM]->len == 0 || ns <= 0)
+        return seg_target_wait(target, ns, error);
+    return seg_target_repeat(target, SEG_FOR_EVER,
+                             ns == INT64_MAX ? ns : seg_target_now_ns(target) + ns, scan, driver,
+                             error);
+}
+
+static bool
+send_step(SegDriver *driver, SegStep step, uint64_t *keys, GError **error)
+{
     for (guint i = 0; i < driver->sent[step]->len; i++) {
-        const SegMessage *message = &g_array_index(driver->sent[step], SegMessage, i);
-        const SegTransfer transfer = {.bytes = message->bytes,
-                                      .bits = message->bits,
-                                      .reply = idle,
-                                      .reply_bytes = message->read_bytes};
-
-        if (!seg_target_send(driver->target, &transfer, error))
+        if (!send_message(driver, &g_array_index(driver->sent[step], SegMessage, i), error))
             return false;
 
         const GByteArray *reply = seg_target_reply(driver->target);
@@ -94,6 +135,8 @@ seg_driver_show(SegDriver *driver, const SegWish *wish, GError **error)
     const bool control = prepare(driver, SEG_STEP_CONTROL) || set_up;
 
     prepare(driver, SEG_STEP_RAM);
+    if (seg_shift_is_scanned(driver->chip))
+        return seg_target_repeat(driver->target, FIRST_SCANS, INT64_MAX, scan, driver, error);
     return (!set_up || send_step(driver, SEG_STEP_SETUP, NULL, error)) &&
            send_step(driver, SEG_STEP_RAM, NULL, error) &&
            (!control || send_step(driver, SEG_STEP_CONTROL, NULL, error));
@@ -111,7 +154,11 @@ seg_driver_check(const SegChip *chip, uint32_t units, uint32_t address, GError *
 {
     const uint32_t last = chip->address + MAX(chip->address_count, 1U) - 1;
 
-    if (chip->ram_cells == 0)
+    if (chip == &seg_any_shift_chip)
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "a shift-register display is driven through its board, which holds the word "
+                    "format. Make one from a capture with \"segscope map --save\", and name it");
+    else if (chip->ram_cells == 0)
         g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
                     "\"%s\" is bare framing, with no display to show anything on. Name a chip "
                     "(segscope chips lists them)",

@@ -12,6 +12,10 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegDriver, seg_driver_free)
 /* The first call starts the chip in the datasheet's order; the caller waits out its reset first. */
 bool seg_driver_show(SegDriver *driver, const SegWish *wish, GError **error);
 
+/* Leaves the display as it is for at least this long. A multiplexed one is scanned meanwhile, with
+ * INT64_MAX until it is stopped. */
+bool seg_driver_hold(SegDriver *driver, int64_t ns, GError **error);
+
 /* The keys that are down, as in SegState. Call it after showing something. */
 bool seg_driver_read_keys(SegDriver *driver, uint64_t *keys, GError **error);
 

@@ -17,6 +17,17 @@ seg_pass_ns(const SegPass *pass, SegTicks from, SegTicks to)
     return seg_ticks_to_ns(timebase, __builtin_sub_overflow(to, from, &ticks) ? INT64_MAX : ticks);
 }
 
+static bool
+let_pass(SegPass *pass, int64_t ns)
+{
+    SegTarget *target = pass->target;
+
+    if (seg_target_config(target)->original == NULL && seg_target_totals(target)->elapsed == 0)
+        return seg_target_wait_for_reset(target, ns, &pass->error);
+    return pass->driver != NULL ? seg_driver_hold(pass->driver, ns, &pass->error)
+                                : seg_target_wait(target, ns, &pass->error);
+}
+
 bool
 seg_pass_wait_for(SegPass *pass, SegSchedule *schedule, SegTicks time, int64_t least_ns)
 {
@@ -27,10 +38,7 @@ seg_pass_wait_for(SegPass *pass, SegSchedule *schedule, SegTicks time, int64_t l
         ns -= seg_target_elapsed_ns(target) - schedule->elapsed_ns;
     ns = MAX(ns, least_ns);
 
-    const bool own_timing = seg_target_config(target)->original == NULL;
-    const bool waited = own_timing && seg_target_totals(target)->elapsed == 0
-                            ? seg_target_wait_for_reset(target, ns, &pass->error)
-                            : seg_target_wait(target, ns, &pass->error);
+    const bool waited = let_pass(pass, ns);
     *schedule = (SegSchedule){true, time, seg_target_elapsed_ns(target)};
     return waited;
 }

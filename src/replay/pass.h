@@ -2,11 +2,12 @@
 #pragma once
 
 #include "src/analysis/session.h"
-#include "src/replay/target.h"
+#include "src/replay/driver.h"
 
 typedef struct {
     SegSession *session; /* NULL where the frames come from elsewhere */
     SegTarget *target;
+    SegDriver *driver; /* keeps the display lit during waits; NULL where frames are copied */
     const SegDecoderConfig *config;
     void (*warn)(const char *line); /* may be NULL */
     /* The stretch to play. Once there are edges, `from` is no earlier than the first. */

@@ -1,6 +1,7 @@
 /* The walking test's way back: from the user's answers to a board. */
 #include <string.h>
 
+#include "decoders/chips/settings.h"
 #include "src/replay/walk.h"
 
 /* Lets each bit stand as a reading of its own in a written capture. */
@@ -202,6 +203,26 @@ interview(Survey *survey, const SegSurvey *job, SegTarget *target, GError **erro
     return seg_driver_show(driver, &dark, error);
 }
 
+/* The answers hold only with the settings that they were given under. */
+static SegBoard *
+with_settings(SegBoard *board, const SegWish *wish)
+{
+    SegState state;
+
+    seg_wish_state(seg_board_chip(board), wish, &state);
+    for (SegSetting setting = 0; setting < SEG_SET_COUNT; setting++) {
+        if (((wish->chosen >> setting) & 1U) == 0 && setting != SEG_SET_MODE)
+            state.setting[setting] = SEG_UNKNOWN;
+    }
+
+    g_auto(GStrv) pairs = seg_settings_of_state(seg_board_chip(board), &state);
+    for (char **pair = pairs; *pair != NULL && wish->chosen != 0; pair++) {
+        g_auto(GStrv) parts = g_strsplit(*pair, "=", 2);
+        seg_board_add_setting(board, parts[0], parts[1]);
+    }
+    return board;
+}
+
 SegBoard *
 seg_walk_survey(const SegSurvey *job, SegTarget *target, GError **error)
 {
@@ -219,7 +240,7 @@ seg_walk_survey(const SegSurvey *job, SegTarget *target, GError **error)
 
     for (guint i = 0; i < survey.next; i++) {
         if (answer_at(&survey, i)->digit > 0 || answer_at(&survey, i)->icon != NULL)
-            return build_board(&survey);
+            return with_settings(build_board(&survey), &job->wish);
     }
     g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
                 "no answer named a segment, so there is no board to save. If nothing lit at all, "

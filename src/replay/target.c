@@ -1,6 +1,7 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "decoders/chips/shift.h"
 #include "src/replay/backend.h"
 #include "src/script/script.h"
 
@@ -227,10 +228,29 @@ seg_target_close_frame(SegTarget *target, GError **error)
     return target->close == SEG_CLOSE_STOP || transmit(target, &stop, error);
 }
 
+/* Left selected, a multiplexed digit would carry several times its usual current. */
+static bool
+darken_scan(SegTarget *target, GError **error)
+{
+    g_autoptr(GArray) words = g_array_new(FALSE, TRUE, sizeof(SegMessage));
+
+    if (!(target->live || target->sketch) || target->endless || target->config.original != NULL ||
+        !seg_shift_is_scanned(target->chip))
+        return true;
+    seg_chip_encode(target->chip, SEG_STEP_RAM, &(SegWish){.ram.size = target->chip->ram_cells},
+                    words);
+    for (guint i = 0; i < words->len; i++) {
+        const SegMessage *word = &g_array_index(words, SegMessage, i);
+        if (!transmit(target, &(SegTransfer){word->bytes, word->bits}, error))
+            return false;
+    }
+    return true;
+}
+
 bool
 seg_target_finish(SegTarget *target, GError **error)
 {
-    return seg_target_close_frame(target, error) &&
+    return seg_target_close_frame(target, error) && darken_scan(target, error) &&
            (target->ops->finish == NULL || target->ops->finish(target, error));
 }
 

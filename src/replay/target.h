@@ -38,6 +38,8 @@ typedef struct {
     double samplerate;     /* of that capture, or 0 */
     const SegBoard *board; /* names the keys in a sketch; may be NULL */
     bool forever;          /* a dry run shows one round of a loop */
+    bool needs_replies;    /* reading them is the point of it */
+    bool reads;            /* the traffic may have replies */
     bool dry_run;          /* opens nothing, and hands the plan to `print` */
     const atomic_bool *stop;
     void (*print)(const char *line); /* the plan, and what a real chip sends back; may be NULL */

@@ -7,6 +7,7 @@
 typedef struct {
     SegTarget target;
     SegWriter *writer;
+    bool has_dout; /* the replies have a channel of their own */
     SegTicks now;
     uint64_t levels;
     uint64_t written_levels;
@@ -53,8 +54,11 @@ static bool
 capture_step(SegTarget *target, const SegPinStep *step, GError **error)
 {
     CaptureTarget *self = (CaptureTarget *)target;
-    const uint64_t mask = UINT64_C(1) << step->line;
+    const bool replies = self->has_dout && step->released;
+    const uint64_t mask = UINT64_C(1) << (replies ? SEG_ROLE_DOUT : step->line);
 
+    if (self->has_dout && step->line != SEG_ROLE_CLK)
+        self->levels |= UINT64_C(1) << SEG_ROLE_DOUT;
     self->levels = step->level ? self->levels | mask : self->levels & ~mask;
     return capture_wait(target, step->hold, error);
 }
@@ -96,7 +100,9 @@ seg_capture_target_open(const SegTargetConfig *config, GError **error)
     const char *names[SEG_ROLE_COUNT] = {NULL};
 
     self->written_levels = UINT64_MAX;
-    for (SegRole line = 0; line < seg_line_count(target->chip); line++) {
+    self->has_dout =
+        config->reads && target->chip->bus.has_dout && target->chip->bus.kind->dout_apart;
+    for (SegRole line = 0; line < seg_line_count(target->chip) + self->has_dout; line++) {
         names[line] = seg_role_name(line);
         self->levels |= (uint64_t)seg_idle_level(target->chip, line) << line;
     }

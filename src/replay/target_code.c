@@ -346,6 +346,7 @@ seg_code_target_open(const SegTargetConfig *config, bool sketch, const SegLineNa
     g_autoptr(SegTarget) target = &self->target;
     g_autoptr(GString) head = g_string_new(NULL);
 
+    target->sketch = sketch;
     self->phrases = sketch ? seg_phrases_new() : NULL;
     self->silent = seg_code_takes_serial_pins(names);
     self->has_pins = names->name[SEG_ROLE_CLK] != NULL;

@@ -49,10 +49,24 @@ seg_target_kind(const char *name, SegTargetKind *kind, GError **error)
 }
 
 static bool
+check_dout(const SegTargetConfig *config, const SegLineNames *names, GError **error)
+{
+    const SegChip *chip = config->pace.chip;
+
+    if (!config->needs_replies || !chip->bus.kind->dout_apart || names->name[SEG_ROLE_DOUT] != NULL)
+        return true;
+    g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                "the %s sends its keys on a pin of their own. Add dout=LINE to --to-pins",
+                chip->name);
+    return false;
+}
+
+static bool
 check_pins(const SegTargetConfig *config, SegTargetKind kind, SegLineNames *names, GError **error)
 {
     if (kind == SEG_TARGET_GPIO || (kind == SEG_TARGET_SKETCH && config->pins != NULL))
-        return seg_line_names_parse(config->pins, config->pace.chip, names, error);
+        return seg_line_names_parse(config->pins, config->pace.chip, names, error) &&
+               check_dout(config, names, error);
     if (config->pins == NULL)
         return true;
     g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,

@@ -12,7 +12,6 @@ typedef struct {
     SegPass *pass;
     const SegTranslation *as;
     SegReadings *readings;
-    SegDriver *driver;
     SegSchedule schedule;
     SegFace *face;
     SegState earlier; /* the reading that stands when the stretch begins */
@@ -104,7 +103,7 @@ show(Translator *self, SegTicks time, const SegState *state)
     seg_board_render_face_chain(board, self->as->units, self->face, &wish.ram);
     warn_of_loss(self, board, &wish.ram);
     if (seg_pass_wait_for(pass, &self->schedule, time, 0))
-        seg_driver_show(self->driver, &wish, &pass->error);
+        seg_driver_show(pass->driver, &wish, &pass->error);
 }
 
 static void
@@ -168,12 +167,14 @@ seg_play_readings(SegPass *pass, const SegTranslation *as)
 {
     g_autoptr(SegDriver) driver = seg_driver_new(pass->target);
     g_autofree SegFace *face = g_new(SegFace, 1);
-    Translator self = {.pass = pass, .as = as, .driver = driver, .face = face};
+    Translator self = {.pass = pass, .as = as, .face = face};
     g_autoptr(SegReadings) readings = seg_readings_new(pass->config, false, on_reading, &self);
     const SegPlayer player = {.sink = {.frame = on_frame, .state = on_state, .user = &self},
                               .after = after,
                               .finish = finish};
 
     self.readings = readings;
+    pass->driver = driver;
     seg_pass_run(pass, &player);
+    pass->driver = NULL;
 }

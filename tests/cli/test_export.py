@@ -4,12 +4,11 @@ import subprocess
 from pathlib import Path
 
 import pytest
-from support import avr
-from support.waves import CHIPS, CORE_CHIPS, MS, Signals, Wave, ram_for
+from support import avr, host_c
+from support.host_c import STRICT, STRICT_C
+from support.waves import CHIPS, CORE_CHIPS, MS, Wave, ram_for
 
 HERE = Path(__file__).parent
-STRICT = ["-Wall", "-Wextra", "-Wpedantic", "-Wconversion", "-Wshadow", "-Wundef", "-Werror"]
-STRICT_C = ["-std=c99", *STRICT, "-Wmissing-prototypes", "-Wstrict-prototypes"]
 
 needs_avr = pytest.mark.skipif(not avr.available(), reason="avr-gcc or simavr is not installed")
 
@@ -19,16 +18,7 @@ def channels(chip):
 
 
 def run_on_host(source, chip):
-    """The exact waveform that the code asks for, with no chip to answer."""
-    program = source.with_suffix("")
-    subprocess.run(["cc", *STRICT_C, source, HERE / "export/host.c", "-o", program], check=True)
-    signals = Signals()
-    for name in channels(chip):
-        signals.add_channel(name, 1)
-    for line in subprocess.check_output([program], text=True, timeout=60).splitlines():
-        signals.now, pin, level = map(int, line.split())
-        signals.set(channels(chip)[pin], level)
-    return signals.write(source.with_suffix(".vcd"), samplerate=1e9)
+    return host_c.run_on_host(source, dict.fromkeys(channels(chip), 1))
 
 
 def run_on_avr(sources, chip, path, flags):

@@ -181,6 +181,8 @@ load_and_play(const SegArgs *args, const SegChip *chip, SegDrive job, SegTargetC
     job.script = script;
     job.lines = lines;
     choice->config.title = title;
+    choice->config.reads = script != NULL || job.polls_keys;
+    choice->config.needs_replies = job.polls_keys;
     choice->config.print_replies = script != NULL && !job.polls_keys;
     return play(args, &job, choice, error);
 }
@@ -192,8 +194,8 @@ read_job(const SegArgs *args, const SegTargetChoice *choice, SegDrive *job, GErr
 
     job->walks = seg_args_has(args, "walk");
     job->polls_keys = seg_args_has(args, "keys");
-    job->polls_for_ever = !choice->config.dry_run &&
-                          (seg_target_is_device(choice->kind) || choice->kind == SEG_TARGET_SKETCH);
+    job->stays = !choice->config.dry_run &&
+                 (seg_target_is_device(choice->kind) || choice->kind == SEG_TARGET_SKETCH);
     job->rounds = choice->rounds;
     job->shows =
         seg_args_has(args, "text") || seg_args_has(args, "off") || (lines && job->polls_keys);

@@ -57,10 +57,13 @@ static SegBoard *
 open_other_board(const SegArgs *args, const SegReplay *job, GError **error)
 {
     const SegChip *chip = seg_chip_open(seg_args_value(args, "as"), error);
+    g_autoptr(SegBoard) board =
+        chip != NULL ? seg_board_open(seg_args_value(args, "as-board"), chip, error) : NULL;
 
-    if (chip == NULL || !seg_driver_check(chip, job->as.units, job->as.wish.address, error))
+    if (board == NULL ||
+        !seg_driver_check(seg_board_chip(board), job->as.units, job->as.wish.address, error))
         return NULL;
-    return seg_board_open(seg_args_value(args, "as-board"), chip, error);
+    return g_steal_pointer(&board);
 }
 
 static bool
@@ -108,6 +111,8 @@ play(const SegArgs *args, const SegReplay *job, SegTargetChoice *choice, bool or
     choice->config.title = title;
     choice->config.original = original ? &config->timebase : NULL;
     choice->config.samplerate = info->samplerate;
+    choice->config.reads =
+        job->as.board == NULL && config->pins.channel[SEG_ROLE_DOUT] != SEG_NO_CHANNEL;
     choice->config.print_replies = true;
     if (!seg_cli_choose_pace(args,
                              job->as.board != NULL ? seg_board_chip(job->as.board) : config->chip,
