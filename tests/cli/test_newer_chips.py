@@ -2,12 +2,23 @@
 
 import pytest
 from support.chips import NEWER_CHIPS
+from support.panels import Panel, PanelWave
 from support.sequences import CCB, ccb_blocks
 from support.sigrok import annotations
 from support.waves import MS, US, Wave, ram_for
 
 ONE_OF_EACH = ("pt6315", "pt6311", "ht1622", *CCB, "upd16432b")
 KEY_CHIPS = ("pt6311", "tm1629", "lc75854", "upd16432b", "ch453")
+SHIFT_BOARD = """[board]
+version=1
+chips=shift
+[shift]
+bits=16
+latch={latch}
+[digits]
+cells=01 00
+segments=a b c d e f g dot
+"""
 
 
 def named(wave):
@@ -117,20 +128,45 @@ def test_a_capture_cut_inside_frames_has_no_fault(segscope, tmp_path, chip, cloc
     assert segscope.faults(wave.write(tmp_path / "a.vcd"), *named(wave)) == set()
 
 
-@pytest.mark.parametrize("chip", ["lc75854", "upd16432b"])
-def test_the_sigrok_decoder_reads_it(segscope, tool, tmp_path, chip):
+@pytest.fixture
+def in_sigrok(segscope, tool, tmp_path):
+    """The texts of one class of a decoder's annotations."""
     tool("sigrok-cli")
     if segscope.sanitized:
         pytest.skip("sigrok-cli cannot load a sanitized library")
+
+    def run(wave, stack, kind):
+        found = annotations(
+            wave.write(tmp_path / "a.sr", 2e6), "-P", stack, "-A", f"{stack.split(':')[0]}={kind}",
+            env={"SIGROKDECODE_DIR": str(segscope.build / "sigrok-decoders")},
+        )
+        return [each.text for each in found]
+
+    return run
+
+
+@pytest.mark.parametrize("chip", ["lc75854", "upd16432b"])
+def test_the_sigrok_decoder_reads_it(in_sigrok, chip):
     wave = Wave(chip).show("123")
     stack = ":".join([f"seg_{chip}", *(f"{name}={name}" for name in wave.initial)])
-    found = annotations(
-        wave.write(tmp_path / "a.sr", 2e6), "-P", stack, "-A", f"seg_{chip}=data-write:reading",
-        env={"SIGROKDECODE_DIR": str(segscope.build / "sigrok-decoders")},
-    )
-    written = [int(each.text[7:], 16) for each in found if each.text.startswith("Write: ")]
+    written = [int(text[7:], 16) for text in in_sigrok(wave, stack, "data-write")]
     assert written == [byte for sent in wave.sent for byte in sent.data]
-    assert [each.text for each in found if each.text.startswith('"')][-1].startswith('"123')
+    assert in_sigrok(wave, stack, "reading")[-1].startswith('"123')
+
+
+def test_a_sigrok_decoder_takes_a_chip_file(in_sigrok, tmp_path):
+    (tmp_path / "x.chip").write_text("[chip]\nid=x\nlike=tm1640\ncells=24\n")
+    wave = Wave("tm1640").write_ram([0x06] * 24)
+    stack = f"seg_tm1640:clk=clk:dio=dio:chip_file={tmp_path / 'x.chip'}"
+    assert in_sigrok(wave, stack, "reading")[-1] == f'"{"1" * 24}"'
+
+
+@pytest.mark.parametrize("latch, pin", [("rising", ":stb=D1"), ("none\npause=100us", "")])
+def test_the_shift_decoder_takes_its_format_from_a_board(in_sigrok, tmp_path, latch, pin):
+    (tmp_path / "x.board").write_text(SHIFT_BOARD.format(latch=latch))
+    wave = PanelWave(Panel(bits=16, origins=[8, 0], latch="pulse" if pin else "none")).show("42", 3)
+    stack = f"seg_shift:clk=D2:dio=D0{pin}:board={tmp_path / 'x.board'}"
+    assert in_sigrok(wave, stack, "reading")[-1].startswith('"42"')
 
 
 def test_the_real_lc75853(segscope, shared):

@@ -122,7 +122,7 @@ def test_a_quiet_bus_shows_its_open_frame(row):
 def test_findings_mark_the_place(row):
     wave = Wave("bdp650a").frame("68 06", clk_high=50, at_clock=3).frame("6a 5b", ack=False)
     found = {a.text.split(":")[0]: a for a in row(wave, "warning:error", samplerate=100e6)}
-    assert set(found) == {"timing.clk-high", "protocol.no-ack", "state.display-never-on"}
+    assert set(found) == {"timing.clk-high", "protocol.no-ack"}
     rise = wave.sent[0].rises[3]
     assert found["timing.clk-high"][:2] == (rise / 10, (rise + 50) / 10)
 
