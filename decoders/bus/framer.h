@@ -84,12 +84,13 @@ SegFrame seg_framer_peek(const SegFramer *framer);
 
 /* Declares own() and own_const(), which give a framer's `own` bytes as the bus's `Type`. */
 #define SEG_BUS_STATE(Type)                                                                        \
+    typedef Type SegBusOwn;                                                                        \
     G_STATIC_ASSERT(sizeof(Type) <= SEG_BUS_STATE_MAX);                                            \
-    G_GNUC_UNUSED static inline Type *own(SegFramer *framer)                                       \
+    G_GNUC_UNUSED static inline SegBusOwn *own(SegFramer *framer)                                  \
     {                                                                                              \
         return (void *)framer->own;                                                                \
     }                                                                                              \
-    G_GNUC_UNUSED static inline const Type *own_const(const SegFramer *framer)                     \
+    G_GNUC_UNUSED static inline const SegBusOwn *own_const(const SegFramer *framer)                \
     {                                                                                              \
         return (const void *)framer->own;                                                          \
     }

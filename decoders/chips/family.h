@@ -96,12 +96,13 @@ struct SegFamily {
 
 /* Declares own() and own_const(), which give a state's `own` bytes as the family's `Type`. */
 #define SEG_FAMILY_STATE(Type)                                                                     \
+    typedef Type SegFamilyOwn;                                                                     \
     G_STATIC_ASSERT(sizeof(Type) <= SEG_FAMILY_STATE_MAX);                                         \
-    G_GNUC_UNUSED static inline Type *own(SegState *state)                                         \
+    G_GNUC_UNUSED static inline SegFamilyOwn *own(SegState *state)                                 \
     {                                                                                              \
         return (void *)state->own;                                                                 \
     }                                                                                              \
-    G_GNUC_UNUSED static inline const Type *own_const(const SegState *state)                       \
+    G_GNUC_UNUSED static inline const SegFamilyOwn *own_const(const SegState *state)               \
     {                                                                                              \
         return (const void *)state->own;                                                           \
     }

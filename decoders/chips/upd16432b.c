@@ -140,7 +140,7 @@ apply_bytes(SegRun *run)
         return;
 
     const Target target = (Target)seg_run_need(run, SEG_SET_READ_MODE);
-    if (target == TO_KEYS) {
+    if (target >= TO_KEYS) {
         run->effect.did |= SEG_DID_DROP;
         seg_run_flag(run, SEG_RULE_WRITE_IN_READ_MODE, 1, run->state->setting[SEG_SET_POINTER]);
         SEG_SAY_BITS(run, true, 8, (count - 1) * 8, "data while keys are being read, ignored");
@@ -160,7 +160,7 @@ apply_bytes(SegRun *run)
     }
     for (uint32_t index = 1; index < count; index++) {
         store(run, index, target, place);
-        place = (place + !fixed) % size;
+        place = place + !fixed < size ? place + !fixed : 0;
     }
     seg_run_set(run, SEG_SET_POINTER, (int)place);
     if (run->fields != NULL)
