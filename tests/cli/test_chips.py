@@ -298,7 +298,8 @@ CASES = [
 
     case("lc75854/D45-is-line-12-on-com-1",
          "42 00 00 00 00 00 00 00 | 42 01 00 00 00 00 00 80", ram="00" + " 00" * 10 + " 01 00"),
-    case("lc75854/last-block", "42 00 00 00 00 80 00 c0", ram="??" + " ??" * 30 + " 00" * 9 + " 08"),
+    case("lc75854/last-block", "42 00 00 00 00 80 00 c0",
+         ram="??" + " ??" * 30 + " 00" * 9 + " 08"),
     case("lc75854/outputs", blocks([9] + [0] * 39 + [2]), outputs=[1, 1 << 40, 0, 1],
          display_on=True),
     case("lc75854/SC-blanks", blocks(DARK[:41], "00000010"), display_on=False),

@@ -1,5 +1,7 @@
 """The frames that each datasheet prescribes: setup, then the whole RAM, then display on."""
 
+from textwrap import wrap
+
 from .chips import reverse_bits
 
 # Whole bytes, or for HT1621 a string of bits in wire order.
@@ -58,7 +60,7 @@ def ccb_blocks(chip: str, ram: list[int], control: str = "") -> list[list[int]]:
     for number, size in enumerate(sizes):
         tail = (control if number == 0 else "") + (f"{number:02b}" if len(sizes) > 1 else "")
         bits, stream = stream[:size].ljust(length - len(tail), "0") + tail, stream[size:]
-        blocks.append([address, *(int(bits[n : n + 8][::-1], 2) for n in range(0, length, 8))])
+        blocks.append([address, *(int(byte[::-1], 2) for byte in wrap(bits, 8))])
     return blocks
 
 

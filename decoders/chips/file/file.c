@@ -73,23 +73,22 @@ check_sections(const Parser *parser)
     return true;
 }
 
-static bool
+static const SegFamily *
 find_family(const Parser *parser, const char *id)
 {
     g_autoptr(GPtrArray) ids = NULL;
 
     for (const SegFamily *const *family = seg_families; *family != NULL; family++) {
-        if (g_ascii_strcasecmp((*family)->form.id, id) == 0) {
-            parser->file->chip.family = *family;
-            return true;
-        }
+        if (g_ascii_strcasecmp((*family)->form.id, id) == 0)
+            return *family;
     }
     ids = g_ptr_array_new();
     for (const SegFamily *const *family = seg_families; *family != NULL; family++)
         g_ptr_array_add(ids, (char *)(*family)->form.id);
     g_ptr_array_add(ids, NULL);
-    return seg_chip_file_fail_unknown(parser->file, line_of(parser->file, "chip", "family"),
-                                      "family", id, (const char *const *)ids->pdata, parser->error);
+    seg_chip_file_fail_unknown(parser->file, line_of(parser->file, "chip", "family"), "family", id,
+                               (const char *const *)ids->pdata, parser->error);
+    return NULL;
 }
 
 static const SegChip *
@@ -104,26 +103,28 @@ find_named(const Parser *parser, const char *key, const char *id)
     return chip;
 }
 
-static bool
-find_relative(Parser *parser)
+/* The family that the file names, or that of the chip that it is like. */
+static const SegFamily *
+read_kinship(Parser *parser)
 {
     g_autofree char *like = header_text(parser->file, "like");
     g_autofree char *family = header_text(parser->file, "family");
 
-    if ((like == NULL) == (family == NULL))
-        return complain(parser, "chip", "family",
-                        like == NULL
-                            ? "like=CHIP in [chip], naming the nearest of \"segscope chips\""
-                            : "like= or family=, not both");
+    if ((like == NULL) == (family == NULL)) {
+        complain(parser, "chip", "family",
+                 like == NULL ? "like=CHIP in [chip], naming the nearest of \"segscope chips\""
+                              : "like= or family=, not both");
+        return NULL;
+    }
     if (family != NULL)
         return find_family(parser, family);
     parser->relative = find_named(parser, "like", like);
-    if (parser->relative == NULL)
-        return false;
-    parser->file->chip.family = parser->relative->family;
-    return parser->relative->file != NULL ||
-           complain(parser, "chip", "like",
-                    "a driver chip; a board file describes this kind of display");
+    if (parser->relative != NULL && parser->relative->file == NULL) {
+        complain(parser, "chip", "like",
+                 "a driver chip; a board file describes this kind of display");
+        return NULL;
+    }
+    return parser->relative != NULL ? parser->relative->family : NULL;
 }
 
 static bool
@@ -252,7 +253,10 @@ seg_chip_file_parse(const char *text, size_t length, const char *name, SegChipFi
     file->chip = (SegChip){.limits = file->limits, .variant = file->variant, .file = file};
     file->keys = seg_key_file_load(&kind, text, length, name, error);
     if (file->keys == NULL || !check_version(&parser) || !check_sections(&parser) ||
-        !read_identity(&parser) || !find_relative(&parser))
+        !read_identity(&parser))
+        return NULL;
+    file->chip.family = read_kinship(&parser);
+    if (file->chip.family == NULL)
         return NULL;
     file->chip.bus.kind = file->chip.family->form.bus;
     gather_lines(&parser);
