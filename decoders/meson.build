@@ -8,6 +8,7 @@ core_sources += files(
   'lapse.c',
   'mend.c',
   'messages.c',
+  'power.c',
   'rules.c',
   'startup.c',
   'state.c',

@@ -121,6 +121,15 @@ struct SegDecoder {
 void seg_decoder_flag(SegDecoder *decoder, SegRule rule, SegTicks start, SegTicks end,
                       int32_t value);
 
+/* Delivers an open frame: the record ends or breaks. */
+void seg_decoder_cut(SegDecoder *decoder);
+
+/* Hands edges to the framer, stopping wherever the supply comes or goes. */
+void seg_power_push(SegDecoder *decoder, const SegEdge *edges, size_t count);
+/* Takes an analog supply's crossings up to `time`. */
+void seg_power_pass(SegDecoder *decoder, SegTicks time);
+void seg_power_gap(SegDecoder *decoder, const SegBatch *batch);
+
 /* After a frame has been applied. */
 void seg_audit_frame(SegDecoder *decoder, const SegRun *run);
 /* After any change of state. */

@@ -3,6 +3,13 @@
 
 #include "decoders/decoder.h"
 
+/* Safe for any two times that a file may hold. */
+static inline double
+seg_ns_between(double tick_ns, SegTicks start, SegTicks end)
+{
+    return ((double)end - (double)start) * tick_ns;
+}
+
 typedef struct {
     uint64_t word[SEG_RAM_MAX / 64];
 } SegCells;

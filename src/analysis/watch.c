@@ -92,7 +92,7 @@ seg_watch(SegSession *session, const SegWatch *watch, GError **error)
     g_autoptr(GPtrArray) due = g_ptr_array_new();
     Progress progress = {.monitor = monitor, .due = due};
 
-    if (owned == NULL)
+    if (watch->monitor != NULL)
         *watch->monitor = monitor;
     for (uint32_t i = 0; i < watch->moment_count; i++)
         g_ptr_array_add(due, &watch->moments[i]);

@@ -65,12 +65,6 @@ seg_blinker_free(SegBlinker *blinker)
     g_free(blinker);
 }
 
-static double
-ns_since(const SegBlinker *blinker, SegTicks start, SegTicks now)
-{
-    return ((double)now - (double)start) * blinker->tick_ns;
-}
-
 /* A colon, a sign or an icon that flashes leaves the number as good as it was. */
 static uint32_t
 shape_of(const SegDigit *digit)
@@ -154,7 +148,7 @@ follow(SegBlinker *blinker, const Step *step, SegTicks time)
 {
     const bool wipes = seg_cells_first(&step->wiped) >= 0;
     const bool relights = seg_cells_first(&step->relit) >= 0;
-    const bool seen = ns_since(blinker, blinker->phase_since, time) >= PHASE_MIN_NS;
+    const bool seen = seg_ns_between(blinker->tick_ns, blinker->phase_since, time) >= PHASE_MIN_NS;
 
     if (blinker->phase == PHASE_RELIT && !relights && seen &&
         seg_cells_overlap(&step->wiped, &blinker->digits)) {
@@ -168,7 +162,8 @@ follow(SegBlinker *blinker, const Step *step, SegTicks time)
             blinker->doubt_since = time;
         enter(blinker, PHASE_RELIT, time);
     } else if (wipes && !relights && !step->redraws) {
-        const bool brief = ns_since(blinker, blinker->shown_since, time) <= PHASE_MAX_NS;
+        const bool brief =
+            seg_ns_between(blinker->tick_ns, blinker->shown_since, time) <= PHASE_MAX_NS;
         blinker->confirmed = false;
         blinker->digits = step->wiped;
         blinker->before = blinker->shown;
@@ -190,7 +185,7 @@ undecided_since(const SegBlinker *blinker, SegTicks now)
     if (blinker->phase == PHASE_BLANK && hindsight && !blinker->confirmed)
         return blinker->doubt_since;
     if (blinker->phase == PHASE_STEADY && hindsight &&
-        ns_since(blinker, blinker->shown_since, now) <= PHASE_MAX_NS)
+        seg_ns_between(blinker->tick_ns, blinker->shown_since, now) <= PHASE_MAX_NS)
         return blinker->shown_since;
     return INT64_MAX;
 }
@@ -209,7 +204,7 @@ release(SegBlinker *blinker, SegTicks before)
 void
 seg_blinker_advance(SegBlinker *blinker, SegTicks now)
 {
-    if (ns_since(blinker, blinker->phase_since, now) > PHASE_MAX_NS)
+    if (seg_ns_between(blinker->tick_ns, blinker->phase_since, now) > PHASE_MAX_NS)
         enter(blinker, PHASE_STEADY, now);
     release(blinker, undecided_since(blinker, now));
 }

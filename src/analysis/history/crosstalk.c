@@ -17,7 +17,8 @@ typedef struct {
 
 struct SegCrosstalk {
     const SegDecoderConfig *config;
-    const SegBatch *batch;
+    const SegEdge *edges; /* of the batch under way */
+    size_t count;
     uint64_t kept; /* how many edges have gone into the ring */
     SegEdge ring[KEPT];
     uint32_t glitches;
@@ -49,16 +50,18 @@ seg_crosstalk_is_settled(const SegCrosstalk *crosstalk)
 void
 seg_crosstalk_begin_batch(SegCrosstalk *crosstalk, const SegBatch *batch)
 {
-    crosstalk->batch = batch;
+    crosstalk->edges = batch->edges;
+    crosstalk->count = batch->count;
 }
 
 void
 seg_crosstalk_end_batch(SegCrosstalk *crosstalk)
 {
-    const SegBatch *batch = g_steal_pointer(&crosstalk->batch);
+    const size_t count = crosstalk->count;
 
-    for (size_t i = batch->count - MIN(batch->count, KEPT); i < batch->count; i++)
-        crosstalk->ring[crosstalk->kept++ % KEPT] = batch->edges[i];
+    for (size_t i = count - MIN(count, KEPT); i < count; i++)
+        crosstalk->ring[crosstalk->kept++ % KEPT] = crosstalk->edges[i];
+    crosstalk->count = 0;
 }
 
 /* Edges are numbered through the ring and on into the batch. */
@@ -67,13 +70,13 @@ edge_at(const SegCrosstalk *crosstalk, uint64_t number)
 {
     if (number < crosstalk->kept)
         return &crosstalk->ring[number % KEPT];
-    return &crosstalk->batch->edges[number - crosstalk->kept];
+    return &crosstalk->edges[number - crosstalk->kept];
 }
 
 static uint64_t
 first_after(const SegCrosstalk *crosstalk, uint64_t low, SegTicks time)
 {
-    uint64_t high = crosstalk->kept + (crosstalk->batch != NULL ? crosstalk->batch->count : 0);
+    uint64_t high = crosstalk->kept + crosstalk->count;
 
     while (low < high) {
         const uint64_t middle = low + (high - low) / 2;

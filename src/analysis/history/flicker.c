@@ -29,17 +29,11 @@ seg_flicker_init(SegFlicker *flicker, const SegDecoderConfig *config)
         flicker->cells[cell].cell = flicker->dots[cell].cell = cell;
 }
 
-static double
-ns_between(const SegFlicker *flicker, SegTicks start, SegTicks end)
-{
-    return ((double)end - (double)start) * flicker->tick_ns;
-}
-
 /* How long the value before this one stood. */
 static double
 former_ns(const SegFlicker *flicker, const SegLane *lane)
 {
-    return ns_between(flicker, lane->former_since, lane->since);
+    return seg_ns_between(flicker->tick_ns, lane->former_since, lane->since);
 }
 
 static bool
@@ -88,7 +82,7 @@ typedef struct {
 static void
 note_return(SegFlicker *flicker, SegLane *lane, uint8_t next, const Write *write)
 {
-    const double blip_ns = ns_between(flicker, lane->since, write->time);
+    const double blip_ns = seg_ns_between(flicker->tick_ns, lane->since, write->time);
     const uint64_t writes = write->number - lane->blip_write;
     const bool dark = lane->direction < 0;
     const uint8_t low = dark ? lane->value : next;

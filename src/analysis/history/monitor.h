@@ -15,8 +15,8 @@ typedef struct {
     bool every_state;       /* readings are not settled: see seg_readings_new() */
     bool restates;          /* a reading comes again when the refresh stops or resumes */
     SegBlinkWait blinks;
-    bool diagnoses;         /* gathers what seg_monitor_diagnose() needs */
-    bool all_channels;      /* the batches hold them, so that glitches can be traced to one */
+    bool diagnoses;    /* gathers what seg_monitor_diagnose() needs */
+    bool all_channels; /* the batches hold them, so that glitches can be traced to one */
     /* Both may be NULL, and must outlast the monitor. */
     const SegBoard *board;     /* NULL reads the chip's plain layout */
     const SegSourceInfo *info; /* names the other channels, and has the analog ones' volts */

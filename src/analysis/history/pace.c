@@ -23,12 +23,6 @@ seg_pacer_init(SegPacer *pacer, const SegDecoderConfig *config)
     };
 }
 
-static double
-ns_between(const SegPacer *pacer, SegTicks start, SegTicks end)
-{
-    return MAX(0, ((double)end - (double)start) * pacer->tick_ns);
-}
-
 static void
 note_period(SegPacer *pacer, double ns)
 {
@@ -43,7 +37,7 @@ note_period(SegPacer *pacer, double ns)
 static void
 note_gap(SegPacer *pacer, SegTicks end)
 {
-    const double ns = ns_between(pacer, pacer->last_write, end);
+    const double ns = seg_ns_between(pacer->tick_ns, pacer->last_write, end);
 
     if (ns > pacer->longest_gap_ns) {
         pacer->longest_gap_ns = ns;
@@ -65,7 +59,7 @@ seg_pacer_add(SegPacer *pacer, const SegUpdate *update)
 
     const bool again = seg_cells_overlap(&pacer->round, &update->written);
     if (again) {
-        note_period(pacer, ns_between(pacer, pacer->round_start, update->start));
+        note_period(pacer, seg_ns_between(pacer->tick_ns, pacer->round_start, update->start));
         pacer->idle_rounds += !pacer->round_changes;
     }
     if (again || seg_cells_first(&pacer->round) < 0) {
@@ -140,7 +134,7 @@ seg_pacer_pace(const SegPacer *pacer, SegTicks now)
         pace.longest_gap_start = pacer->longest_gap_start;
     }
     if (pacer->rounds > 0)
-        pace.silence_ns = ns_between(pacer, pacer->last_write, now);
+        pace.silence_ns = MAX(0, seg_ns_between(pacer->tick_ns, pacer->last_write, now));
     return pace;
 }
 
@@ -149,7 +143,8 @@ seg_pacer_is_quiet(const SegPacer *pacer, SegTicks now, SegTicks *since)
 {
     const double least_ns = pacer->scanned ? SCAN_QUIET_NS : QUIET_NS;
 
-    if (pacer->rounds < STEADY_ROUNDS || ns_between(pacer, pacer->last_write, now) <= least_ns)
+    if (pacer->rounds < STEADY_ROUNDS ||
+        seg_ns_between(pacer->tick_ns, pacer->last_write, now) <= least_ns)
         return false;
 
     const SegCadence pace = seg_pacer_pace(pacer, now);
@@ -168,7 +163,7 @@ seg_pacer_has_stopped(const SegPacer *pacer, SegTicks now)
     SegTicks since = 0;
 
     return seg_pacer_is_quiet(pacer, now, &since) &&
-           ns_between(pacer, pacer->last_write, now) > 1.5 * pacer->longest_pause_ns;
+           seg_ns_between(pacer->tick_ns, pacer->last_write, now) > 1.5 * pacer->longest_pause_ns;
 }
 
 char *

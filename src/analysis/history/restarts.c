@@ -26,12 +26,6 @@ seg_restarts_init(SegRestarts *restarts, const SegDecoderConfig *config)
     *restarts = (SegRestarts){.chip = config->chip, .tick_ns = seg_tick_ns(&config->timebase)};
 }
 
-static double
-ns_between(const SegRestarts *restarts, SegTicks start, SegTicks end)
-{
-    return ((double)end - (double)start) * restarts->tick_ns;
-}
-
 /* Where one byte holds the switch and the sleep bit, the second says nothing more. */
 static uint32_t
 settings_in(const SegEffect *effect)
@@ -77,17 +71,17 @@ close_cycle(SegRestarts *restarts, SegTicks end)
     if (!cycle->wiped || !cycle->relit)
         return;
 
-    const double dark_ns = ns_between(restarts, cycle->start, cycle->relit_at);
-    const double length_ns = ns_between(restarts, cycle->start, end);
+    const double dark_ns = seg_ns_between(restarts->tick_ns, cycle->start, cycle->relit_at);
+    const double length_ns = seg_ns_between(restarts->tick_ns, cycle->start, end);
     const uint64_t rounds = restarts->rounds - cycle->first_round;
     const uint32_t rare = rare_settings(cycle, rounds);
     const bool seen = replays || (cycle->blanked && dark_ns >= SEEN_BLANK_NS) ||
                       ((rare & SET_UP & ~SEG_BIT(SEG_SET_SLEEP)) && dark_ns >= SEEN_DARK_NS);
     const bool own_loop = rounds >= 4 || length_ns >= LOOP_NS || (rare & SEG_BIT(RESET));
     /* A blink may switch on as it draws. A start-up does so while there is nothing to show. */
-    const bool switches_early =
-        (rare & CONTROL) && cycle->blanked && 2 * dark_ns < length_ns &&
-        (replays || ns_between(restarts, cycle->last_near, cycle->relit_at) >= SEEN_BLANK_NS);
+    const bool switches_early = (rare & CONTROL) && cycle->blanked && 2 * dark_ns < length_ns &&
+                                (replays || seg_ns_between(restarts->tick_ns, cycle->last_near,
+                                                           cycle->relit_at) >= SEEN_BLANK_NS);
 
     if (seen && own_loop && ((rare & SET_UP) || switches_early))
         count_wipe(&restarts->with_set_up, cycle, dark_ns);
@@ -101,8 +95,9 @@ sent_within(const SegRestarts *restarts, double ns, SegTicks time)
     uint32_t settings = 0;
 
     for (uint32_t setting = 0; setting <= RESET; setting++)
-        settings |= (uint32_t)(ns_between(restarts, restarts->sent_at[setting], time) < ns)
-                    << setting;
+        settings |=
+            (uint32_t)(seg_ns_between(restarts->tick_ns, restarts->sent_at[setting], time) < ns)
+            << setting;
     return settings & restarts->ever_sent;
 }
 
@@ -143,7 +138,7 @@ note_settings(SegRestarts *restarts, uint32_t settings, SegTicks time)
     if (!cycle->relit) {
         cycle->near |= settings;
         cycle->last_near = time;
-    } else if (ns_between(restarts, cycle->relit_at, time) < AFTER_NS) {
+    } else if (seg_ns_between(restarts->tick_ns, cycle->relit_at, time) < AFTER_NS) {
         cycle->near |= settings;
         cycle->with_picture |= settings;
     }
@@ -214,7 +209,8 @@ seg_restarts_judge(const SegRestarts *restarts, SegDecoder *decoder)
     if (wipes->count < 2)
         return;
 
-    const double period_ns = ns_between(&ended, wipes->first, wipes->last) / (wipes->count - 1);
+    const double period_ns =
+        seg_ns_between(ended.tick_ns, wipes->first, wipes->last) / (wipes->count - 1);
     const SegEvent event = {
         SEG_RULE_RESTARTS, SEG_SEVERITY_WARNING, wipes->first, wipes->last, sure, period_ns};
     g_autofree char *text = g_strdup_printf(
