@@ -132,9 +132,10 @@ opens_with_set_up(const SegDecoder *decoder)
 {
     const SegStartup *startup = &decoder->startup;
     const double lead_ns = ns_between(decoder, decoder->first_time, startup->first_frame);
-    const bool controls = (startup->settings & CONTROL) == CONTROL;
+    const uint32_t control = CONTROL & decoder->config.chip->family->settings(decoder->config.chip);
+    const bool controls = control != 0 && (startup->settings & control) == control;
     const uint32_t set_up = (startup->settings & ~CONTROL) |
-                            (controls && (startup->cleared || !startup->wrote) ? CONTROL : 0);
+                            (controls && (startup->cleared || !startup->wrote) ? control : 0);
 
     if (lead_ns < MAX(LEAD_IN_NS, LEAD_IN_BYTES * startup->byte_ns))
         return false;

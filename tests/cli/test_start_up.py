@@ -113,6 +113,12 @@ def test_unwritten_ram_on_show(why, chip, wait_ms, rules):
     assert answer["severities"]["state.on-before-ram"] == "note"
 
 
+@pytest.mark.parametrize("chip", ["bdp650a", "bl1616", "tm1637"])
+def test_display_on_alone_is_a_first_set_up(why, chip):
+    assert why(Run(chip).wait(5).display_on().wait(400).measure(3))["rules"] == [
+        "state.on-before-ram"]
+
+
 def test_cells_that_are_never_written_may_not_be_wired(why):
     run = Run("tm1637").power_up().write_ram(ram_for("tm1637", "1234")[:4]).display_on()
     assert why(run.wait(500).measure(3))["rules"] == []

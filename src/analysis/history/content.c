@@ -199,8 +199,9 @@ static bool
 is_numbers(const Survey *survey, const SegChip *chip)
 {
     const Trial trial = try_reader(survey, chip, read_number);
+    const uint32_t needed = chip->lcd || count_legible(survey) > 0 ? 3 : 2;
 
-    return trial.read == survey->count && trial.numerals >= 3 &&
+    return trial.read == survey->count && trial.numerals >= needed &&
            trial.numerals * 2 > survey->count && !trial.dots_only && !trial.bars_only;
 }
 
