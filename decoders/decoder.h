@@ -109,6 +109,7 @@ typedef struct {
     double worst_ns;
     double limit_ns;
     bool excused;
+    uint8_t conviction; /* as in SegEvent */
 } SegFinding;
 
 /* A GArray of SegFinding that owns its messages: one for each rule, gravest first, then by time. */

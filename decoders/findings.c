@@ -148,6 +148,7 @@ seg_decoder_findings(const SegDecoder *decoder)
                 .count = tally->count,
                 .first = tally->first.start,
                 .value = tally->first.value,
+                .conviction = tally->first.conviction,
                 .message = tally->text != NULL ? g_strdup(tally->text)
                                                : seg_event_message(&decoder->config, &tally->first),
             };

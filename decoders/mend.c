@@ -176,7 +176,8 @@ seg_regrouper_flush(SegRegrouper *regrouper, SegFrameFunc take, void *user)
 static void
 note_complaint(void *user, const SegEvent *event)
 {
-    if (event->severity > SEG_SEVERITY_NOTE || event->rule == SEG_RULE_OVER_READ)
+    if (event->severity > SEG_SEVERITY_NOTE || event->rule == SEG_RULE_OVER_READ ||
+        event->rule == SEG_RULE_IGNORED_BITS)
         *(bool *)user = true;
 }
 
@@ -205,8 +206,8 @@ extends(SegRegrouper *regrouper, const SegChip *chip, const SegState *state)
     seg_run_frame(&run);
     for (size_t word = 0; word < G_N_ELEMENTS(run.effect.cells); word++)
         cells += (uint32_t)__builtin_popcountll(run.effect.cells[word]);
-    if (complained ||
-        !(cells > regrouper->cells || (run.effect.did & SEG_DID_KEYS) || frame.count == 2))
+    if (complained || !(cells > regrouper->cells || (run.effect.did & SEG_DID_KEYS) ||
+                        (frame.count == 2 && run.effect.did != 0)))
         return false;
     regrouper->cells = cells;
     return true;

@@ -104,7 +104,7 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
          "who probe a controller with the display unplugged.",
          "Check the chip's supply and ground, both bus wires and their order, the pull-ups and, on "
          "I²C, the address.",
-         "The display's connector is loose."},
+         "The display's connector is loose.", .misfit = 0.1, .price = 3},
     [SEG_RULE_ACK_FIGHT] =
         {"protocol.ack-fight", WARNING,
          "The data line is high at the ninth rising clock edge and falls while the clock is still "
@@ -115,16 +115,17 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
     [SEG_RULE_UNEXPECTED_ACK] =
         {"protocol.unexpected-ack", NOTE, "The ninth bit is low on a chip that never acknowledges.",
          "Nothing, if the controller drives it. Otherwise check which chip is fitted.",
-         "A BL1616 driver that leaves the last data bit on the line."},
+         "A BL1616 driver that leaves the last data bit on the line.", .misfit = 0.7},
     [SEG_RULE_MISSING_ACK_CLOCK] = {"protocol.missing-ack-clock", WARNING,
                                     "A byte has no ninth clock. It is applied all the same.",
                                     "Give a ninth clock after every byte, the last one included.",
-                                    "A driver that sends STOP straight after the eighth bit."},
+                                    "A driver that sends STOP straight after the eighth bit.",
+                                    .misfit = 0.2},
     [SEG_RULE_PARTIAL_BYTE] = {"protocol.partial-byte", WARNING,
                                "A frame ends in the middle of a byte, which the chip drops.",
                                "Look at the waveform there for a lost or extra clock, or an "
                                "interrupt that uses the pins.",
-                               "C0 06, five more bits, and STOP."},
+                               "C0 06, five more bits, and STOP.", .misfit = 0.4},
     [SEG_RULE_EXTRA_CLOCK] =
         {"protocol.extra-clock", NOTE,
          "A strobed frame has one rising clock edge more than its bytes need.",
@@ -141,50 +142,54 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
         {"protocol.unknown-command", WARNING,
          "The datasheet defines no such command, so the chip drops it.",
          "Check that the driver is meant for this chip, and its bit order.",
-         "A control byte sent to 4A rather than 48 on a BDP650A."},
+         "A control byte sent to 4A rather than 48 on a BDP650A.", .misfit = 1},
     [SEG_RULE_UNDOCUMENTED] =
         {"protocol.undocumented", NOTE,
          "The command belongs to a relative; this chip's datasheet does not list it.",
-         "Do not rely on the answer.", "A TM1650 key read, 4F, on a BDP650A."},
+         "Do not rely on the answer.", "A TM1650 key read, 4F, on a BDP650A.", .misfit = 0.1},
     [SEG_RULE_RESERVED_BITS] =
         {"protocol.reserved-bits", WARNING,
          "A command sets bits that must be 0 on this chip and that mean something on a relative.",
          "Check that the driver is meant for this chip.",
-         "A CH453 brightness in the control byte of a BL1616."},
+         "A CH453 brightness in the control byte of a BL1616.", .misfit = 0.4},
     [SEG_RULE_IGNORED_BITS] = {"protocol.ignored-bits", NOTE,
                                "A command sets bits that the chip ignores.",
                                "Nothing, unless the driver expects them to have an effect.",
-                               "Data command 60 on a TM1628, which has no second RAM map."},
+                               "Data command 60 on a TM1628, which has no second RAM map.",
+                               .misfit = 0.6},
     [SEG_RULE_EXTRA_BYTES] = {"protocol.extra-bytes", WARNING,
                               "Bytes follow a command that takes no more, so the chip drops them.",
                               "End the frame after the command. Display data goes in a frame that "
                               "starts with its address.",
-                              "40 06 5B in one frame, rather than 40 and then C0 06 5B."},
+                              "40 06 5B in one frame, rather than 40 and then C0 06 5B.",
+                              .misfit = 0.7},
     [SEG_RULE_PAST_RAM] =
         {"protocol.past-ram", WARNING,
          "Data is sent past the end of RAM. The chip drops it, or wraps round and overwrites the "
          "first cells.",
          "Check the start address and the number of bytes against the chip's RAM.",
-         "A TM1638 driver writes 16 bytes to a BCT72328, which has 14."},
+         "A TM1638 driver writes 16 bytes to a BCT72328, which has 14.", .misfit = 0.4},
     [SEG_RULE_WRITE_IN_READ_MODE] =
         {"protocol.write-in-read-mode", WARNING,
          "Display data is sent while the last data command was a read. Those cells become unknown.",
          "Send the data command for writing again after every key read.",
-         "42 and the key bytes, then C0 and data with no 40 in between."},
+         "42 and the key bytes, then C0 and data with no 40 in between.", .misfit = 0.1},
     [SEG_RULE_OVER_READ] =
         {"protocol.over-read", WARNING, "A key read clocks more bytes than the chip has.",
          "Read only the chip's own key bytes, and check that the driver knows their layout.",
-         "A TM1628 driver reads five bytes from a BCT72328, which has three."},
+         "A TM1628 driver reads five bytes from a BCT72328, which has three.", .misfit = 0.3},
     [SEG_RULE_READ_MISMATCH] = {"protocol.read-mismatch", WARNING,
                                 "RAM that is read back differs from what was written.",
                                 "Check the supply for dips and the bus for noise.",
-                                "A BL55088 that was reset by a dip reads back zeros."},
+                                "A BL55088 that was reset by a dip reads back zeros.",
+                                .misfit = 0.4},
     [SEG_RULE_FRAME_LENGTH] = {"protocol.frame-length", WARNING,
                                "A frame does not have the number of bits that the chip latches: 16 "
                                "for each MAX7219, or one block of a CCB chip.",
                                "Send one word for each MAX7219, with no-ops for those that should "
                                "not change; send a CCB block whole.",
-                               "0A 06 0B latches 06 0B, and so writes a digit."},
+                               "0A 06 0B latches 06 0B, and so writes a digit.", .misfit = 0.6,
+                               .price = 5},
     [SEG_RULE_RUNT] = {"protocol.runt-frame", NOTE, "A frame holds no whole byte.",
                        "Nothing, if it comes at start-up or as a habit of the driver.",
                        "The pins go low for a moment as they become outputs."},
@@ -203,12 +208,12 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
                               "Data is set on the clock edge on which the chip takes it.",
                               "Use an SPI mode that sets data on the falling edge and holds it "
                               "over the rising one: mode 0 or 3.",
-                              "An SPI port in mode 1 drives a MAX7219."},
+                              "An SPI port in mode 1 drives a MAX7219.", .price = 3},
     [SEG_RULE_STROBE_PER_BYTE] =
         {"protocol.strobe-per-byte", WARNING,
          "The select line is released between the bytes of what should be one frame.",
          "Drive the select line as an ordinary pin, and hold it for the whole frame.",
-         "An SPI port with hardware select pulses it after every byte."},
+         "An SPI port with hardware select pulses it after every byte.", .price = 6},
     [SEG_RULE_ADDRESS_CLASH] =
         {"protocol.address-clash", WARNING,
          "Traffic for another device changes this chip's RAM or settings.",
@@ -244,7 +249,7 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
     [SEG_RULE_TEST_MODE] =
         {"state.test-mode", WARNING,
          "The chip is put into factory test mode, or is left lighting every segment.",
-         "Clear the test or all-on bit.", "Data command 48 rather than 40."},
+         "Clear the test or all-on bit.", "Data command 48 rather than 40.", .misfit = 0.6},
     [SEG_RULE_MAP_ALTERNATES] =
         {"state.map-alternates", WARNING,
          "Bit 5 of the BCT72328's data command changes while data is on show, which transposes it.",
@@ -336,17 +341,17 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
          "The traffic makes sense only with clock and data exchanged.",
          "Swap the two wires, or the two pin numbers in the firmware. If it is the probes that are "
          "crossed, swap them in --pins.",
-         "The driver's constructor takes the data pin first."},
+         "The driver's constructor takes the data pin first.", .price = 1},
     [SEG_RULE_STUCK_LINE] =
         {"signal.stuck-line", WARNING, "A bus line never moves, or stops for good, when it should.",
          "Check that pin's number and direction in the firmware, its pull-up, and the wire for a "
          "short or a break.",
-         "The strobe's pin was never made an output."},
+         "The strobe's pin was never made an output.", .price = 9},
     [SEG_RULE_INVERTED] = {"signal.inverted", WARNING,
                            "The traffic makes sense only with a line inverted.",
                            "Invert that pin in the firmware, or use a level shifter that does not "
                            "invert. If only the probe sits behind an inverter, give --invert.",
-                           "A single transistor shifts the clock from 3.3 V to 5 V."},
+                           "A single transistor shifts the clock from 3.3 V to 5 V.", .price = 5},
     [SEG_RULE_LEVEL] = {"signal.level", ERROR,
                         "An analog line or the supply is outside the datasheet's range.",
                         "Supply the chip within its range, and shift levels where the controller "
@@ -381,7 +386,7 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
     [SEG_RULE_BIT_ORDER] = {"protocol.bit-order", WARNING,
                             "The bytes make sense only with their bits reversed. Named by \"why\".",
                             "Send the bits in the chip's order.",
-                            "An SPI port left at MSB first drives a TM1638."},
+                            "An SPI port left at MSB first drives a TM1638.", .price = 5},
     [SEG_RULE_WRONG_CHIP] =
         {"protocol.wrong-chip", WARNING,
          "The driver seems written for a relative whose codes or RAM map differ. Named by \"why\".",

@@ -101,6 +101,9 @@ typedef struct {
     const char *meaning;
     const char *advice;
     const char *example;
+    /* For the search. */
+    double misfit; /* from 0, "this bus has a fault", to 1, "this frame is another chip's" */
+    double price;  /* in bits, for an explanation that needs this defect */
 } SegRuleInfo;
 
 /* Whether the rule stands for a broken timing limit. */
@@ -123,4 +126,5 @@ typedef struct {
     SegTicks end;
     int32_t value;      /* the byte, cell, count or SegLimitKind that the message names */
     double measured_ns; /* for timing */
+    uint8_t conviction; /* of the search, from 1 (possible) to 3 (certain); else 0 */
 } SegEvent;

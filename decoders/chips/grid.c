@@ -374,9 +374,19 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
     }
 }
 
+/* Digits straight after the data command are a common slip, and no sign of another chip. */
+static double
+oddity(const SegRun *run)
+{
+    const uint8_t mask = variant_of(run->chip)->transposes ? 0xDB : 0xFB;
+
+    return run->frame->count > 1 && (seg_run_byte(run, 0) & mask) == 0x40 ? -0.45 : 0;
+}
+
 const SegFamily seg_grid_family = {
     .form = {"grid", NULL, seg_grid_file_keys, true, seg_grid_complete},
     SEG_FAMILY_BASICS,
+    .oddity = oddity,
     .command_bits = 2,
     .first_byte = first_byte,
     .range = range,

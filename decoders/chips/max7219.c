@@ -377,10 +377,31 @@ static const SegChipKey file_keys[] = {
     {NULL},
 };
 
+/* Whole words for too few chips of a chain are still this chip's. Settings out of range are not. */
+static double
+oddity(const SegRun *run)
+{
+    static const uint8_t most[16] = {[INTENSITY] = 15, [SCAN_LIMIT] = 7, [RUNNING] = 1, [TEST] = 1};
+    const uint32_t count = run->frame->count;
+
+    if (count % 2 != 0 || run->frame->spare_bits > 0)
+        return 0;
+    for (uint32_t index = 0; index < count; index += 2) {
+        const uint8_t target = seg_run_byte(run, index);
+        const uint8_t value = seg_run_byte(run, index + 1);
+        if (target > TEST)
+            return 0;
+        if (most[target] != 0 && value > most[target] && value != 0xFF)
+            return 0.5;
+    }
+    return count < 2U * run->state->units ? -0.5 : 0;
+}
+
 const SegFamily seg_max7219_family = {
     .form = {"max7219", &seg_strobed_bus, file_keys, .complete = complete},
     SEG_FAMILY_BASICS,
-    .command_bits = 2,
+    .oddity = oddity,
+    .command_bits = 3,
     .init = init,
     .unit_setting = unit_setting,
     .switch_on = switch_on,

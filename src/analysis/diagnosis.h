@@ -26,10 +26,4 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegDiagnosis, seg_diagnosis_free)
 /* Decodes an identified session to its end and diagnoses it. The caller owns `*decoder`. */
 SegDiagnosis *seg_diagnose_session(SegSession *session, SegDecoder **decoder, GError **error);
 
-/*
- * For a file in which no chip was found: a fault that would hide one, such as a reversed bit order
- * or a dead line, or NULL. `*session` gets a session with the chip that was tried.
- */
-SegDiagnosis *seg_diagnose_unknown(const SegRequest *request, SegSession **session);
-
 const char *seg_sureness_name(SegSureness sureness); /* "certain", "likely", "possible" */

@@ -114,6 +114,26 @@ seg_pins_collect_names(const char *text, GPtrArray *names)
     }
 }
 
+/* "LCD-DO". A chip's output may be silent for the whole search, so its name matters most. */
+static bool
+ends_in_output(const char *name, SegRole *role)
+{
+    const char *last = name + strlen(name);
+
+    while (last > name && strchr("-_ .", last[-1]) == NULL)
+        last--;
+    return last > name && find_role(last, role) && *role == SEG_ROLE_DOUT;
+}
+
+/* "VDD", "VCC_LCD", "3V3", "+5V", "3.3V". */
+static bool
+names_a_supply(const char *name)
+{
+    return g_regex_match_simple(
+        "^\\+?(v(dd|cc|bus|supply)([_ -]?[a-z0-9]+)?|[1-9]v[0-9]?|[1-9]\\.[0-9] ?v)$", name,
+        G_REGEX_CASELESS, 0);
+}
+
 SegPins
 seg_pins_by_name(const SegSourceInfo *info)
 {
@@ -124,8 +144,11 @@ seg_pins_by_name(const SegSourceInfo *info)
         SegRole role = SEG_ROLE_CLK;
 
         /* "CS#" and "/CS" are "cs". */
-        if (find_role(g_strstrip(g_strdelimit(name, "#/!~", ' ')), &role))
+        if (find_role(g_strstrip(g_strdelimit(name, "#/!~", ' ')), &role) ||
+            (pins.channel[SEG_ROLE_DOUT] == SEG_NO_CHANNEL && ends_in_output(name, &role)))
             pins.channel[role] = (int8_t)channel;
+        else if (strpbrk(name, "vV") != NULL && names_a_supply(name))
+            pins.channel[SEG_ROLE_VDD] = (int8_t)channel;
     }
     return pins;
 }

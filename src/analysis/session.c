@@ -1,8 +1,10 @@
+#include "decoders/chips/shift.h"
 #include "src/analysis/session_private.h"
+#include "src/board/file.h"
 #include "src/chips/files.h"
 
-#define OPENING_EDGES 8192U
 #define DAMAGE_KEPT 4
+#define BUSY_EDGES 512
 
 static const char *
 keep(SegSession *session, const char *text)
@@ -34,6 +36,7 @@ copy_request(SegSession *session, const SegRequest *request)
     *copy = *request;
     copy->source = keep(session, request->source);
     copy->chip = keep(session, request->chip);
+    copy->options.chip = copy->chip;
     copy->pins = keep(session, request->pins);
     copy->board = keep(session, request->board);
     copy->options.format = keep(session, request->options.format);
@@ -65,6 +68,30 @@ check_clues(const SegClues *clues, GError **error)
     return true;
 }
 
+/* A log of bytes was put on one chip's bus, with a channel for each role. Returns the pins. */
+static const char *
+take_logged_chip(SegSession *session)
+{
+    const SegChip *chip = seg_session_info(session)->chip;
+
+    if (chip == NULL)
+        return session->request.pins;
+    session->clues.chip = chip;
+    return seg_line_count(chip) > 2 ? "clk=0,dio=1,stb=2" : "clk=0,dio=1";
+}
+
+/* A stream may take long to show its chip, and a slip in the board's name should not wait. */
+static bool
+check_board(const char *board, GError **error)
+{
+    if (board == NULL || g_str_equal(board, SEG_BOARD_PLAIN) ||
+        g_file_test(board, G_FILE_TEST_EXISTS))
+        return true;
+
+    g_autoptr(SegBoard) opened = seg_board_open(board, NULL, error);
+    return opened != NULL;
+}
+
 SegSession *
 seg_session_open(const SegRequest *request, GError **error)
 {
@@ -73,22 +100,31 @@ seg_session_open(const SegRequest *request, GError **error)
     session->strings = g_ptr_array_new_with_free_func(g_free);
     session->lists = g_ptr_array_new_with_free_func((GDestroyNotify)g_ptr_array_unref);
     session->candidates = seg_candidates_new();
-    session->opening = g_array_new(FALSE, FALSE, sizeof(SegEdge));
     session->taps = g_array_new(FALSE, FALSE, sizeof(SegTap));
     session->damage = g_ptr_array_new_with_free_func(g_free);
     g_ptr_array_add(session->damage, NULL);
     copy_request(session, request);
 
+    (void)seg_load_user_chips();
     session->clues.address = request->address;
+    session->clues.unanswered = request->unanswered;
     if (request->chip != NULL) {
         session->clues.chip = seg_chip_open(request->chip, error);
         if (session->clues.chip == NULL)
             return NULL;
     }
+    if (!check_board(request->board, error))
+        return NULL;
+    if (request->board != NULL &&
+        (session->clues.chip == NULL || seg_chip_is_shift(session->clues.chip)) &&
+        seg_board_own_chip(request->board) != NULL)
+        session->clues.chip = seg_board_own_chip(request->board);
     session->source = seg_source_open(session->request.source, &session->request.options, error);
     if (session->source == NULL)
         return NULL;
-    if (!seg_pins_parse(request->pins, seg_session_info(session), &session->clues.pins, error) ||
+    session->clues.named = seg_pins_by_name(seg_session_info(session));
+    if (!seg_pins_parse(take_logged_chip(session), seg_session_info(session), &session->clues.pins,
+                        error) ||
         !check_clues(&session->clues, error) || !seg_session_wire_firmware(session, error))
         return NULL;
     return g_steal_pointer(&session);
@@ -105,7 +141,12 @@ seg_session_free(SegSession *session)
             tap->free(tap->user);
     }
     g_array_unref(session->taps);
-    g_array_unref(session->opening);
+    if (session->opening != NULL)
+        g_array_unref(session->opening);
+    seg_search_free(session->search);
+    seg_lifelines_free(session->lifelines);
+    g_free(session->choice);
+    g_free(session->defect);
     g_array_unref(session->candidates);
     g_ptr_array_unref(session->damage);
     seg_backlog_free(session->backlog);
@@ -156,13 +197,6 @@ const char *const *
 seg_session_damage(const SegSession *session)
 {
     return (const char *const *)session->damage->pdata;
-}
-
-void
-seg_session_activity(const SegSession *session, uint32_t channel, uint64_t *edges, bool *level)
-{
-    *edges = session->activity.edges[channel];
-    *level = (session->activity.levels >> channel) & 1;
 }
 
 void
@@ -233,17 +267,20 @@ seg_session_fetch(SegSession *session, SegBatch *batch, GError **error)
     return run_taps(session, SEG_TAP_ARRIVING, batch, error) ? SEG_READ_BATCH : SEG_READ_FAILED;
 }
 
+/* A neighbour that is busy while the display's lines rest shares none of them. */
 static void
-keep_opening(SegSession *session, const SegBatch *batch)
+shed_neighbours(SegSession *session, const SegBatch *batch)
 {
     const uint64_t pins = seg_pins_mask(&session->config.pins);
-    GArray *opening = session->opening;
+    uint64_t busy = 0;
 
-    for (size_t i = 0; i < batch->count && opening->len < OPENING_EDGES; i++) {
-        if (opening->len == 0 ||
-            (batch->edges[i].levels ^ g_array_index(opening, SegEdge, opening->len - 1).levels) &
-                pins)
-            g_array_append_vals(opening, &batch->edges[i], 1);
+    if (batch->count <= BUSY_EDGES || (session->neighbours & ~pins) == 0)
+        return;
+    for (size_t i = 1; i <= BUSY_EDGES && (busy & pins) == 0; i++)
+        busy |= batch->edges[i].levels ^ batch->edges[i - 1].levels;
+    if ((busy & pins) == 0 && (busy & session->neighbours) != 0) {
+        session->neighbours &= ~busy;
+        seg_session_narrow(session);
     }
 }
 
@@ -257,8 +294,10 @@ seg_session_read(SegSession *session, SegBatch *batch, GError **error)
         if (status != SEG_READ_BATCH)
             return status;
     }
-    if (session->identified && !session->detected)
-        keep_opening(session, batch);
+    if (session->lifelines != NULL)
+        seg_lifelines_push(session->lifelines, batch);
+    if (session->narrowed)
+        shed_neighbours(session, batch);
     session->latest = *batch;
     session->handed_out = true;
     return SEG_READ_BATCH;
@@ -270,7 +309,9 @@ seg_session_rewind(SegSession *session, GError **error)
     if (!retire_latest(session, error) || !seg_source_rewind(session->source, error))
         return false;
     seg_backlog_free(g_steal_pointer(&session->backlog));
-    g_array_set_size(session->opening, 0);
+    session->narrowed = false;
+    if (session->lifelines != NULL)
+        seg_lifelines_reset(session->lifelines);
     session->source_ended = false;
     /* A recording must not get the same stretch twice. */
     for (uint32_t i = 0; i < session->taps->len; i++)
@@ -293,17 +334,40 @@ seg_session_finish(SegSession *session, SegDecoder *decoder)
     seg_source_testify(session->source, decoder);
     seg_decoder_finish(decoder);
     if (session->identified)
-        seg_session_check_crossing(session, decoder);
+        seg_session_blame(session, decoder);
+}
+
+bool
+seg_session_needs_all_channels(const SegSession *session)
+{
+    for (uint32_t i = 0; i < session->taps->len; i++) {
+        if (g_array_index(session->taps, SegTap, i).all_channels)
+            return true;
+    }
+    return false;
+}
+
+uint64_t
+seg_session_wanted_channels(const SegSession *session)
+{
+    uint64_t wanted = 0;
+    uint32_t channel = 0;
+
+    for (const char *const *name = session->request.options.wanted; *name != NULL; name++) {
+        if (seg_source_find_channel(seg_session_info(session), *name, &channel, NULL))
+            wanted |= UINT64_C(1) << channel;
+    }
+    return wanted;
 }
 
 void
 seg_session_narrow(SegSession *session)
 {
-    for (uint32_t i = 0; i < session->taps->len; i++) {
-        if (g_array_index(session->taps, SegTap, i).all_channels)
-            return;
-    }
-    seg_source_watch(session->source, seg_pins_mask(&session->config.pins));
+    if (seg_session_needs_all_channels(session))
+        return;
+    session->narrowed = true;
+    seg_source_watch(session->source, seg_pins_mask(&session->config.pins) | session->neighbours |
+                                          seg_session_wanted_channels(session));
 }
 
 SegDecoder *

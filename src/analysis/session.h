@@ -1,10 +1,11 @@
 /* A source together with the display on it: what every command starts from. */
 #pragma once
 
-#include "src/analysis/detect.h"
+#include "decoders/decoder.h"
 #include "src/analysis/pins.h"
 #include "src/board/board.h"
 #include "src/capture/source.h"
+#include "src/search/candidate.h"
 
 /* What the user asked for. Whatever is NULL or zero is detected or has its default. */
 typedef struct {
@@ -32,6 +33,13 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegSession, seg_session_free)
  */
 bool seg_session_identify(SegSession *session, GError **error);
 
+/*
+ * After a failure with SEG_ERROR_NO_CHIP: where a fault explains the traffic though it names no
+ * chip, identifies the session with a chip that stands in. False if there is no such fault.
+ */
+bool seg_session_take_suspect(SegSession *session);
+bool seg_session_is_guess(const SegSession *session);
+
 /* Before identifying: where `like`'s chip fits too, or nothing does, take its chip and pins. */
 void seg_session_follow(SegSession *session, const SegSession *like);
 
@@ -47,7 +55,9 @@ const SegDecoderConfig *seg_session_config(const SegSession *session);
 const SegBoard *seg_session_board(const SegSession *session);
 /* " (detected)", " (pins detected)" or the like; "" where the user named chip and pins. */
 const char *seg_session_choice(const SegSession *session);
-/* Of SegCandidate; empty where the user named both chip and pins. */
+/* The defect that is read through, such as "clk inverted", or NULL. */
+const char *seg_session_defect(const SegSession *session);
+/* Of SegCandidate. */
 const GArray *seg_session_candidates(const SegSession *session);
 
 /* As seg_source_read(). */
@@ -55,10 +65,11 @@ SegRead seg_session_read(SegSession *session, SegBatch *batch, GError **error);
 /* Starts a file again, keeping the chip and pins. */
 bool seg_session_rewind(SegSession *session, GError **error);
 
-/* Finishes a decoder, adding what the source knows: slopes, and crossed clock and data. */
+/* Finishes a decoder, adding what the source knows: slopes, and the search's defects. */
 void seg_session_finish(SegSession *session, SegDecoder *decoder);
 
-/* From here on only the display's pins are watched, unless a tap needs every channel. */
+/* From here on busy channels that are not the display's are left out, unless a tap needs every
+ * channel. */
 void seg_session_narrow(SegSession *session);
 
 /* Reads to the end, watching only the display's pins, and returns the finished decoder. */
@@ -66,9 +77,6 @@ SegDecoder *seg_session_decode(SegSession *session, const SegSink *sink, GError 
 
 /* The damage and losses met so far, in words: a few at most. Ends with NULL. */
 const char *const *seg_session_damage(const SegSession *session);
-/* How often each channel has changed while detection looked, and its latest level. */
-void seg_session_activity(const SegSession *session, uint32_t channel, uint64_t *edges,
-                          bool *level);
 
 typedef enum {
     SEG_TAP_ARRIVING, /* each batch as it comes from the source, during detection too */
@@ -77,7 +85,7 @@ typedef enum {
 
 typedef struct {
     SegTapPoint point;
-    bool all_channels; /* keeps seg_session_decode() from narrowing the source */
+    bool all_channels; /* no channel is left out of what the session reads */
     bool (*batch)(void *user, const SegBatch *batch, GError **error); /* false fails the read */
     bool (*end)(void *user, GError **error); /* once, from seg_session_close(); may be NULL */
     GDestroyNotify free;                     /* may be NULL */

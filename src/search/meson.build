@@ -1,2 +1,17 @@
 core_sources += files(
+  'bare.c',
+  'beat.c',
+  'candidate.c',
+  'explain.c',
+  'framing.c',
+  'line.c',
+  'look.c',
+  'rank.c',
+  'score.c',
+  'search.c',
+  'suspect.c',
+  'texture.c',
+  'window.c',
+  'wiring.c',
+  'words.c',
 )

@@ -58,7 +58,7 @@ def test_twins_are_named_with_what_tells_them_apart(segscope, tmp_path):
     first, twins = best(segscope, Wave("bl1616").frames("60 06 | 62 5b | 48 01").write(
         tmp_path / "a.vcd"))
     assert twins == ["bl1616", "ch453"]
-    assert "CH453" in first["reason"] and "brightness" in first["reason"]
+    assert "CH453" in first["reason"] and "would tell" in first["reason"]
 
 
 def test_b14_data_alone_is_a_weak_match(segscope, tmp_path):

@@ -6,7 +6,8 @@
  * the last as a small floating-point number of nanoseconds, then six levels and two bits that, when
  * both are set, put a hole before the edge.
  */
-#include "src/analysis/detect.h"
+#include "decoders/decoder.h"
+#include "src/search/search.h"
 
 #include <inttypes.h>
 
@@ -147,14 +148,19 @@ LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     SegDecoderConfig config = config_for(data[0], data[1]);
     check(&config, &record, batch_size);
 
-    const SegClues clues = {.pins = seg_pins_none()};
-    g_autoptr(GArray) candidates = seg_detect(edges, count, CHANNELS, &config.timebase, &clues);
+    const SegClues clues = {.pins = seg_pins_none(), .named = seg_pins_none()};
+    const SegSourceInfo info = {.timebase = config.timebase, .channel_count = CHANNELS};
+    g_autoptr(SegSearch) search = seg_search_new(&info, &clues, 1, 0);
+    seg_search_feed(search, &(SegBatch){edges, count, time});
+
+    g_autoptr(GArray) candidates = seg_search_finish(search);
     if (candidates->len > 0) {
         const SegCandidate *best = &g_array_index(candidates, SegCandidate, 0);
         g_assert_true(best->confidence >= 0 && best->confidence <= 1);
         config.chip = best->chip;
         config.pins = best->pins;
         config.address = best->address;
+        config.mends = best->mends;
         check(&config, &record, batch_size);
     }
     return 0;

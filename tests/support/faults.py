@@ -17,6 +17,8 @@ ADDRESSED = ("bl55088", "bu97950", "pcf8576", "ht16k33")
 GRID = tuple(chip for chip in ALL if CHIPS[chip].lsb_first)
 BYTEWISE = tuple(chip for chip in ALL if chip != "ht1621")
 LED_DIGITS = tuple(chip for chip in ALL if chip not in (*ADDRESSED[:3], "ht1621", "tm1618"))
+# Their datasheets want the RAM written before the first display-on.
+RAM_FIRST = ("bdp650a", "bl1616")
 
 OFF = {
     **{chip: "48 00" for chip in ("bdp650a", "tm1650", "ch455", "ch453", "bl1616")},
@@ -168,14 +170,15 @@ FAULTS = [
     Fault("A read clock over its limit", "timing.clk-period", ("tm1637",),
           lambda bench: bench.healthy().frame("42", read="ff", clk_period=3000)),
     Fault("Never switched on", "state.display-never-on", ALL,
-          lambda bench: bench.wave().set_up().write_text(bench.text)),
+          lambda bench: bench.wave().set_up().write_text(bench.text), True),
     Fault("Switched off", "state.display-off", tuple(OFF), appended(OFF)),
     Fault("Asleep", "state.display-off", tuple(SLEEP), appended(SLEEP)),
     Fault("Darkened by a mode change", "state.display-off", tuple(MODE), appended(MODE)),
     Fault("Test mode", "state.test-mode", tuple(TEST), appended(TEST)),
-    Fault("On before RAM is written", "state.on-before-ram", ALL,
+    Fault("On before RAM is written", "state.on-before-ram", RAM_FIRST,
           lambda bench: bench.wave().set_up().display_on().write_text(bench.text), True),
-    Fault("The only display-on is cut short", "state.display-never-on", ALL, cut_display_on),
+    Fault("The only display-on is cut short", "state.display-never-on", ALL, cut_display_on,
+          True),
     Fault("Nothing acknowledged", "protocol.no-ack", ANSWERING,
           lambda bench: bench.healthy(ack=False)),
     Fault("A wrong I²C address", "protocol.no-ack", ADDRESSED, wrong_address),
@@ -195,7 +198,7 @@ FAULTS = [
           lambda bench: bench.wave().set_up().frames("c0 | 40 06 5b | 8f")),
     Fault("Writes past the end of RAM", "protocol.past-ram", (*GRID, "pcf8576", "ht1621"),
           lambda bench: bench.healthy().write_ram(ram_for(bench.chip, bench.text) + [0, 0])),
-    Fault("Writes that stop short", "state.on-before-ram", ALL, short_write, True),
+    Fault("Writes that stop short", "state.on-before-ram", RAM_FIRST, short_write, True),
     Fault("A glitch on the clock", "signal.glitch", ALL, glitch),
     Fault("Another wiring", "board.layout", LED_DIGITS, other_wiring),
 ]

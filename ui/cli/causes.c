@@ -53,17 +53,3 @@ seg_json_add_diagnosis(json_t *object, const SegDiagnosis *diagnosis, const SegT
     json_object_set_new(object, "verdict", seg_json_text(diagnosis->verdict));
     json_object_set_new(object, "capture_next", seg_json_text(diagnosis->capture_next));
 }
-
-SegDiagnosis *
-seg_cli_diagnose_unknown(const SegArgs *args, const SegSession *failed, const GError *failure,
-                         SegSession **tried)
-{
-    SegRequest request;
-
-    if (!g_error_matches(failure, SEG_ERROR, SEG_ERROR_NO_CHIP) || seg_args_has(args, "chip") ||
-        !g_file_test(seg_session_name(failed), G_FILE_TEST_IS_REGULAR) ||
-        seg_session_info(failed)->stream ||
-        !seg_cli_request(args, seg_session_name(failed), &request, NULL))
-        return NULL;
-    return seg_diagnose_unknown(&request, tried);
-}

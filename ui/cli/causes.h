@@ -5,10 +5,6 @@
 #include "ui/cli/cli.h"
 #include "ui/cli/output.h"
 
-/* As seg_diagnose_unknown(), where `failure` says that detection found no chip in a file. */
-SegDiagnosis *seg_cli_diagnose_unknown(const SegArgs *args, const SegSession *failed,
-                                       const GError *failure, SegSession **tried);
-
 /* At most `most` causes, or the verdict where there is none. */
 void seg_print_diagnosis(const SegDiagnosis *diagnosis, uint32_t most);
 

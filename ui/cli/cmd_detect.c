@@ -6,7 +6,7 @@
 static bool
 is_listed(const SegCandidate *candidate)
 {
-    return !candidate->forced;
+    return candidate->footing == SEG_FOOTING_FITS;
 }
 
 static json_t *

@@ -33,21 +33,6 @@ print_text(const SegSession *session, const SegMonitor *monitor)
     seg_print_diagnosis(diagnosis, 1);
 }
 
-static void
-add_hiding_fault(const SegArgs *args, const SegSession *failed, GError *error)
-{
-    g_autoptr(SegSession) tried = NULL;
-    g_autoptr(SegDiagnosis) diagnosis = seg_cli_diagnose_unknown(args, failed, error, &tried);
-
-    if (diagnosis == NULL)
-        return;
-
-    g_autofree char *refusal = error->message;
-    error->message = g_strdup_printf(
-        "%s. A fault may be hiding the chip (%s): \"segscope why\" explains", refusal,
-        seg_rule_info(g_array_index(diagnosis->causes, SegCause, 0).rule)->id);
-}
-
 /* Two sources are compared, whether or not there is a terminal to show them side by side. */
 static SegExit
 compare(const SegArgs *args, GError **error)
@@ -92,10 +77,8 @@ run(const SegArgs *args, GError **error)
     SegSession *session = seg_cli_open(args, seg_args_operand(args, 0), error);
     if (session == NULL)
         return SEG_EXIT_FAILED;
-    if (!seg_session_identify(session, error)) {
-        add_hiding_fault(args, session, *error);
+    if (!seg_session_identify(session, error))
         return SEG_EXIT_FAILED;
-    }
 
     g_autoptr(SegMonitor) monitor =
         page != NULL ? seg_html_report_write(session, page, error)

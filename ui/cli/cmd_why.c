@@ -2,8 +2,9 @@
 #include "ui/cli/cli.h"
 
 static void
-print(const SegArgs *args, const SegSession *session, const SegDiagnosis *diagnosis, bool guessed)
+print(const SegArgs *args, const SegSession *session, const SegDiagnosis *diagnosis)
 {
+    const bool guessed = seg_session_is_guess(session);
     const SegDecoderConfig *config = seg_session_config(session);
 
     if (seg_args_has(args, "json")) {
@@ -16,28 +17,14 @@ print(const SegArgs *args, const SegSession *session, const SegDiagnosis *diagno
     }
     if (guessed) {
         g_autofree char *pins = seg_pins_text(&config->pins, seg_session_info(session));
-        seg_print("No known chip fits the traffic as it is, so it was tried as a %s\non %s. Name "
-                  "the real chip with --chip to be sure.\n",
-                  config->chip->name, pins);
+        seg_print("No known chip fits the traffic, but it looks like a broken display bus on\n%s. "
+                  "Name the chip with --chip, and its pins with --pins, to be sure.\n",
+                  pins);
     } else {
         seg_print_heading(session);
     }
     seg_print("\n");
     seg_print_diagnosis(diagnosis, UINT32_MAX);
-}
-
-/* Leaves the error in place unless a fault explains why no chip was found. */
-static SegExit
-run_without_chip(const SegArgs *args, const SegSession *failed, GError **error)
-{
-    g_autoptr(SegSession) tried = NULL;
-    g_autoptr(SegDiagnosis) diagnosis = seg_cli_diagnose_unknown(args, failed, *error, &tried);
-
-    if (diagnosis == NULL)
-        return SEG_EXIT_FAILED;
-    g_clear_error(error);
-    print(args, tried, diagnosis, true);
-    return SEG_EXIT_DONE;
 }
 
 static SegExit
@@ -48,13 +35,17 @@ run(const SegArgs *args, GError **error)
 
     if (session == NULL)
         return SEG_EXIT_FAILED;
-    if (!seg_session_identify(session, error))
-        return run_without_chip(args, session, error);
+    if (!seg_session_identify(session, error)) {
+        if (!g_error_matches(*error, SEG_ERROR, SEG_ERROR_NO_CHIP) ||
+            !seg_session_take_suspect(session))
+            return SEG_EXIT_FAILED;
+        g_clear_error(error);
+    }
 
     g_autoptr(SegDiagnosis) diagnosis = seg_diagnose_session(session, &decoder, error);
     if (diagnosis == NULL)
         return SEG_EXIT_FAILED;
-    print(args, session, diagnosis, false);
+    print(args, session, diagnosis);
     return SEG_EXIT_DONE;
 }
 

@@ -1,30 +1,10 @@
 /* Causes in what is said: a driver that breaks the protocol. */
-#include <string.h>
-
-#include "src/analysis/bus_scan.h"
 #include "src/analysis/why/inquiry.h"
 
 const SegChip *
 seg_inquiry_relative(const SegInquiry *inquiry)
 {
-    const SegChip *chip = inquiry->chip;
-    const SegChip *best = NULL;
-
-    for (size_t i = 0; i < seg_chip_count(); i++) {
-        const SegChip *relative = seg_chip_at(i);
-        SegRetrial retrial;
-
-        if (relative->family != chip->family || strcmp(relative->id, chip->id) == 0 ||
-            seg_bus_shape(&relative->bus) != seg_bus_shape(&chip->bus))
-            continue;
-        seg_evidence_retry(inquiry->evidence, relative, SEG_RETRY_AS_SENT, &retrial);
-        if (retrial.clean == retrial.frames && retrial.clean_writes > 0 &&
-            seg_state_hidden_segments(relative, &retrial.state) == 0 &&
-            (best == NULL ||
-             (relative->key_bytes == chip->key_bytes && best->key_bytes != chip->key_bytes)))
-            best = relative;
-    }
-    return best;
+    return inquiry->evidence->config.relative;
 }
 
 static void

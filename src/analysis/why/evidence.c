@@ -195,7 +195,11 @@ seg_evidence_frame(SegEvidence *evidence, const SegFrameReport *report)
     follow_settings(evidence, report);
     evidence->begins_cut |= frame->headless && frame->count > 0 && evidence->opening_count == 0;
     if (frame->count > 0 && !frame->headless && evidence->opening_count < SEG_EXHIBITS_MAX)
-        keep(&evidence->opening[evidence->opening_count++], frame);
+        evidence->opening_count++;
+    if (frame->count > 0 && (report->effect.did & SEG_DID_FOREIGN))
+        evidence->others_answer |= frame->bytes[0].ack == SEG_ACK_LOW && frame->spare_bits == 0;
+    else if (frame->count > 0)
+        evidence->stops += frame->ending == SEG_END_STOP;
     if (!evidence->broken_on && frame->count < 3 && frame->ending != SEG_END_CUT &&
         (frame->spare_bits > 0 || (report->effect.did & SEG_DID_PROBE)) &&
         evidence->clean_ons == 0 && would_switch_on(evidence, report)) {
@@ -225,36 +229,4 @@ seg_evidence_frame(SegEvidence *evidence, const SegFrameReport *report)
     evidence->unanswered_frames += evidence->unanswered;
     evidence->unanswered_and_too_fast += evidence->unanswered && evidence->too_fast;
     evidence->odd = evidence->too_fast = evidence->unanswered = false;
-}
-
-static void
-note_complaint(void *user, const SegEvent *event)
-{
-    if (event->severity > SEG_SEVERITY_NOTE || event->rule == SEG_RULE_IGNORED_BITS)
-        *(bool *)user = true;
-}
-
-void
-seg_evidence_retry(const SegEvidence *evidence, const SegChip *chip, SegRetry retry,
-                   SegRetrial *retrial)
-{
-    memset(retrial, 0, sizeof *retrial);
-    seg_state_init_unknown(chip, &retrial->state);
-    for (uint32_t i = 0; i < evidence->opening_count; i++) {
-        SegExhibit exhibit = evidence->opening[i];
-        const SegFrame frame = seg_exhibit_frame(&exhibit);
-        bool complained = false;
-        SegRun run = {chip, &frame, &retrial->state, .flag = note_complaint, .user = &complained};
-
-        for (uint32_t index = 0; retry == SEG_RETRY_REVERSED && index < frame.count; index++)
-            exhibit.bytes[index].value = seg_reverse_bits(exhibit.bytes[index].value);
-        if (retry == SEG_RETRY_READDRESSED && chip->address != 0)
-            exhibit.bytes[0].value = (uint8_t)(chip->address << 1);
-        seg_run_frame(&run);
-
-        const bool clean = !complained && !(run.effect.did & SEG_DID_FOREIGN);
-        retrial->frames++;
-        retrial->clean += clean;
-        retrial->clean_writes += clean && (run.effect.did & SEG_DID_WRITE);
-    }
 }

@@ -23,7 +23,8 @@ typedef struct {
 
     bool begins_cut; /* the first frame lacks its beginning */
     uint32_t opening_count;
-    SegExhibit opening[SEG_EXHIBITS_MAX];
+    uint64_t stops;     /* frames of the chip that end with a STOP */
+    bool others_answer; /* another device acknowledges */
 
     /* About the frame whose events are arriving. */
     bool too_fast;
@@ -71,16 +72,3 @@ void seg_evidence_event(SegEvidence *evidence, const SegEvent *event);
 
 /* Forgets the frames so far, but for the settings that they made. */
 void seg_evidence_restart(SegEvidence *evidence);
-
-typedef enum { SEG_RETRY_AS_SENT, SEG_RETRY_REVERSED, SEG_RETRY_READDRESSED } SegRetry;
-
-/* How a chip takes the opening frames, as they are or with one mistake undone. */
-typedef struct {
-    uint32_t frames;
-    uint32_t clean;
-    uint32_t clean_writes;
-    SegState state;
-} SegRetrial;
-
-void seg_evidence_retry(const SegEvidence *evidence, const SegChip *chip, SegRetry retry,
-                        SegRetrial *retrial);

@@ -6,6 +6,5 @@ core_sources += files(
   'layout.c',
   'signals.c',
   'state.c',
-  'unknown.c',
   'verdict.c',
 )

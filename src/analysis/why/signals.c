@@ -1,39 +1,71 @@
 /* Causes on the wires: dead or crossed lines, slow edges, noise, speed, and no answer. */
+#include <string.h>
+
 #include "src/analysis/why/inquiry.h"
 
-static bool
-reads_reversed(SegInquiry *inquiry)
+/* What the search holds against the bus, gravest first. */
+static const struct {
+    SegRule rule;
+    const char *lead;
+} defects[] = {
+    {SEG_RULE_PINS_SWAPPED, "Two lines are swapped"},
+    {SEG_RULE_UNDERSAMPLED,
+     "The analyzer is too slow for this bus, so the capture proves no fault"},
+    {SEG_RULE_STUCK_LINE, "A line is stuck"},
+    {SEG_RULE_INVERTED, "A line is inverted, as by a transistor or a level shifter"},
+    {SEG_RULE_CLOCK_PHASE, "The SPI mode is wrong"},
+    {SEG_RULE_BIT_ORDER, "The bit order is wrong"},
+    {SEG_RULE_STROBE_PER_BYTE, "Frames are cut into single bytes"},
+    {SEG_RULE_FRAME_LENGTH, "Words have the wrong length"},
+    {SEG_RULE_DATA_WHILE_HIGH, "The chip takes data for START or STOP, and loses the bytes"},
+    {SEG_RULE_SLOW_RISE, "The lines rise too slowly, as with weak pull-ups or filter capacitors"},
+    {SEG_RULE_NO_TRAFFIC, "Nothing is sent"},
+    {SEG_RULE_NO_ACK, "Nobody answers"},
+};
+
+static SegCause *
+blame_defect(SegInquiry *inquiry, const SegFinding *finding, const char *lead)
 {
-    const SegEvidence *evidence = inquiry->evidence;
-    const bool lsb = inquiry->chip->bus.lsb_first;
-    SegRetrial straight;
-    SegRetrial reversed;
+    return seg_inquiry_blame(inquiry, finding->rule, (SegSureness)(finding->conviction - 1),
+                             finding->first, "%s: %s.", lead, finding->message);
+}
 
-    seg_evidence_retry(evidence, inquiry->chip, SEG_RETRY_AS_SENT, &straight);
-    seg_evidence_retry(evidence, inquiry->chip, SEG_RETRY_REVERSED, &reversed);
-    if (reversed.clean_writes == 0 || reversed.clean * 10 < reversed.frames * 8 ||
-        reversed.clean <= straight.clean || straight.clean_writes * 2 > reversed.clean_writes)
-        return false;
+static void
+add_consequences(const SegInquiry *inquiry, SegCause *cause, const SegFinding *finding)
+{
+    const SegMends *mends = &inquiry->evidence->config.mends;
 
-    /* 3E sent without its shift is also 7C reversed, so the other bytes have to tell. */
-    seg_evidence_retry(evidence, inquiry->chip, SEG_RETRY_READDRESSED, &straight);
-    if (inquiry->chip->address != 0 && straight.clean >= reversed.clean &&
-        straight.state.setting[SEG_SET_DISPLAY] >= reversed.state.setting[SEG_SET_DISPLAY])
-        return false;
+    if (finding->rule == SEG_RULE_NO_ACK && inquiry->chip->bus.ninth == SEG_NINTH_HIGH) {
+        g_free(cause->advice);
+        cause->advice = g_strdup("Make the driver carry on whatever the ninth bit is: bit-bang the "
+                                 "bus, or tell the I²C peripheral to ignore a missing ACK.");
+    }
+    if (finding->rule == SEG_RULE_INVERTED && inquiry->chip->bus.kind->selects &&
+        mends->inverted == seg_pin_mask(&inquiry->evidence->config.pins, SEG_ROLE_CLK))
+        seg_cause_append(&cause->message, " A wrong SPI mode looks the same.");
+    if (mends->inverted != 0 || mends->reversed || mends->regroups) {
+        g_autofree char *text = seg_inquiry_reading(inquiry, inquiry->state);
+        if (text[strspn(text, "? ")] != '\0')
+            seg_cause_append(&cause->message, " The driver means to show \"%s\".", text);
+    }
+}
 
-    g_autofree char *text = seg_inquiry_reading(inquiry, &reversed.state);
-    const SegExhibit *first = &evidence->opening[0];
-    const bool complete =
-        reversed.state.setting[SEG_SET_DISPLAY] == 1 && reversed.clean == reversed.frames;
-    seg_inquiry_blame(inquiry, SEG_RULE_BIT_ORDER, complete ? SEG_SURE_CERTAIN : SEG_SURE_LIKELY,
-                      first->frame.start,
-                      "The bit order is wrong: the driver sends %s first, and the %s takes %s "
-                      "first. At %s the chip reads %02X where %02X is meant. Reversed, the frames "
-                      "would show \"%s\".",
-                      lsb ? "MSB" : "LSB", inquiry->chip->name, lsb ? "LSB" : "MSB",
-                      seg_inquiry_when(inquiry, first->frame.start).text, first->bytes[0].value,
-                      seg_reverse_bits(first->bytes[0].value), text);
-    return true;
+static bool
+has_defect(SegInquiry *inquiry)
+{
+    for (size_t i = 0; i < G_N_ELEMENTS(defects); i++) {
+        const SegFinding *finding = seg_inquiry_open(inquiry, defects[i].rule);
+
+        if (finding == NULL || finding->conviction == 0)
+            continue;
+        /* Slow edges, or haste, can be why nobody answers. */
+        if (finding->rule == SEG_RULE_NO_ACK &&
+            seg_inquiry_open(inquiry, SEG_RULE_SLOW_RISE) != NULL)
+            return false;
+        add_consequences(inquiry, blame_defect(inquiry, finding, defects[i].lead), finding);
+        return true;
+    }
+    return false;
 }
 
 static bool
@@ -106,15 +138,7 @@ rises_slowly(SegInquiry *inquiry)
 bool
 seg_inquire_wires(SegInquiry *inquiry)
 {
-    const SegFinding *swapped = seg_inquiry_open(inquiry, SEG_RULE_PINS_SWAPPED);
-
-    if (swapped != NULL) {
-        seg_inquiry_blame(inquiry, SEG_RULE_PINS_SWAPPED,
-                          inquiry->totals.own_frames == 0 ? SEG_SURE_CERTAIN : SEG_SURE_LIKELY,
-                          swapped->first, "Clock and data are swapped: %s.", swapped->message);
-        return true;
-    }
-    return line_is_dead(inquiry) || rises_slowly(inquiry) || reads_reversed(inquiry) ||
+    return has_defect(inquiry) || line_is_dead(inquiry) || rises_slowly(inquiry) ||
            data_moves_while_high(inquiry);
 }
 
@@ -132,6 +156,21 @@ mention_flawed_on(const SegInquiry *inquiry, SegCause *cause)
 }
 
 static void
+blame_chatter(SegInquiry *inquiry, const SegFinding *glitch)
+{
+    SegCause *cause = blame_defect(inquiry, glitch, "The analyzer sees chatter on slow edges");
+
+    seg_cause_append(&cause->message, " The capture was read without it, and %s.",
+                     inquiry->totals.acks_due > 0 && inquiry->totals.acks_missed == 0
+                         ? "the chip acknowledges every byte, so it probably sees clean edges"
+                         : "the chip may or may not see it too");
+    g_free(cause->advice);
+    cause->advice = g_strdup("Add --deglitch, or move the analyzer's threshold and shorten its "
+                             "ground lead. If the display is wrong too, speed the edges up with "
+                             "stronger pull-ups or less capacitance.");
+}
+
+static void
 inquire_noise(SegInquiry *inquiry)
 {
     static const SegRule odd_rules[] = {SEG_RULE_PARTIAL_BYTE, SEG_RULE_FRAME_LENGTH,
@@ -141,6 +180,10 @@ inquire_noise(SegInquiry *inquiry)
     const SegFinding *odd = NULL;
     const bool rare = evidence->odd_frames * 4 <= evidence->frames || evidence->odd_frames == 1;
 
+    if (glitch != NULL && glitch->conviction != 0) {
+        blame_chatter(inquiry, glitch);
+        return;
+    }
     for (size_t i = 0; i < G_N_ELEMENTS(odd_rules) && odd == NULL && rare; i++)
         odd = seg_inquiry_open(inquiry, odd_rules[i]);
     if (odd != NULL && odd->severity == SEG_SEVERITY_NOTE && evidence->odd_effect == NULL)
@@ -269,6 +312,10 @@ inquire_answer(SegInquiry *inquiry)
         seg_inquiry_blame(inquiry, SEG_RULE_NO_ACK, SEG_SURE_CERTAIN, silence->first,
                           "The I²C address is wrong: from %s on, %s.",
                           seg_inquiry_when(inquiry, silence->first).text, silence->message);
+    } else if (totals->acks_missed == totals->acks_due && inquiry->evidence->others_answer) {
+        seg_inquiry_cite(inquiry, silence, SEG_SURE_LIKELY,
+                         "The chip never answers, though other devices on the same wires do: it is "
+                         "missing, has no supply, or is not connected");
     } else if (totals->acks_missed == totals->acks_due) {
         SegCause *cause =
             seg_inquiry_cite(inquiry, silence, SEG_SURE_LIKELY,
@@ -303,6 +350,18 @@ inquire_short_highs(SegInquiry *inquiry)
                      "when weak pull-ups or filter capacitors make it rise slowly");
 }
 
+/* I²C allows a repeated START. The look-alikes may take a command only at its STOP. */
+static void
+inquire_stops(SegInquiry *inquiry)
+{
+    const SegFinding *finding = seg_inquiry_open(inquiry, SEG_RULE_NO_STOP);
+
+    if (finding != NULL && inquiry->chip->address == 0 && finding->count >= 2 &&
+        inquiry->evidence->stops == 0)
+        seg_inquiry_cite(inquiry, finding, SEG_SURE_POSSIBLE,
+                         "No frame ends with a STOP, and the chip may act on a command only then");
+}
+
 void
 seg_inquire_signals(SegInquiry *inquiry)
 {
@@ -311,4 +370,5 @@ seg_inquire_signals(SegInquiry *inquiry)
     inquire_speed(inquiry);
     inquire_key_timing(inquiry);
     inquire_answer(inquiry);
+    inquire_stops(inquiry);
 }

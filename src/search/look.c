@@ -1,0 +1,183 @@
+#include "src/search/look.h"
+
+#include "src/search/bare.h"
+#include "src/search/rank.h"
+#include "src/search/suspect.h"
+#include "src/shift/find.h"
+
+#define WIRINGS_MAX 64U
+#define DEFECT_WIRINGS_MAX 12U
+/* A shift register takes any word, so it never explains as much as a chip's commands can. */
+#define SCANNED_BITS_MAX 12.0
+#define STATIC_BITS_MAX 2.0
+
+/* A clock's data moves in its bursts and keeps to one phase, and its strobe frames all of it. */
+static double
+promise(const SegWiring *wiring)
+{
+    const SegPartner *partners = wiring->clock->partners;
+    const SegRelation *data = &partners[wiring->pins.channel[SEG_ROLE_DIO]].relation;
+    const double share = 0.5 + 0.5 * data->inside / MAX(data->edges, 1);
+    const double promise = wiring->regularity * wiring->clock->beat.in_step * share;
+
+    if (wiring->lines == 2)
+        return promise;
+
+    const SegDivision *cuts = partners[wiring->pins.channel[SEG_ROLE_STB]].selecting;
+    return promise * (1 - (data->switches + 2.0) / (data->inside + 4)) *
+           (wiring->dead_strobe ? 1.5 : 0.5 + 0.5 * MAX(cuts[0].coverage, cuts[1].coverage));
+}
+
+static int
+compare_wirings(const void *a, const void *b)
+{
+    return (promise(a) < promise(b)) - (promise(a) > promise(b));
+}
+
+static GPtrArray *
+find_clocks(const SegWindow *window, uint64_t channels)
+{
+    GPtrArray *clocks = g_ptr_array_new_with_free_func((GDestroyNotify)seg_clock_forget);
+
+    for (uint32_t channel = 0; channel < window->channel_count; channel++) {
+        SegClock *clock = (channels >> channel) & 1 ? seg_clock_study(window, channel) : NULL;
+        if (clock != NULL)
+            g_ptr_array_add(clocks, clock);
+    }
+    return clocks;
+}
+
+static GArray *
+find_wirings(const SegWindow *window, const SegClues *clues, const GPtrArray *clocks)
+{
+    GArray *wirings = g_array_new(FALSE, FALSE, sizeof(SegWiring));
+
+    for (uint32_t i = 0; i < clocks->len; i++) {
+        const SegClock *clock = clocks->pdata[i];
+        if (seg_clues_allow(clues, SEG_ROLE_CLK, clock->channel, true))
+            seg_wirings_find(window, clues, clock, wirings);
+    }
+    g_array_sort(wirings, compare_wirings);
+    return g_array_set_size(wirings, MIN(wirings->len, WIRINGS_MAX));
+}
+
+/* Returns the channels of the displays that fit as they are. */
+static uint64_t
+explain_wirings(SegExplainer *explainer, const GArray *wirings, const SegLookScope *scope)
+{
+    const SegChip *chip = explainer->clues->chip;
+    uint64_t sound = scope->taken;
+
+    for (uint32_t i = 0; i < wirings->len; i++) {
+        const SegWiring *wiring = &g_array_index(wirings, SegWiring, i);
+
+        if (chip != NULL && chip->ram_cells == 0)
+            seg_explain_bare(explainer, wiring);
+        else if (seg_explain_plainly(explainer, wiring))
+            sound |= seg_pins_mask(&wiring->pins);
+    }
+    if (!scope->defects || (chip != NULL && chip->ram_cells == 0))
+        return sound;
+    for (uint32_t i = 0, tried = 0; i < wirings->len && tried < DEFECT_WIRINGS_MAX; i++) {
+        const SegWiring *wiring = &g_array_index(wirings, SegWiring, i);
+
+        if ((sound & seg_pin_mask(&wiring->pins, SEG_ROLE_CLK)) == 0) {
+            seg_explain_by_defects(explainer, wiring);
+            tried++;
+        }
+    }
+    return sound;
+}
+
+static bool
+has_free_clock(const GPtrArray *clocks, uint64_t taken)
+{
+    for (uint32_t i = 0; i < clocks->len; i++) {
+        if (!((taken >> ((const SegClock *)clocks->pdata[i])->channel) & 1))
+            return true;
+    }
+    /* A noisy one may keep no beat until the shift finder has cleaned it. */
+    return taken == 0;
+}
+
+/* `found` must outlast the explanation. */
+static void
+explain_as_shift(SegExplainer *explainer, const SegTimebase *timebase, uint64_t channels,
+                 SegShiftFind *found)
+{
+    const SegWindow *window = explainer->window;
+    const SegClues *clues = explainer->clues;
+    SegLine lines[SEG_CHANNEL_MAX];
+    uint64_t moving = 0;
+
+    for (uint32_t channel = 0; channel < window->channel_count; channel++) {
+        lines[channel] = seg_window_line(window, channel);
+        if (!((channels >> channel) & 1))
+            lines[channel].count = 0;
+        moving |= (uint64_t)(lines[channel].count > 2) << channel;
+    }
+    if ((moving & (moving - 1)) == 0)
+        return;
+
+    g_autoptr(GArray) edges = seg_lines_merge(lines, window->channel_count, 0, UINT32_MAX);
+    if (!seg_shift_find((const SegEdge *)edges->data, edges->len, timebase, moving, &clues->pins,
+                        clues->chip, found) ||
+        (found->evidence <= 0 && clues->chip == NULL))
+        return;
+
+    const double most = seg_shift_is_scanned(found->chip) ? SCANNED_BITS_MAX : STATIC_BITS_MAX;
+    SegExplanation explanation = {
+        {found->chip, found->pins, .score = clues->chip != NULL ? most : MIN(found->evidence, most),
+         .clear = found->evidence >= SCANNED_BITS_MAX},
+        .order = explainer->explanations->len,
+        .reason = found->reason,
+    };
+    explanation.candidate.pins.channel[SEG_ROLE_VDD] = clues->pins.channel[SEG_ROLE_VDD];
+    g_array_append_val(explainer->explanations, explanation);
+}
+
+/* The user's word for the chip stands, on the pins that the user or the names give. */
+static void
+force_named_chip(SegExplainer *explainer)
+{
+    const SegClues *clues = explainer->clues;
+    const uint32_t lines = seg_line_count(clues->chip);
+    SegExplanation found = {{clues->chip, .address = clues->address, .footing = SEG_FOOTING_FORCED},
+                            .order = explainer->explanations->len};
+
+    if (!seg_guess_pins(explainer->window, clues, &found.candidate.pins))
+        return;
+    for (uint32_t i = 0; i < explainer->explanations->len; i++) {
+        const SegCandidate *tried =
+            &g_array_index(explainer->explanations, SegExplanation, i).candidate;
+        if (tried->defect_count == 0 && seg_candidates_rival(tried, &found.candidate) &&
+            !seg_pins_complete(&clues->named, lines))
+            return;
+    }
+    /* Where the traffic does not convince, the channels' own names are the better guess. */
+    found.candidate.score = seg_pins_complete(&clues->named, lines) ? 0 : -1000;
+    g_array_append_val(explainer->explanations, found);
+}
+
+GArray *
+seg_look(const SegWindow *window, const SegTimebase *timebase, const SegClues *clues,
+         const SegLookScope *scope)
+{
+    g_autoptr(GPtrArray) clocks = find_clocks(window, scope->clocks);
+    g_autoptr(GArray) wirings = find_wirings(window, clues, clocks);
+    g_autoptr(GArray) explanations = g_array_new(FALSE, FALSE, sizeof(SegExplanation));
+    SegExplainer explainer = {window, clues, explanations, wirings->len};
+
+    const bool shift = clues->chip != NULL && seg_chip_is_shift(clues->chip);
+    const uint64_t sound = shift ? 0 : explain_wirings(&explainer, wirings, scope);
+    SegShiftFind found;
+
+    if (shift || (clues->chip == NULL && clues->address == 0 && scope->shifts &&
+                  has_free_clock(clocks, sound)))
+        explain_as_shift(&explainer, timebase, ~sound, &found);
+    if (scope->last && scope->taken == 0 && !shift)
+        seg_suspect_faults(&explainer, clocks);
+    if (scope->last && clues->chip != NULL && clues->chip != &seg_any_shift_chip)
+        force_named_chip(&explainer);
+    return seg_rank(&explainer);
+}

@@ -1,0 +1,336 @@
+#include "src/search/rank.h"
+
+#include <math.h>
+
+#include "src/search/prices.h"
+#include "src/search/words.h"
+
+#define TIE 1e-6
+#define RIVALS_WITHIN 12.0 /* bits */
+#define CERTAIN_LEAD 14.0
+#define BARE_LEAD 0.5
+
+static SegExplanation *
+explanation_at(const SegExplainer *explainer, uint32_t index)
+{
+    return &g_array_index(explainer->explanations, SegExplanation, index);
+}
+
+/* Whether the roles that `other` gives are this candidate's channels, in another order. */
+static uint32_t
+exchanged_roles(const SegCandidate *candidate, const SegPins *other)
+{
+    uint64_t own = 0;
+    uint64_t theirs = 0;
+    uint32_t roles = 0;
+
+    for (uint32_t role = 0; role <= SEG_ROLE_STB; role++) {
+        if (other->channel[role] == SEG_NO_CHANNEL ||
+            candidate->pins.channel[role] == SEG_NO_CHANNEL ||
+            other->channel[role] == candidate->pins.channel[role])
+            continue;
+        roles |= 1U << role;
+        own |= seg_pin_mask(&candidate->pins, (SegRole)role);
+        theirs |= seg_pin_mask(other, (SegRole)role);
+    }
+    return own == theirs ? roles : 0;
+}
+
+static void
+put_first(SegCandidate *candidate, SegDefect defect)
+{
+    seg_candidate_add_defect(candidate, defect.rule, defect.time);
+    for (uint32_t i = candidate->defect_count - 1; i > 0; i--)
+        candidate->defects[i] = candidate->defects[i - 1];
+    candidate->defects[0] = defect;
+}
+
+static void
+weigh_names(const SegClues *clues, SegExplanation *found)
+{
+    SegCandidate *candidate = &found->candidate;
+    const uint32_t against_pins = exchanged_roles(candidate, &clues->pins);
+    /* A chip that answers is wired right, whatever the probes are called. */
+    const uint32_t against_names = found->fit.acks_low > 0 || seg_pins_mask(&clues->pins) != 0
+                                       ? 0
+                                       : exchanged_roles(candidate, &clues->named);
+
+    for (uint32_t role = 0; role <= SEG_ROLE_STB; role++) {
+        if (candidate->pins.channel[role] != SEG_NO_CHANNEL &&
+            candidate->pins.channel[role] == clues->named.channel[role])
+            candidate->score += 0.1;
+    }
+    if ((against_pins | against_names) == 0 || candidate->chip->ram_cells == 0)
+        return;
+    put_first(candidate, (SegDefect){SEG_RULE_PINS_SWAPPED, SEG_DEFECT_LIKELY, found->fit.first,
+                                     against_pins | against_names, .sent = against_pins != 0});
+    candidate->score -= seg_rule_info(SEG_RULE_PINS_SWAPPED)->price;
+}
+
+/* Data that moves in the very sample of the rising edge reads right here, but not in the chip. */
+static void
+weigh_phase(const SegWindow *window, SegExplanation *found)
+{
+    const SegWiring *wiring = found->wiring;
+    const SegRelation *relation =
+        &wiring->clock->partners[wiring->pins.channel[SEG_ROLE_DIO]].relation;
+
+    if (wiring->lines == 3 && found->candidate.defect_count == 0 && relation->inside >= 16 &&
+        relation->at_rise * 100 >= relation->inside * 90 && !wiring->clock->beat.idles_high &&
+        window->scale.sample * 7 <= window->scale.microsecond &&
+        wiring->clock->beat.low >= 3 * window->scale.sample)
+        seg_candidate_add_defect(&found->candidate, SEG_RULE_CLOCK_PHASE, found->fit.first);
+}
+
+static bool
+is_coarse(const SegWindow *window, const SegExplanation *found)
+{
+    const int channel = (int)found->candidate.pins.channel[SEG_ROLE_CLK];
+    const SegLine line = found->wiring != NULL ? found->wiring->clock->line
+                                               : seg_window_line(window, (uint32_t)channel);
+
+    return line.count >= 32 && seg_line_narrow_share(&line, &window->scale) >= SEG_NARROW_SHARE;
+}
+
+static void
+weigh_sampling(const SegWindow *window, SegExplanation *found)
+{
+    SegCandidate *candidate = &found->candidate;
+
+    if (found->reason == NULL && (found->fit.frames == 0 || found->fit.broken > 0) &&
+        candidate->defect_count == 0 && candidate->chip->ram_cells > 0 && is_coarse(window, found))
+        seg_candidate_add_defect(candidate, SEG_RULE_UNDERSAMPLED, found->fit.first);
+}
+
+/* A channel that moves while it is the chip's turn, and hardly otherwise, carries its answers. */
+static int
+find_answers(const SegWindow *window, const SegExplanation *found)
+{
+    const SegFit *fit = &found->fit;
+    int best = SEG_NO_CHANNEL;
+    uint32_t most = 1;
+
+    for (int channel = 0; channel < (int)window->channel_count; channel++) {
+        const SegLine whole = seg_window_line(window, (uint32_t)channel);
+        const SegLine line = seg_line_after(&whole, fit->first);
+        uint32_t inside = 0;
+        uint32_t passed = 0;
+
+        for (uint32_t read = 0; read < fit->read_count; read++) {
+            const SegTicks *span = fit->reads[read];
+            const uint32_t before = MAX(seg_line_count_until(&line, span[0] - 1), passed);
+            /* The chip lets go of the line a little after the strobe has risen. */
+            passed = MAX(seg_line_count_until(&line, span[1] + (span[1] - span[0]) / 4), before);
+            inside += passed - before;
+        }
+        /* Some chips pull the line to ask for each read. */
+        if (inside > most && passed - inside <= 2 + MIN(2 * fit->read_count, inside) &&
+            !((seg_pins_mask(&found->candidate.pins) >> channel) & 1)) {
+            most = inside;
+            best = channel;
+        }
+    }
+    return best;
+}
+
+static void
+complete_pins(const SegExplainer *explainer, SegExplanation *found)
+{
+    const SegClues *clues = explainer->clues;
+    const SegChip *chip = found->candidate.chip;
+    SegPins *pins = &found->candidate.pins;
+    const SegRole role = chip->bus.has_read_clock ? SEG_ROLE_RD : SEG_ROLE_DOUT;
+
+    for (size_t given = SEG_ROLE_DOUT; given < SEG_ROLE_COUNT; given++)
+        pins->channel[given] = clues->pins.channel[given];
+    if (!(chip->bus.has_dout || chip->bus.has_read_clock) || pins->channel[role] != SEG_NO_CHANNEL)
+        return;
+    pins->channel[role] = (int8_t)find_answers(explainer->window, found);
+    if (pins->channel[role] == SEG_NO_CHANNEL && found->fit.read_count == 0 &&
+        (seg_pins_mask(pins) & seg_pin_mask(&clues->named, role)) == 0)
+        pins->channel[role] = clues->named.channel[role];
+}
+
+static int
+compare(const void *left, const void *right)
+{
+    const SegExplanation *a = left;
+    const SegExplanation *b = right;
+
+    if (a->candidate.footing != b->candidate.footing)
+        return a->candidate.footing < b->candidate.footing ? -1 : 1;
+    if (fabs(a->candidate.score - b->candidate.score) > TIE)
+        return a->candidate.score > b->candidate.score ? -1 : 1;
+    return a->order < b->order ? -1 : 1;
+}
+
+/* Rivals share their footing, so that those that fit less well are still listed. */
+static bool
+settle_footing(const SegExplainer *explainer, SegExplanation *found, double haystack)
+{
+    SegCandidate *candidate = &found->candidate;
+    const SegFit *fit = &found->fit;
+
+    if (candidate->footing != SEG_FOOTING_FITS || found->reason != NULL)
+        return true;
+    weigh_names(explainer->clues, found);
+    candidate->score -= haystack;
+    candidate->clear = candidate->score >= 4 && fit->misfit <= 0.12;
+    candidate->ripe = !fit->abandoned && candidate->score >= 4 &&
+                      (fit->frames >= 16 || (fit->frames >= 6 && fit->bytes >= 200));
+    if (candidate->score > 0)
+        return true;
+    candidate->footing = SEG_FOOTING_FORCED;
+    return explainer->clues->chip != NULL && candidate->defect_count == 0;
+}
+
+static double
+confidence_of(const SegExplanation *found)
+{
+    const SegChip *chip = found->candidate.chip;
+    /* Data alone, with no command, could be a cousin's. */
+    const double most = found->fit.settings != 0 || chip->ram_cells == 0 || found->wiring == NULL
+                            ? 0.99
+                        : chip->address != 0 ? 0.35
+                                             : 0.7;
+
+    if (found->candidate.footing != SEG_FOOTING_FITS)
+        return 0.1;
+    return MIN(1 - 0.6 * exp2(-found->candidate.score / 3), most) * (1 - found->fit.misfit);
+}
+
+/* The bits by which the leader beats every explanation that blames something else. */
+static double
+lead_of(const SegExplainer *explainer, uint32_t first)
+{
+    const SegCandidate *leader = &explanation_at(explainer, first)->candidate;
+
+    for (uint32_t i = first + 1; i < explainer->explanations->len; i++) {
+        const SegCandidate *other = &explanation_at(explainer, i)->candidate;
+        if ((seg_pins_mask(&leader->pins) & seg_pins_mask(&other->pins)) != 0 &&
+            (!seg_candidates_rival(leader, other) ||
+             (leader->defect_count > 0 && other->defects[0].roles != leader->defects[0].roles)))
+            return leader->score - MAX(other->score, 0);
+    }
+    return leader->score;
+}
+
+static void
+finish_candidate(const SegExplainer *explainer, SegExplanation *found, double lead)
+{
+    SegCandidate *candidate = &found->candidate;
+
+    if (found->wiring != NULL && candidate->chip->ram_cells > 0) {
+        complete_pins(explainer, found);
+        weigh_phase(explainer->window, found);
+    }
+    weigh_sampling(explainer->window, found);
+    for (uint32_t i = 0; i < candidate->defect_count; i++) {
+        SegDefect *defect = &candidate->defects[i];
+        /* A probe can be on the wrong side of an inverter, or off its pin, so wires stay likely. */
+        const bool in_firmware = defect->rule == SEG_RULE_BIT_ORDER ||
+                                 defect->rule == SEG_RULE_STROBE_PER_BYTE ||
+                                 (defect->rule == SEG_RULE_PINS_SWAPPED && defect->sent != 0);
+
+        defect->time = seg_window_on_axis(explainer->window, defect->time);
+        if (candidate->footing != SEG_FOOTING_FITS)
+            continue;
+        if (i == 0 && in_firmware && lead >= CERTAIN_LEAD && found->fit.misfit < 0.05)
+            defect->sureness = SEG_DEFECT_CERTAIN;
+        else if (lead < 2 && defect->rule != SEG_RULE_GLITCH)
+            defect->sureness = SEG_DEFECT_POSSIBLE;
+    }
+    if (candidate->mends.skips)
+        candidate->mends.skip_until =
+            seg_window_on_axis(explainer->window, candidate->mends.skip_until);
+    if (candidate->chip->ram_cells == 0 && lead < BARE_LEAD)
+        candidate->footing = SEG_FOOTING_FORCED;
+}
+
+/* Bare framing has no rivals but other pins, which are the runners-up. */
+static GPtrArray *
+gather_rivals(const SegExplainer *explainer, uint32_t first, GPtrArray *twins)
+{
+    const SegCandidate *leader = &explanation_at(explainer, first)->candidate;
+    GPtrArray *rivals = g_ptr_array_new();
+
+    for (uint32_t i = first; i < explainer->explanations->len; i++) {
+        SegExplanation *found = explanation_at(explainer, i);
+        const SegCandidate *rival = &found->candidate;
+        bool listed = false;
+
+        for (uint32_t j = 0; j < rivals->len; j++)
+            listed = listed || ((SegExplanation *)rivals->pdata[j])->candidate.chip == rival->chip;
+        if (listed || rival->footing != leader->footing || !seg_candidates_rival(leader, rival) ||
+            rival->score < leader->score - RIVALS_WITHIN)
+            continue;
+        g_ptr_array_add(rivals, found);
+        if (rival->score > leader->score - TIE)
+            g_ptr_array_add(twins, (void *)rival->chip);
+    }
+    return rivals;
+}
+
+static void
+add_display(const SegExplainer *explainer, uint32_t first, uint32_t display, GArray *candidates)
+{
+    const SegExplanation *best = explanation_at(explainer, first);
+    const double lead = lead_of(explainer, first);
+    g_autoptr(GPtrArray) twins = g_ptr_array_new();
+    g_autoptr(GPtrArray) rivals = gather_rivals(explainer, first, twins);
+
+    for (uint32_t i = 0; i < rivals->len; i++) {
+        SegExplanation found = *(SegExplanation *)rivals->pdata[i];
+        SegCandidate *candidate = &found.candidate;
+        const bool tied = i < twins->len;
+
+        finish_candidate(explainer, &found, lead);
+        candidate->display = display;
+        candidate->twin = tied && i > 0;
+        candidate->confidence =
+            confidence_of(best) * (twins->len > 1 ? 0.65 : 1) *
+            (tied ? 1 : 0.5 * exp2((candidate->score - best->candidate.score) / 12));
+        candidate->reason = found.reason != NULL
+                                ? g_strdup(found.reason)
+                                : seg_fit_reason(candidate, &found.fit, tied ? twins : NULL);
+        g_array_append_val(candidates, *candidate);
+    }
+}
+
+GArray *
+seg_rank(SegExplainer *explainer)
+{
+    g_autoptr(GPtrArray) leaders = g_ptr_array_new();
+    GArray *candidates = seg_candidates_new();
+    /* The more wirings there are, the more of them fit a little by chance. */
+    const double haystack = log2(MAX(explainer->wiring_count, 2) / 2.0);
+
+    for (uint32_t i = explainer->explanations->len; i-- > 0;) {
+        SegExplanation *found = explanation_at(explainer, i);
+        const bool kept = settle_footing(explainer, found, found->wiring != NULL ? haystack : 0);
+
+        g_debug("%s on %d,%d,%d, %s %X: %.2f bits, %u frames, misfit %.2f",
+                found->candidate.chip->id, found->candidate.pins.channel[0],
+                found->candidate.pins.channel[1], found->candidate.pins.channel[2],
+                found->candidate.defect_count > 0
+                    ? seg_rule_info(found->candidate.defects[0].rule)->id
+                    : "sound",
+                found->candidate.defects[0].roles, found->candidate.score, found->fit.frames,
+                found->fit.misfit);
+        if (!kept)
+            g_array_remove_index_fast(explainer->explanations, i);
+    }
+    g_array_sort(explainer->explanations, compare);
+    for (uint32_t i = 0; i < explainer->explanations->len; i++) {
+        SegCandidate *next = &explanation_at(explainer, i)->candidate;
+        bool taken = leaders->len > 0 && next->footing != SEG_FOOTING_FITS;
+
+        for (uint32_t j = 0; j < leaders->len && !taken; j++)
+            taken = seg_candidates_collide(leaders->pdata[j], next);
+        if (!taken) {
+            g_ptr_array_add(leaders, next);
+            add_display(explainer, i, leaders->len, candidates);
+        }
+    }
+    return candidates;
+}

@@ -1,0 +1,547 @@
+#include "src/search/score.h"
+
+#include <math.h>
+#include <string.h>
+
+#include "decoders/chips/family.h"
+#include "src/search/prices.h"
+
+#define FITS_BELOW 0.45 /* a frame with more misfit is no evidence for the chip */
+#define COMMANDS_MAX 64
+#define SHAPE_WRITES_MAX 64 /* how many writes are searched for digits */
+#define HOPELESS_FRAMES 24
+#define SCAN_ADDRESSES 20
+#define USUAL_ORDERS 5
+
+typedef struct {
+    uint32_t key;
+    uint32_t count;
+    double misfit; /* the least of any such frame */
+} Command;
+
+typedef struct {
+    const SegTrial *trial;
+    SegFit *fit;
+    SegState state;
+    uint32_t seen; /* frames, other devices' included */
+    double frame_misfit;
+    uint32_t extra_bytes;
+    double misfit;
+    uint32_t junk; /* frames that are neither the chip's nor a working device's */
+    uint32_t lone_unanswered;
+    uint64_t neighbours[2]; /* first bytes of other devices' frames */
+    uint64_t orders[4];     /* first bytes of frames that only change settings */
+    uint32_t command_count;
+    Command commands[COMMANDS_MAX];
+    uint64_t patterns[2]; /* written to RAM, without the dot */
+    int last_start;
+    bool spills; /* digits go to the wrong command */
+    bool fills;
+    bool writes_zero;
+} Scorer;
+
+static void
+note_fault(Scorer *scorer, const SegEvent *event)
+{
+    const double misfit = seg_rule_info(event->rule)->misfit;
+
+    scorer->frame_misfit = MAX(scorer->frame_misfit, misfit);
+    if (misfit > scorer->fit->worst_misfit) {
+        scorer->fit->worst_misfit = misfit;
+        scorer->fit->worst = *event;
+    }
+}
+
+static void
+on_event(void *user, const SegEvent *event)
+{
+    Scorer *scorer = user;
+
+    if (event->rule == SEG_RULE_EXTRA_BYTES)
+        scorer->extra_bytes = (uint32_t)event->value;
+    if (event->rule != SEG_RULE_UNKNOWN_COMMAND ||
+        !seg_chip_may_be_neighbour(scorer->trial->chip, (uint8_t)event->value))
+        note_fault(scorer, event);
+}
+
+static void
+flag(Scorer *scorer, SegRule rule, const SegByte *byte, int32_t value)
+{
+    note_fault(scorer, &(SegEvent){rule, SEG_SEVERITY_WARNING, byte->start, byte->end, value});
+}
+
+/* Slow edges account for a missing ACK, which is then no sign of a chip that gives none. */
+static bool
+rises_slowly(const SegFrame *frame)
+{
+    return frame->clock_high > 0 && frame->clock_high <= frame->clock_low / 3;
+}
+
+static void
+judge_framing(Scorer *scorer, const SegRun *run)
+{
+    const SegFrame *frame = run->frame;
+    const SegBus *bus = &run->chip->bus;
+    const SegByte *first = &frame->bytes[0];
+    const SegByte *last = &frame->bytes[frame->count - 1];
+
+    if (frame->ending >= SEG_END_CUT)
+        return;
+    if (frame->spare_bits > 0 && !bus->counts_bits)
+        flag(scorer, SEG_RULE_PARTIAL_BYTE, last, frame->spare_bits);
+    if (bus->ninth == SEG_NINTH_NONE || run->acks_due == 0)
+        return;
+    if (last->ack == SEG_ACK_NONE || (frame->ends_in_ack && frame->ending == SEG_END_STOP))
+        flag(scorer, SEG_RULE_MISSING_ACK_CLOCK, last, last->value);
+    else if (scorer->trial->unanswered)
+        return;
+    else if (bus->ninth == SEG_NINTH_HIGH && first->ack == SEG_ACK_LOW)
+        flag(scorer, SEG_RULE_UNEXPECTED_ACK, first, first->value);
+    else if (bus->ninth == SEG_NINTH_ACK && first->ack != SEG_ACK_LOW && frame->count > 1 &&
+             !rises_slowly(frame))
+        flag(scorer, SEG_RULE_NO_ACK, first, first->value);
+}
+
+/* Small marks against any chip, which only order those that fit. */
+static double
+oddity(const SegRun *run)
+{
+    const SegChip *chip = run->chip;
+    const uint32_t did = run->effect.did;
+
+    if (((did & SEG_DID_KEYS) && run->frame->count - 1 < chip->key_bytes) ||
+        ((did & SEG_DID_WRAP) && chip->lcd))
+        return 0.02;
+    if ((did & SEG_DID_READ) && chip->address != 0 && !chip->rare_address)
+        return 0.4;
+    return (did & SEG_DID_PROBE) && run->frame->ending == SEG_END_RESTART &&
+                   run->frame->bytes[0].ack == SEG_ACK_LOW
+               ? 0.5
+               : 0;
+}
+
+static int
+first_cell(const SegEffect *effect, uint32_t *cells)
+{
+    int first = SEG_UNKNOWN;
+
+    *cells = 0;
+    for (int word = (int)G_N_ELEMENTS(effect->cells) - 1; word >= 0; word--) {
+        *cells += (uint32_t)__builtin_popcountll(effect->cells[word]);
+        if (effect->cells[word] != 0)
+            first = word * 64 + __builtin_ctzll(effect->cells[word]);
+    }
+    return first;
+}
+
+static void
+note_command(Scorer *scorer, const SegRun *run, double misfit)
+{
+    const uint32_t kind = run->effect.did & (SEG_DID_WRITE | SEG_DID_SET | SEG_DID_KEYS);
+    uint32_t cells = 0;
+    const int cell = run->chip->address == 0 ? first_cell(&run->effect, &cells) : 0;
+    /* What a command does tells it from another; the values that it carries do not. */
+    const uint32_t key = run->effect.did & (SEG_DID_DROP | SEG_DID_PROBE)
+                             ? 0x80000000U + seg_run_byte(run, 0)
+                             : run->effect.settings * 1031 + (uint32_t)(cell + 1) * 16 + kind;
+    const uint8_t first = seg_run_byte(run, 0);
+    Command *command = scorer->commands;
+
+    if ((kind & ~(uint32_t)SEG_DID_KEYS) == SEG_DID_SET &&
+        (misfit > 0 || !(run->effect.settings & SEG_BIT(SEG_SET_BRIGHTNESS))))
+        scorer->orders[first / 64] |= UINT64_C(1) << (first % 64);
+    while (command < scorer->commands + scorer->command_count && command->key != key)
+        command++;
+    if (command == scorer->commands + COMMANDS_MAX)
+        return;
+    if (command == scorer->commands + scorer->command_count)
+        scorer->commands[scorer->command_count++] = (Command){key, 0, misfit};
+    command->count++;
+    command->misfit = MIN(command->misfit, misfit);
+}
+
+static void
+note_pattern(Scorer *scorer, uint8_t pattern)
+{
+    scorer->patterns[(pattern >> 6) & 1] |= UINT64_C(1) << (pattern & 63);
+}
+
+static void
+note_patterns(Scorer *scorer, const SegRun *run, uint32_t first, uint32_t cells)
+{
+    const SegChip *chip = run->chip;
+    const uint8_t *ram = run->state->ram.cell;
+    const uint32_t step = chip->cell_bits == 4 ? 2 : 1;
+
+    for (uint32_t cell = first - first % step; cell < MIN(first + cells, SEG_RAM_MAX);
+         cell += step) {
+        uint8_t pattern = step == 2 ? (uint8_t)(ram[cell] | ram[cell + 1] << 4) : ram[cell];
+        if (chip->digits == SEG_DIGITS_REVERSED)
+            pattern = seg_reverse_bits(pattern) >> 1;
+        note_pattern(scorer, pattern);
+    }
+}
+
+static void
+note_write(Scorer *scorer, const SegRun *run)
+{
+    uint32_t cells = 0;
+    const int first = first_cell(&run->effect, &cells);
+    const bool moves = scorer->last_start != SEG_UNKNOWN && first != scorer->last_start;
+
+    if (first == SEG_UNKNOWN)
+        return;
+    if (scorer->fit->writes++ < SHAPE_WRITES_MAX)
+        note_patterns(scorer, run, (uint32_t)first, cells);
+    scorer->writes_zero = scorer->writes_zero || first == 0;
+    /* Any I²C device with registers is written at several places. */
+    if (run->chip->address != 0)
+        scorer->fills = scorer->fills || (first == 0 && cells >= 8);
+    else
+        scorer->fills = scorer->fills || moves ||
+                        (first == 0 && cells >= 4 && !(run->effect.did & SEG_DID_WRAP));
+    scorer->last_start = first;
+}
+
+static void
+note_evidence(Scorer *scorer, const SegRun *run)
+{
+    SegFit *fit = scorer->fit;
+    const SegFrame *frame = run->frame;
+    const uint32_t did = run->effect.did;
+
+    fit->settings |= run->effect.settings & ~SEG_BIT(SEG_SET_POINTER);
+    fit->key_reads += (did & SEG_DID_KEYS) && frame->count > 1;
+    if (did & SEG_DID_WRITE) {
+        note_write(scorer, run);
+    } else if (scorer->extra_bytes > 0 && scorer->extra_bytes < frame->count) {
+        scorer->spills = true;
+        for (uint32_t i = frame->count - scorer->extra_bytes; i < frame->count; i++)
+            note_pattern(scorer, frame->bytes[i].value);
+    }
+}
+
+static void
+note_foreign(Scorer *scorer, const SegFrame *frame)
+{
+    const SegChip *chip = scorer->trial->chip;
+    const SegByte *first = &frame->bytes[0];
+    const uint32_t offset = (uint32_t)(first->value >> 1) - chip->address;
+    const bool probe = frame->count == 1 && first->ack == SEG_ACK_HIGH;
+
+    if (offset < chip->address_count && frame->count > 1)
+        scorer->fit->other_addresses |= 1U << offset;
+    else if (frame->spare_bits > 0 || (first->ack != SEG_ACK_LOW && !probe) ||
+             (probe && scorer->trial->framing->unanswered_kinds <= SCAN_ADDRESSES))
+        scorer->junk++;
+    if (!probe)
+        scorer->neighbours[first->value >> 7] |= UINT64_C(1) << ((first->value >> 1) & 63);
+}
+
+/* A scan of the bus tries every address as often as any other. */
+static bool
+is_part_of_scan(const SegFraming *framing, uint8_t first_byte)
+{
+    return framing->unanswered_kinds > SCAN_ADDRESSES &&
+           framing->unanswered[first_byte] * framing->unanswered_kinds <
+               2 * framing->unanswered_frames + framing->unanswered_kinds;
+}
+
+static SegRun
+run_frame(Scorer *scorer, const SegFrame *frame)
+{
+    SegRun run = {.chip = scorer->trial->chip, .frame = frame, .state = &scorer->state};
+
+    run.address = scorer->fit->address;
+    run.flag = on_event;
+    run.user = scorer;
+    scorer->frame_misfit = 0;
+    scorer->extra_bytes = 0;
+    seg_run_frame(&run);
+    return run;
+}
+
+/* Commands that run together, with no STOP between them, still show whose they are. */
+static bool
+rest_is_commands(Scorer *scorer, const SegFrame *frame)
+{
+    SegFrame rest = *frame;
+
+    for (uint32_t round = 0; round < COMMANDS_MAX; round++) {
+        if (scorer->extra_bytes == 0 || scorer->extra_bytes >= rest.count)
+            return round > 0 && scorer->frame_misfit == 0;
+        rest.bytes += rest.count - scorer->extra_bytes;
+        rest.count = scorer->extra_bytes;
+
+        const SegRun run = run_frame(scorer, &rest);
+        if (!(run.effect.did & (SEG_DID_WRITE | SEG_DID_SET)) ||
+            (scorer->frame_misfit > 0 && scorer->extra_bytes == 0))
+            return false;
+        if (run.effect.did & SEG_DID_WRITE)
+            note_write(scorer, &run);
+    }
+    return false;
+}
+
+static void
+count_own(Scorer *scorer, const SegRun *run)
+{
+    SegFit *fit = scorer->fit;
+    const SegFrame *frame = run->frame;
+
+    if (fit->frames++ == 0) {
+        fit->first = frame->start;
+        fit->first_byte = frame->bytes[0].value;
+    }
+    fit->bytes += frame->count;
+    fit->acks_low += frame->bytes[0].ack == SEG_ACK_LOW;
+    fit->acks_high += frame->bytes[0].ack > SEG_ACK_LOW;
+    scorer->lone_unanswered += frame->count == 1 && frame->bytes[0].ack > SEG_ACK_LOW;
+    if ((run->effect.did & (SEG_DID_KEYS | SEG_DID_READ)) && fit->read_count < SEG_READS_KEPT) {
+        fit->reads[fit->read_count][0] = frame->bytes[0].end;
+        fit->reads[fit->read_count++][1] = frame->end;
+    }
+}
+
+static void
+take_frame(void *user, const SegFrame *frame)
+{
+    Scorer *scorer = user;
+    const SegChip *chip = scorer->trial->chip;
+    const SegByte *first = &frame->bytes[0];
+
+    scorer->seen++;
+    if (frame->count == 1 && first->ack == SEG_ACK_HIGH &&
+        is_part_of_scan(scorer->trial->framing, first->value))
+        return;
+    if (chip->address != 0 && scorer->fit->address == 0 &&
+        (frame->count > 1 || first->ack != SEG_ACK_LOW) &&
+        seg_chip_answers_to(chip, 0, first->value) &&
+        (frame->count > 1 || scorer->trial->framing->unanswered[first->value] > 2))
+        scorer->fit->address = first->value >> 1;
+
+    const SegRun run = run_frame(scorer, frame);
+    if ((run.effect.did & SEG_DID_FOREIGN) ||
+        (run.effect.did == SEG_DID_DROP && seg_chip_may_be_neighbour(chip, first->value))) {
+        note_foreign(scorer, frame);
+        return;
+    }
+    count_own(scorer, &run);
+    judge_framing(scorer, &run);
+
+    const double remark = chip->family->oddity != NULL ? chip->family->oddity(&run) : 0;
+    double misfit = CLAMP(MAX(scorer->frame_misfit, oddity(&run)) + remark, 0, 1);
+    if (misfit > FITS_BELOW && rest_is_commands(scorer, frame))
+        misfit = SEG_MISFIT_RUN_TOGETHER;
+    scorer->misfit += misfit;
+    if (!(run.effect.did & SEG_DID_PROBE) || first->ack != SEG_ACK_LOW)
+        note_command(scorer, &run, misfit);
+    if (misfit <= FITS_BELOW)
+        note_evidence(scorer, &run);
+}
+
+static bool
+is_hopeless(const Scorer *scorer)
+{
+    const double bad = scorer->misfit + scorer->junk;
+
+    return bad >= HOPELESS_FRAMES && bad > 0.8 * (scorer->fit->frames + scorer->junk);
+}
+
+static void
+take_meant(Scorer *scorer, SegFrame frame)
+{
+    const SegTrial *trial = scorer->trial;
+    const uint8_t first = frame.bytes[0].value;
+    SegByte bytes[SEG_REGROUP_BYTES_MAX];
+
+    if (trial->framing->answered[first] == 0) {
+        frame.count = MIN(frame.count, SEG_REGROUP_BYTES_MAX);
+        for (uint32_t i = 0; i < frame.count; i++) {
+            bytes[i] = frame.bytes[i];
+            bytes[i].from_chip = false;
+        }
+        bytes[0].value = trial->meaning[first];
+        frame.bytes = bytes;
+    }
+    take_frame(scorer, &frame);
+}
+
+/* How badly a frame would fit, without taking it. */
+static double
+demerit(const Scorer *scorer, const SegFrame *frame)
+{
+    SegFit fit = *scorer->fit;
+    Scorer copy = *scorer;
+
+    copy.fit = &fit;
+
+    const SegRun run = run_frame(&copy, frame);
+    return copy.frame_misfit +
+           (run.effect.did == 0 || (run.effect.did & SEG_DID_FOREIGN) ? 0.5 : 0);
+}
+
+static void
+run_frames(Scorer *scorer)
+{
+    const SegTrial *trial = scorer->trial;
+    const SegFraming *framing = trial->framing;
+    const bool order = trial->chip->bus.lsb_first != trial->reversed;
+    const SegByte *bytes = (const SegByte *)framing->bytes[order]->data;
+    const SegByte *other =
+        trial->variant != NULL ? (const SegByte *)trial->variant->bytes[order]->data : NULL;
+    SegRegrouper regrouper;
+
+    regrouper.count = regrouper.cells = 0;
+    for (uint32_t i = 0; i < framing->whole && !is_hopeless(scorer); i++) {
+        SegFrame frame = g_array_index(framing->frames, SegFrame, i);
+
+        frame.bytes = bytes;
+        if (other != NULL) {
+            SegFrame variant = frame;
+            variant.bytes = other;
+            other += frame.count;
+            frame = demerit(scorer, &variant) < demerit(scorer, &frame) ? variant : frame;
+        }
+        bytes += frame.count;
+        scorer->junk += trial->regroups && frame.spare_bits > 0 ? 1 + frame.count : 0;
+        if (trial->regroups)
+            seg_regrouper_push(&regrouper, trial->chip, &scorer->state, &frame, take_frame, scorer);
+        else if (trial->meaning != NULL)
+            take_meant(scorer, frame);
+        else
+            take_frame(scorer, &frame);
+    }
+    seg_regrouper_flush(&regrouper, take_frame, scorer);
+}
+
+static bool
+has_pattern(const Scorer *scorer, uint8_t pattern)
+{
+    return (scorer->patterns[pattern >> 6] >> (pattern & 63)) & 1;
+}
+
+/* A byte is one of these by chance once in ten times. */
+static double
+shape_bits(const Scorer *scorer)
+{
+    static const uint8_t telling[] = {0x3F, 0x5B, 0x4F, 0x66, 0x6D, 0x7D, 0x6F, 0x27, 0x67};
+    static const uint8_t plain[] = {0x06, 0x07, 0x7F, 0x77, 0x7C, 0x39, 0x5E, 0x79,
+                                    0x71, 0x76, 0x38, 0x73, 0x54, 0x5C, 0x50, 0x40};
+    int others = __builtin_popcountll(scorer->patterns[0] & ~UINT64_C(1)) +
+                 __builtin_popcountll(scorer->patterns[1]);
+    double bits = 0;
+
+    if (scorer->trial->chip->digits == SEG_DIGITS_CHARACTERS) {
+        for (uint8_t code = '0'; code <= 'Z'; code++)
+            bits += has_pattern(scorer, code) ? 1.5 : 0;
+        return CLAMP(bits - 0.5 * others, 0, SEG_BITS_SHAPES_MAX / 2);
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(telling); i++) {
+        bits += has_pattern(scorer, telling[i]) ? 3 : 0;
+        others -= has_pattern(scorer, telling[i]);
+    }
+    for (size_t i = 0; i < G_N_ELEMENTS(plain); i++) {
+        bits += has_pattern(scorer, plain[i]) ? 1 : 0;
+        others -= has_pattern(scorer, plain[i]);
+    }
+    return CLAMP(bits - 1.5 * others, 0, SEG_BITS_SHAPES_MAX);
+}
+
+static double
+command_bits(const Scorer *scorer)
+{
+    uint32_t fitting = 0;
+    double faults = 0;
+
+    for (const Command *command = scorer->commands;
+         command < scorer->commands + scorer->command_count; command++) {
+        fitting += command->misfit <= FITS_BELOW;
+        faults += command->misfit > FITS_BELOW ? command->misfit : 0;
+    }
+    /* Once a few commands fit, their neighbours are no surprise. */
+    const double counted = fitting <= 3 ? fitting : MIN(3 + (fitting - 3) / 2.0, 6);
+    int orders = -USUAL_ORDERS;
+
+    /* A driver has a few settings commands. Another device's bytes come in all kinds. */
+    for (size_t word = 0; word < G_N_ELEMENTS(scorer->orders); word++)
+        orders += __builtin_popcountll(scorer->orders[word]);
+    return scorer->trial->chip->family->command_bits * counted - MIN(faults, 6) -
+           CLAMP(orders, 0, 16);
+}
+
+static double
+job_bits(const Scorer *scorer)
+{
+    const SegFit *fit = scorer->fit;
+    const bool switches = (fit->settings & SEG_BIT(SEG_SET_DISPLAY)) != 0;
+    const bool fed = fit->writes > 0 || scorer->spills;
+
+    if (!fed && fit->key_reads == 0 && !fit->abandoned)
+        return -1.5 * SEG_BITS_JOB;
+    /* It takes two kinds of frame to tell a display from a device with one register. */
+    return (fed && fit->settings != 0 ? SEG_BITS_JOB : 0) + (fed && switches ? SEG_BITS_JOB : 0) +
+           (scorer->fills ? SEG_BITS_JOB * (scorer->trial->chip->address != 0 ? 2 : 1) : 0) +
+           (fit->key_reads > 0 && (fed || switches) ? SEG_BITS_JOB / 2 : 0);
+}
+
+/* Framing that few other buses have. */
+static double
+framing_bits(const Scorer *scorer)
+{
+    const SegBus *bus = &scorer->trial->chip->bus;
+    const SegFraming *framing = scorer->trial->framing;
+    const SegFit *fit = scorer->fit;
+
+    if (fit->abandoned)
+        return fit->frames >= 3 * scorer->command_count ? SEG_BITS_PERSISTENCE
+               : fit->frames > scorer->command_count    ? SEG_BITS_PERSISTENCE / 2
+                                                        : 0;
+    if (!seg_bus_takes_bytes(bus))
+        return framing->ragged * 2 > framing->whole ? SEG_BITS_RARE_FRAMING
+                                                    : -SEG_BITS_RARE_FRAMING;
+    if (bus->kind->has_conditions && fit->acks_low == 0 && fit->bytes > fit->frames)
+        return SEG_BITS_RARE_FRAMING;
+    return 0;
+}
+
+static double
+total_bits(Scorer *scorer)
+{
+    const SegTrial *trial = scorer->trial;
+    const SegChip *chip = trial->chip;
+    SegFit *fit = scorer->fit;
+    const double strays = 0.5 * (scorer->junk + trial->framing->fragments * (double)scorer->seen /
+                                                    MAX(trial->framing->whole, 1));
+    const int neighbours =
+        __builtin_popcountll(scorer->neighbours[0]) + __builtin_popcountll(scorer->neighbours[1]);
+    /* Digits 4 to 7 of sixteen are more likely all four digits of a smaller chip. */
+    const bool offset = fit->writes > 0 && !scorer->writes_zero;
+    fit->hides = chip->mode_count > 0 && fit->writes > 0 &&
+                 seg_state_hidden_segments(chip, &scorer->state) > 0;
+
+    fit->misfit = (scorer->misfit + strays) / (fit->frames + strays);
+    return command_bits(scorer) + job_bits(scorer) + shape_bits(scorer) + framing_bits(scorer) +
+           (trial->any_address ? 0 : chip->family->address_bits) - SEG_BITS_MISFIT * fit->misfit -
+           log2(1 + neighbours) - (offset ? 0.01 : 0) - (fit->hides ? 0.02 : 0) -
+           SEG_BITS_OTHER_BUS;
+}
+
+void
+seg_trial_score(const SegTrial *trial, SegFit *fit)
+{
+    Scorer scorer = {.trial = trial, .fit = fit, .last_start = SEG_UNKNOWN};
+
+    *fit = (SegFit){.address = trial->address, .score = -INFINITY, .misfit = 1};
+    seg_state_init_unknown(trial->chip, &scorer.state);
+    run_frames(&scorer);
+    if (fit->frames == 0)
+        return;
+    fit->broken = trial->framing->fragments +
+                  (seg_bus_takes_bytes(&trial->chip->bus) ? trial->framing->ragged : 0);
+    fit->abandoned = scorer.lone_unanswered == fit->frames && scorer.command_count > 0;
+    if (is_hopeless(&scorer))
+        fit->score = -SEG_BITS_MISFIT - SEG_BITS_OTHER_BUS;
+    else
+        fit->score = total_bits(&scorer);
+}

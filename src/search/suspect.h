@@ -1,0 +1,10 @@
+/* Explains a bus that is too broken to carry one command, by the shape of what is left of it. */
+#pragma once
+
+#include "src/search/explain.h"
+
+/* `clocks` is of SegClock. Adds explanations whose footing is SEG_FOOTING_SUSPECT. */
+void seg_suspect_faults(SegExplainer *explainer, const GPtrArray *clocks);
+
+/* For a named chip on a bus that shows nothing: the names, or the busiest channel as the clock. */
+bool seg_guess_pins(const SegWindow *window, const SegClues *clues, SegPins *pins);
