@@ -330,6 +330,15 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
     }
 }
 
+/* A driver may leave out the last blocks, but more likely the part has fewer. */
+static double
+oddity(const SegRun *run)
+{
+    const SegRam *ram = &run->state->ram;
+
+    return (run->effect.did & SEG_DID_WRITE) && ram->known[ram->size - 1] == 0 ? 0.02 : 0;
+}
+
 static SegComplaint
 complete(SegChip *chip, void *data)
 {
@@ -387,6 +396,7 @@ const SegFamily seg_ccb_family = {
     .key_name = key_name,
     .answer = answer,
     .scans_keys = scans_keys,
+    .oddity = oddity,
     .requests_keys = true,
     .command_bits = 3,
     .address_bits = 6,

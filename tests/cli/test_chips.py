@@ -39,6 +39,11 @@ def blocks(ram, control=""):
     return lambda wave: wave.frames(ccb_blocks(wave.chip_id, ram, control))
 
 
+def then_block(block):
+    """After a healthy transfer, which shows the bit order."""
+    return lambda wave: wave.show("12").show("12").frame(block)
+
+
 def read_on_rd(header, answer):
     """After a write of 1, E to cells 2 and 3: the chip sends `answer` from each fall of RD."""
 
@@ -309,11 +314,11 @@ CASES = [
                    "ports": "11"}),
     case("lc75854/A2-wrong-length", "42 ff 00 00 00 00 00", ram="??",
          faults=["protocol.frame-length"]),
-    case("lc75854/padding", "42 00 00 00 00 00 01 80", faults=[RESERVED]),
+    case("lc75854/padding", then_block("42 00 00 00 00 00 01 80"), faults=[RESERVED]),
     case("lc75854/A3-keys", lambda w: w.frame("43", read="01 00 00 60"), keys=["KD1", "KD30"]),
     case("lc75854/other-address", "82 ff ff | 42 00 00 00 00 00 00 80", ram="??",
          notes=["protocol.other-device"]),
-    case("lc75853/no-fourth-block", "42 ff 00 00 00 00 00 c0", faults=[UNKNOWN]),
+    case("lc75853/no-fourth-block", then_block("42 ff 00 00 00 00 00 c0"), faults=[UNKNOWN]),
     case("lc75853/three-commons", blocks([5] + DARK[1:]), outputs=[1, 0, 1]),
     case("lc75883/A4-control", blocks([0] * 57, "000000010"), display_on=False),
     case("lc75823/A4-BU-sleeps", blocks([0] * 52, "0010"), display_on=False),
@@ -418,7 +423,8 @@ def test_unwritten_ram_on_show_is_a_warning_only_from_power_on(
     segscope, tmp_path, options, severity
 ):
     path = Wave("bdp650a").idle(70 * MS).frames("68 06 | 48 01").write(tmp_path / "a.vcd")
-    assert segscope.findings(path, *options)["state.on-before-ram"]["severity"] == severity
+    findings = segscope.findings(path, "--chip", "bdp650a", *options)
+    assert findings["state.on-before-ram"]["severity"] == severity
 
 
 @pytest.mark.parametrize("wait, faults", [(59 * MS, {"state.during-reset"}), (61 * MS, set())])
