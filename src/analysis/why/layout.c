@@ -2,6 +2,9 @@
 #include "decoders/chips/family.h"
 #include "src/analysis/why/inquiry.h"
 
+#define NOISE_SAMPLES (SEG_SAMPLE_MAX / 2)
+#define NOISE_CELLS 16
+
 /* Bits that have no pin in any mode are not the mode's fault. */
 static uint32_t
 hidden_by_mode(const SegChip *chip, const SegState *state)
@@ -78,12 +81,30 @@ seg_inquire_mode(SegInquiry *inquiry)
         mention_relative(cause, relative, foreign);
 }
 
+/* A digit has few patterns, and no board spreads one over this many cells. The guess is slow. */
+static bool
+is_noise(const SegSamples *samples)
+{
+    uint32_t restless = 0;
+
+    for (uint32_t cell = 0; samples->count >= NOISE_SAMPLES && cell < samples->last.size; cell++) {
+        bool seen[UINT8_MAX + 1] = {false};
+        uint32_t distinct = 0;
+        for (uint32_t i = 0; i < samples->count; i++) {
+            distinct += !seen[samples->states[i].ram.cell[cell]];
+            seen[samples->states[i].ram.cell[cell]] = true;
+        }
+        restless += distinct * 5 >= samples->count * 4;
+    }
+    return restless >= NOISE_CELLS;
+}
+
 void
 seg_inquire_layout(SegInquiry *inquiry)
 {
     if (!inquiry->evidence->odd_mode)
         seg_inquire_mode(inquiry);
-    if (inquiry->causes->len > 0)
+    if (inquiry->causes->len > 0 || is_noise(&inquiry->evidence->history->samples))
         return;
 
     g_autofree SegSamples *samples =
