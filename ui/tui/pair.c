@@ -159,7 +159,7 @@ seg_pair_settle(SegPair *pair)
         seg_pair_clear(pair);
     if (pair->diff == NULL)
         compare(pair);
-    if (pair->rows == NULL)
+    if (pair->diff == NULL || pair->rows == NULL)
         return;
     if (!pair->opened && active->following && pair->diff->differences->len > 0)
         seg_pair_go_to_difference(pair, 0);

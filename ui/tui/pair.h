@@ -8,7 +8,7 @@ void seg_pair_settle(SegPair *pair);
 void seg_pair_clear(SegPair *pair);
 
 void seg_pair_go_to_row(SegPair *pair, int64_t row);
-void seg_pair_go_to_difference(SegPair *pair, int difference);
+void seg_pair_go_to_difference(SegPair *pair, int at);
 void seg_pair_activate(SegPair *pair, SegSide side);
 
 /* Keys. `tui` is the active side. */

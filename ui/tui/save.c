@@ -171,22 +171,31 @@ start_saving(SegTui *tui, const char *path)
     tui->saving = seg_chore_start(write_stretch, save);
 }
 
+/* A board that has a file keeps its comments. */
+static bool
+write_board(const SegContents *contents, const char *path, GError **error)
+{
+    const char *name = contents->choice.board;
+    size_t length = 0;
+    g_autofree char *text = name != NULL && strcmp(name, SEG_BOARD_PLAIN) != 0
+                                ? seg_board_source(name, &length, error)
+                                : seg_board_to_text(contents->board);
+
+    return text != NULL && seg_board_check_path(path, error) &&
+           g_file_set_contents(path, text, -1, error);
+}
+
 static void
 save_board(SegTui *tui, const char *path)
 {
     SegChoice choice = tui->contents->choice;
     const bool solved = choice.board != NULL && choice.board == tui->wiring.path;
-    size_t length = 0;
     g_autoptr(GError) error = NULL;
-    /* A board that has a file keeps its comments. */
-    g_autofree char *text = choice.board != NULL && strcmp(choice.board, SEG_BOARD_PLAIN) != 0
-                                ? seg_board_source(choice.board, &length, &error)
-                                : seg_board_to_text(tui->contents->board);
 
     choice.board = g_intern_string(path);
-    if (text != NULL && seg_board_check_path(path, &error) &&
-        g_file_set_contents(path, text, -1, &error) &&
-        (!solved || seg_reload_with(tui, &choice, &error)))
+    if (write_board(tui->contents, path, &error) && solved)
+        seg_reload_with(tui, &choice, &error);
+    if (error == NULL)
         seg_tui_say(tui, SEG_TONE_GOOD, "Saved. Use it with --board %s", path);
     else
         seg_tui_say(tui, SEG_TONE_BAD, "Not saved: %s", error->message);
