@@ -21,10 +21,13 @@ take_identity(SegTimeline *timeline)
 {
     SegContents *contents = &timeline->contents;
     const SegDecoderConfig *config = seg_session_config(timeline->session);
+    const char *defect = seg_session_defect(timeline->session);
     const uint64_t thinned = seg_store_thinned(contents->store);
 
     timeline->config = *config;
     timeline->as_identified = true;
+    contents->guessed = seg_session_is_guess(timeline->session);
+    contents->defect = defect != NULL ? seg_printable(defect) : NULL;
     contents->choice = (SegChoice){config->chip,          config->pins,
                                    config->address,       timeline->request.board,
                                    config->from_power_on, timeline->request.chip};
@@ -43,7 +46,8 @@ follow_like(SegTimeline *timeline)
 
     while (like != NULL && !like->identified && !timeline->quitting)
         g_usleep(LIKE_WAIT_US);
-    if (like != NULL && like->identified && seg_session_config(like->session) != NULL)
+    if (like != NULL && like->identified && seg_session_config(like->session) != NULL &&
+        !seg_session_is_guess(like->session))
         seg_session_follow(timeline->session, like->session);
 }
 
@@ -55,9 +59,14 @@ identify(SegTimeline *timeline, GError **failure)
 
     follow_like(timeline);
 
-    const bool found = seg_session_identify(timeline->session, &error);
+    const bool found = seg_session_identify(timeline->session, &error) ||
+                       (g_error_matches(error, SEG_ERROR, SEG_ERROR_NO_CHIP) &&
+                        seg_session_take_suspect(timeline->session));
     const bool readable = found || g_error_matches(error, SEG_ERROR, SEG_ERROR_NO_CHIP);
 
+    /* A capture that only replaces another is judged by itself, as the commands would. */
+    if (!timeline->compared)
+        seg_session_follow(timeline->session, NULL);
     seg_inside_lock(timeline);
     seg_intake_copy_facts(timeline);
     contents->identifying = false;

@@ -350,8 +350,8 @@ def test_a_wrong_board_is_a_plain_refusal(tui, counter):
 
 def test_an_idle_capture_opens(tui, tmp_path):
     idle = Signals().add_channel("a").add_channel("b", 1).idle(MS)
-    terminal = tui(idle.write(tmp_path / "a.vcd")).wait("No display chip")
-    terminal.press("Enter").wait("No frames").press(*"ncjl0+w w/x\r7\r2\r5j").wait("[Detail]")
+    terminal = tui(idle.write(tmp_path / "a.vcd")).wait("chip unknown", "capture.no-traffic")
+    terminal.wait("No frames").press(*"ncjl0+w w/x\r7\r2\r5j").wait("[Detail]")
 
 
 def test_sigrok_annotations_lie_under_the_waveform(tui, segscope, tmp_path):

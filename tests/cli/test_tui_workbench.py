@@ -238,3 +238,25 @@ def test_a_log_of_bytes_goes_by_its_lines(tui, tmp_path):
     (path := tmp_path / "log.txt").write_text("# set-up\n40\nC0 06 5B\n8F\n\nC0 4F 66\n")
     terminal = tui(path, "--chip", "sdi1640").wait('"34', re.compile("4 +line 6 +C0 4F 66"))
     terminal.press(":", "3", "Enter").wait(on_frame(2), '"12', without="sample")
+
+
+@pytest.mark.parametrize(
+    "name", ["inverted_clock.vcd", "absent_stops.vcd.gz", "clock_stuck.vcd", "crosstalk.vcd.gz",
+             "colon_wiped.vcd.gz", "wrong_spi_mode.vcd"],
+)
+def test_the_cause_is_the_one_that_why_gives(tui, segscope, shared, name):
+    path = shared / "faults" / name
+    cause = segscope.json("why", path)["causes"][0]
+    terminal = tui(path, size=(120, 60)).wait("Frames", without="so far").press("w")
+    terminal.wait(f"▶ {cause['rule']} ", cause["message"][:60])
+
+
+def test_reads_through_a_defect_and_says_so(tui, tmp_path):
+    path = counting("1111", "2222", "1234").write(tmp_path / "a.vcd")
+    terminal = tui(path, "--invert", "dio", size=SMALL)
+    terminal.wait('"1234"', re.compile("reading through: .*inverted"), "signal.inverted")
+
+
+def test_shift_registers_are_found_and_solved(tui, shared):
+    terminal = tui(shared / "hardware/74hc595_panel.csv.gz", size=SMALL)
+    terminal.wait("Frames", without="so far").press("t", "96", "Enter").wait("unsaved", '"96"')

@@ -80,6 +80,8 @@ describe_bus(const SegTui *tui)
     uint32_t displays = 0;
     const uint32_t display = seg_displays_position(tui, &displays);
 
+    if (contents->defect != NULL)
+        g_string_append_printf(text, "reading through: %s  ", contents->defect);
     if (displays > 1 && display > 0)
         g_string_append_printf(text, "display %u/%u ", display, displays);
     for (SegRole role = 0; contents->index != NULL && role < SEG_ROLE_COUNT; role++) {
@@ -128,14 +130,19 @@ seg_draw_header(const SegTui *tui, SegArea line)
     if (contents->index != NULL)
         chip = contents->choice.chip->name;
 
+    if (contents->guessed)
+        chip = "chip unknown";
+
     /* The name gives way to the chip, and in part to the pins. */
     const int beside = line.width - seg_text_width(chip) - GAP;
-    const int room = MAX(beside - seg_text_width(bus) - GAP, MIN(beside, 21));
+    const int room =
+        MAX(beside - seg_text_width(bus) - GAP, MIN(beside, contents->defect != NULL ? 12 : 21));
     int x =
         seg_draw_text(seg_area_part(line, (SegRect){0, 0, room, 1}), 1, 0, SEG_TONE_PLAIN, name);
     x = seg_draw_text(line, x + GAP, 0, SEG_TONE_ACCENT, chip);
     if (*bus != '\0' && x + GAP + 8 < line.width)
-        x = seg_draw_text(line, x + GAP, 0, SEG_TONE_MUTED, bus);
+        x = seg_draw_text(line, x + GAP, 0,
+                          contents->defect != NULL ? SEG_TONE_WARNING : SEG_TONE_MUTED, bus);
 
     const SegLabel rate = seg_label_rate(contents->samplerate);
     if (contents->samplerate > 0 && x + GAP + seg_text_width(rate.text) <= line.width)

@@ -62,7 +62,8 @@ bool
 seg_reload_with(SegTui *tui, const SegChoice *choice, GError **error)
 {
     const SegContents *contents = tui->contents;
-    const bool same_bus = contents->index != NULL && seg_choice_same_bus(choice, &contents->choice);
+    const bool same_bus = contents->index != NULL && !contents->guessed &&
+                          seg_choice_same_bus(choice, &contents->choice);
     const bool in_place = !seg_tui_can_reread(tui) && (same_bus || !can_open_again(tui));
 
     if (in_place ? !seg_timeline_choose(tui->load->timeline, choice, error)

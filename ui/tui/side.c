@@ -153,6 +153,13 @@ take_new_index(SegTui *tui)
     tui->epoch++;
     tui->window.refit = true;
     tui->searching = tui->sifting = false;
+    if (tui->contents->guessed)
+        seg_tui_say(tui, SEG_TONE_WARNING,
+                    "No chip can be made out, so a %s stands in. w says why, p picks one",
+                    tui->contents->choice.chip->name);
+    else if (tui->contents->defect != NULL)
+        seg_tui_say(tui, SEG_TONE_WARNING,
+                    "This is what the driver meant, not what the chip got. Press w for why");
 }
 
 void
