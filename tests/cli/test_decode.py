@@ -151,7 +151,8 @@ def test_a_window_lists_the_whole_frames_inside_it(segscope, busy):
     wave, path = busy
     start, end = wave.sent[6].start + 20_000, wave.sent[12].end - 20_000
     window = ["--chip", "bl55088", "--from", f"{start}ns", "--until", f"{end}ns"]
-    assert segscope.lines("decode", path, *window) == segscope.lines("decode", path, *window[:2])[7:12]
+    everything = segscope.lines("decode", path, *window[:2])
+    assert segscope.lines("decode", path, *window) == everything[7:12]
     # The state is carried in, so a refresh at the window's start changes nothing.
     changes = segscope.lines("decode", path, "--only", "changes", "--from", "15ms")
     assert [round(frame["start_ns"] / MS) for frame in changes] == [50]
