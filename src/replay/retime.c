@@ -2,17 +2,28 @@
 
 #include <inttypes.h>
 
+/* The chip takes nothing of a frame until its end. */
+static bool
+waits_for_end(const SegBus *bus)
+{
+    return bus->free_running || (!bus->kind->selects && !bus->kind->has_conditions);
+}
+
 static bool
 is_worth_sending(SegRetimer *self, const SegFrameReport *report)
 {
     const SegFrame *frame = report->frame;
+    const bool took_effect = (report->effect.did & (SEG_DID_WRITE | SEG_DID_SET)) != 0;
 
+    if (frame->start < self->pass->from || (frame->count == 0 && !took_effect))
+        return false;
     /* Bits that were never latched would be, if they were sent as a frame of their own. */
-    if (frame->start < self->pass->from || frame->count == 0 || frame->unselected)
+    if (frame->unselected || (frame->ending == SEG_END_CUT && !took_effect &&
+                              waits_for_end(&self->pass->config->chip->bus)))
         return false;
     /* Without its beginning, a frame's data would be taken for commands, unless the chip latches.
      */
-    if (frame->headless && (report->effect.did & (SEG_DID_WRITE | SEG_DID_SET)) == 0) {
+    if (frame->headless && !took_effect) {
         self->headless++;
         return false;
     }
@@ -45,7 +56,9 @@ transfer_of(SegRetimer *self, const SegFrameReport *report)
     g_byte_array_append(self->bytes, &spare, 1);
 
     /* An unfinished byte is the controller's fault, not its timing's, so it stays. */
-    const bool keeps_spare = written == frame->count && frame->ending != SEG_END_CUT;
+    const bool keeps_spare =
+        written == frame->count &&
+        (frame->ending != SEG_END_CUT || waits_for_end(&self->pass->config->chip->bus));
     return (SegTransfer){.bytes = self->bytes->data,
                          .bits = written * 8 + (keeps_spare ? frame->spare_bits : 0),
                          .reply = self->bytes->data + written,
@@ -65,7 +78,8 @@ wait_for_frame(SegRetimer *self, const SegFrame *frame)
         self->schedule.begun ? seg_pass_ns(self->pass, self->last_end, frame->start) : 0;
 
     /* Some drivers idle with the strobe low, so it is the first bit that says when a frame came. */
-    return seg_pass_wait_for(self->pass, &self->schedule, frame->bytes[0].start,
+    return seg_pass_wait_for(self->pass, &self->schedule,
+                             frame->count > 0 ? frame->bytes[0].start : frame->start,
                              gap_ns - pace->rest * pace->tick_ns);
 }
 

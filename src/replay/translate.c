@@ -92,6 +92,20 @@ wish_for(const Translator *self, const SegState *state)
     return wish;
 }
 
+/* On character cells a decimal point takes a cell of its own, so there the reading goes as text. */
+static void
+render(Translator *self, const SegBoard *board, SegRam *ram)
+{
+    if (seg_board_chip(board)->characters > 0 && self->pass->config->chip->characters == 0) {
+        g_autofree char *text =
+            seg_board_face_text(seg_session_board(self->pass->session), self->face);
+        if (seg_board_render(board, g_strchomp(g_strdelimit(text, "?", ' ')), ram, NULL))
+            return;
+    }
+    seg_board_render_face_chain(board, self->as->units, self->face, ram);
+    warn_of_loss(self, board, ram);
+}
+
 static void
 show(Translator *self, SegTicks time, const SegState *state)
 {
@@ -100,8 +114,7 @@ show(Translator *self, SegTicks time, const SegState *state)
     const SegBoard *board = seg_wish_board(&wish, self->as->board);
 
     seg_board_face(seg_session_board(pass->session), state, self->face);
-    seg_board_render_face_chain(board, self->as->units, self->face, &wish.ram);
-    warn_of_loss(self, board, &wish.ram);
+    render(self, board, &wish.ram);
     if (seg_pass_wait_for(pass, &self->schedule, time, 0))
         seg_driver_show(pass->driver, &wish, &pass->error);
 }

@@ -228,3 +228,20 @@ def test_a_script_file_plays_the_same_frames(segscope, replay, tmp_path):
     script = replay(wave.write(tmp_path / "in.vcd"), name="out.script")
     segscope("drive", "--chip", "bdp650a", "--script", script, "--to", tmp_path / "out.vcd")
     assert contents(segscope, tmp_path / "out.vcd") == [frame.data for frame in wave.sent]
+
+
+@pytest.mark.parametrize("timing", ["original", "datasheet"])
+@pytest.mark.parametrize("chip, line", [("bl55088", "dio"), ("bct72328", "stb")])
+def test_an_inverted_line_is_read_through_and_named(segscope, tmp_path, chip, line, timing):
+    wave = counter(chip)
+    good, copy = wave.write(tmp_path / "good.vcd"), tmp_path / "out.vcd"
+    sent = [frame.data for frame in wave.sent]
+    source = tmp_path / "bad.vcd"
+    segscope("convert", good, source, "--invert", line, status=0)
+    assert "inverted" in segscope("replay", source, "--timing", timing, "--to", copy).stderr
+    assert contents(segscope, copy) == sent and segscope.faults(copy) == set()
+
+    listed = segscope("decode", source, "--json")
+    assert [frame["bytes"] for frame in listed.lines()] == sent and "inverted" in listed.stderr
+    [difference] = segscope.json("diff", good, source, status=1)["differences"]
+    assert "signal.inverted" in difference["message"]

@@ -3,6 +3,7 @@
 #include "src/analysis/history/monitor.h"
 #include "ui/cli/cli.h"
 #include "ui/cli/decode/guests.h"
+#include "ui/cli/defect.h"
 
 static void
 explain_gaps(const SegListing *listing, const SegListingFilter *filter)
@@ -52,6 +53,8 @@ list_frames(const Job *job, GError **error)
 
     if (job->format == &seg_listing_text)
         seg_print_heading(job->session);
+    else
+        seg_cli_mention_defect(job->session);
 
     const bool read = decode(job, &sink, error);
     seg_listing_end_frames(job->listing);

@@ -1,6 +1,7 @@
 #include <string.h>
 
 #include "src/analysis/diff/diff.h"
+#include "ui/cli/defect.h"
 #include "ui/cli/display.h"
 
 #define ROWS_AFTER 8
@@ -58,6 +59,8 @@ print_json(const Result *result)
                                               seg_json_text(difference->message), "good_ns",
                                               times[SEG_GOOD], "bad_ns", times[SEG_BAD]));
     }
+    for (size_t side = 0; side < SEG_SIDES; side++)
+        seg_cli_mention_defect(result->session[side]);
     seg_print_json(json_pack("{so so so}", "differences", list, "good", json_side(result, SEG_GOOD),
                              "bad", json_side(result, SEG_BAD)));
 }

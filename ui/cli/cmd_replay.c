@@ -4,6 +4,7 @@
 #include "src/replay/driver.h"
 #include "src/replay/replay.h"
 #include "src/replay/wish.h"
+#include "ui/cli/defect.h"
 #include "ui/cli/output.h"
 #include "ui/cli/target.h"
 
@@ -124,6 +125,12 @@ play(const SegArgs *args, const SegReplay *job, SegTargetChoice *choice, bool or
         return SEG_EXIT_FAILED;
     seg_message("%s: %s, %s; %s timing", seg_session_name(session), config->chip->name, pins,
                 original ? "original" : "datasheet");
+    seg_cli_mention_defect(session);
+    if (strcmp(info->format, "script") == 0)
+        seg_message(
+            "as a source, a script has no times. \"segscope drive --script\" keeps its waits");
+    if (original && (config->mends.reversed || config->mends.regroups))
+        seg_message("the original timing keeps that defect. --timing datasheet mends it");
     if (!seg_replay(job, session, target, error))
         return SEG_EXIT_FAILED;
     return seg_cli_finish_target(target, info->stream, error);

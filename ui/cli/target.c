@@ -158,11 +158,9 @@ seg_cli_open_target(const SegTargetChoice *choice, SegSource *source, GError **e
             before.sa_handler != SIG_IGN)
             sigaction(numbers[i], &action, NULL);
     }
-
-    SegTarget *target = seg_target_open(&choice->config, error);
-    if (target != NULL && choice->kind == SEG_TARGET_GPIO)
+    if (choice->kind == SEG_TARGET_GPIO)
         mention_levels(choice->config.pace.chip);
-    return target;
+    return seg_target_open(&choice->config, error);
 }
 
 SegExit

@@ -3,6 +3,8 @@
 #include <stdarg.h>
 #include <string.h>
 
+#include "decoders/chips/shift.h"
+
 #define CELLS_NAMED 4
 
 typedef struct {
@@ -163,6 +165,24 @@ compare_start_up(Comparison *comparison)
     g_array_set_size(rows, 0);
 }
 
+/* Shift registers take no commands: the form of their words is all the set-up that they have. */
+static void
+compare_words(Comparison *comparison)
+{
+    const SegShiftFormat *good = seg_shift_format(comparison->side[SEG_GOOD]->config.chip);
+    const SegShiftFormat *bad = seg_shift_format(comparison->side[SEG_BAD]->config.chip);
+
+    if (good->framing.bits == bad->framing.bits && good->framing.latch == bad->framing.latch &&
+        good->lit_low == bad->lit_low &&
+        seg_shift_select_mask(&good->scan) == seg_shift_select_mask(&bad->scan))
+        return;
+
+    g_autofree char *good_words = seg_shift_describe(good);
+    g_autofree char *bad_words = seg_shift_describe(bad);
+    add(comparison, SEG_DIFFERS_CHIP, "The good capture has %s. The bad one has %s.", good_words,
+        bad_words);
+}
+
 static SegLabel
 value_text(const SegProfile *profile, SegSetting setting, int16_t value)
 {
@@ -313,7 +333,7 @@ seg_diff(const SegProfile *good, const SegProfile *bad)
 {
     SegDiff *diff = g_new(SegDiff, 1);
     Comparison comparison = {{good, bad}, diff};
-    const bool same_chip = good->config.chip == bad->config.chip;
+    const bool same_chip = strcmp(good->config.chip->id, bad->config.chip->id) == 0;
 
     diff->differences = g_array_new(FALSE, FALSE, sizeof(SegDifference));
     diff->start_up = g_array_new(FALSE, FALSE, sizeof(SegPairing));
@@ -323,7 +343,10 @@ seg_diff(const SegProfile *good, const SegProfile *bad)
         add(&comparison, SEG_DIFFERS_CHIP, "The good capture is of a %s, and the bad one of a %s.",
             good->config.chip->name, bad->config.chip->name);
     compare_findings(&comparison, SEG_BAD, SEG_SEVERITY_ERROR);
-    compare_start_up(&comparison);
+    if (same_chip && seg_chip_is_shift(good->config.chip))
+        compare_words(&comparison);
+    else
+        compare_start_up(&comparison);
     compare_findings(&comparison, SEG_BAD, SEG_SEVERITY_WARNING);
     for (SegSetting setting = 0; same_chip && setting < SEG_SET_COUNT; setting++) {
         if (seg_setting_lasts(setting))

@@ -96,6 +96,7 @@ put_findings_before(SegListing *listing, SegTicks time)
             !((listing->filter.only & SEG_ONLY_FAULTS) && is_fault(&finding)))
             continue;
         listing->format->finding(listing->entry, &listing->config, &finding);
+        listing->frames.listed++;
         put_entry(listing, finding.first.start, false);
     }
     listing->finding_count = kept;

@@ -21,7 +21,7 @@ typedef struct {
 typedef struct {
     uint64_t all;
     uint64_t inside; /* the window */
-    uint64_t listed;
+    uint64_t listed; /* with the findings that got a line of their own */
 } SegFrameCounts;
 
 /* Entries are printed as they come, unless `spooled`: then they wait for a release. */
