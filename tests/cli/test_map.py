@@ -148,3 +148,24 @@ def test_guess_names_a_built_in_board(segscope, tmp_path):
 
 def test_nothing_to_guess_from(segscope, tmp_path):
     assert "--reads" in segscope.refusal("map", *capture(tmp_path / "a.vcd", [[0] * 6]))
+
+
+@pytest.mark.parametrize("name", ["other.vcd", "capture.board", "notes.txt"])
+def test_save_leaves_a_file_of_another_kind(segscope, scrambled, tmp_path, name):
+    path = tmp_path / name
+    content = b"to do" if name == "notes.txt" else Wave("tm1637").show("1").vcd().encode()
+    path.write_bytes(content)
+    assert "no board file" in segscope.refusal("map", *scrambled, *reads("123456"), "--save", path)
+    assert path.read_bytes() == content
+
+
+def test_save_replaces_a_board_and_keeps_the_settings(segscope, tmp_path):
+    wave = Wave("bl55088").frames("7c c8 ff 00 06 5b 4f 66" + " 00" * 15 + " | 7c 71")
+    board = tmp_path / "glass.ini"
+    board.write_text("# old\n[Board]\nversion=1\n")
+    source = (wave.write(tmp_path / "a.vcd"), "--chip", "bl55088")
+    segscope("map", *source, "--reads", "end=1234", "--save", board, status=0)
+    settings = board.read_text().split("[settings]")[1].split()
+    assert {"mode=4com", "contrast=8"} <= set(settings)
+    board.write_text(board.read_text().replace("contrast=8", "contrast=80"))
+    assert "contrast" in segscope.refusal("boards", board)

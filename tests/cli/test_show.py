@@ -148,3 +148,77 @@ def test_mistake_in_a_board_file(segscope, tmp_path):
     board = tmp_path / "a.board"
     board.write_text("[board]\nversion=1\nchips=tm1637\n\n[digits]\ncells=00 01 0G\n")
     assert "a.board: line 6: expected a RAM cell" in segscope.refusal("boards", board)
+
+
+def picture_of(segscope, tmp_path, wave, *options):
+    """What is lit in the picture, and the digits as the terminal draws them."""
+    path, picture = wave.write(tmp_path / "a.vcd"), tmp_path / "a.svg"
+    text = segscope("show", path, *options, "--picture", picture).stdout
+    lit = [shape.attrib for shape in ElementTree.parse(picture).iter() if shape.get("class") == "lit"]
+    return [shape.get("points", shape.get("cx")) for shape in lit], text.split("\n\n")[1]
+
+
+@pytest.mark.parametrize("chip, frames, looks_like", [
+    ("tm1628", "00 | 40 | c0" + " 06 00" * 7 + " | 8f",
+     "03 | 40 | c0" + " 06 00" * 4 + " 00 00" * 3 + " | 8f"),
+    ("max7219", "09 00 | 0b 07 | 0c 01 | 01 30 | 0f 01",
+     "09 00 | 0b 07 | 0c 01 | 0f 00" + "".join(f" | 0{digit} ff" for digit in range(1, 9))),
+    ("bdp650a", "68 06 | 6a 5b | 6c 4f | 6e 66 | 48 00", "68 00 | 6a 00 | 6c 00 | 6e 00 | 48 51"),
+], ids=["four-grids", "test-mode", "switched-off"])
+def test_the_picture_follows_the_pins(segscope, tmp_path, chip, frames, looks_like):
+    drawn, expected = (
+        picture_of(segscope, tmp_path, Wave(chip).frames(each), "--chip", chip)
+        for each in (frames, looks_like)
+    )
+    assert drawn == expected
+    assert bool(drawn[0]) == (chip != "bdp650a")
+
+
+@pytest.mark.parametrize("data", ["60 da f2 66", "06 5b 4f 66"], ids=["from-com0", "as-sent"])
+def test_quarter_duty_pairs_the_cells(segscope, tmp_path, data):
+    wave = Wave("bl55088").frames(f"7c ff 00 {data}" + " 00" * 15 + " | 7c 71")
+    shown = segscope.json("show", wave.write(tmp_path / "a.vcd"), "--chip", "bl55088")
+    assert shown["text"] == "1234" + " " * 15
+
+
+def test_glass_that_reads_better_another_way_says_so(segscope, tmp_path):
+    # Segments f g e d a b c, from the byte's top bit down.
+    digits = "be 06 7c 5e c6 da fa 0e fe de"
+    wave = Wave("bl55088").frames(f"7c ff 00 {digits}" + " 00" * 9 + " | 7c 71")
+    text = segscope("show", wave.write(tmp_path / "a.vcd"), "--chip", "bl55088").stdout
+    assert '"0123456789' in text.split("May read")[1]
+
+
+def test_boards_take_any_case_and_quotes(segscope, tmp_path):
+    board = tmp_path / "a.board"
+    board.write_text(
+        '[Board]\nVERSION="1"\nDescription="Panel # 2"  # a comment\nChips=\'TM1650\'\n'
+        '[ DIGITS ] # reversed\nCells="03 02 01 00"\n[Digit 2]\nColon="02.7"\n[ICONS]\nHot=00.7\n'
+    )
+    path = Wave("bdp650a").show("1.23.4").write(tmp_path / "a.vcd")
+    shown = segscope.json("show", path, "--board", board)
+    assert (shown["text"], shown["icons"]) == ("43:21", {"Hot": True})
+    assert segscope.json("boards", board)["description"] == "Panel # 2"
+
+
+def test_boards_spells_out_hidden_controls(segscope, tmp_path):
+    board = tmp_path / "a.board"
+    board.write_text("# \u009b2J \u202e°C\n[board]\nversion=1\nchips=tm1637\n[digits]\ncells=00\n")
+    assert segscope("boards", board).stdout.startswith("# \\u009b2J \\u202e°C\n[board]\n")
+
+
+def test_characters_are_reversed_and_named_by_a_board(segscope, tmp_path):
+    """The text frame is a Clarion radio's, which writes from the right and has its own digits."""
+    wave = Wave("upd16432b").frames("40 | 82 5a 48 4d e8 e5 ea 20 e5 eb 4d 46 | cf")
+    source = (wave.write(tmp_path / "a.vcd"), "--chip", "upd16432b")
+    board, picture = tmp_path / "a.board", tmp_path / "a.svg"
+    assert segscope.json("show", *source)["text"].strip("?") == "ZHM*** **MF"
+    segscope("map", *source, "--reads", "end=FM11 915MHZ", "--save", board, status=0)
+    drawn = segscope("show", *source, "--board", board, "--picture", picture, env={"LC_ALL": "C"})
+    assert "| F | M | 1 | 1 |   | 9 | 1 | 5 | M | H | Z |" in drawn.stdout
+    lit = [shape.text for shape in ElementTree.parse(picture).iter() if shape.get("class") == "lit"]
+    assert "".join(lit) == "FM11915MHZ"
+
+    segscope("drive", "--chip", "upd16432b", "--board", board, "--text", "A 59", "--to", source[0])
+    assert segscope.json("show", *source)["ram"][9:13] == [0xEA, 0xE8, 0x20, 0x41]
+    assert "no wiring gives" in segscope.refusal("map", *source, "--reads", "end=SAFE")
