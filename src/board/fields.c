@@ -45,24 +45,15 @@ seg_board_field_name(const SegBoard *board, uint32_t field)
 }
 
 bool
-seg_board_field_touches(const SegBoard *board, uint32_t field, const uint64_t *cells, uint32_t size)
+seg_board_field_touches(const SegBoard *board, uint32_t field, const uint64_t *digits)
 {
-    const GByteArray *digits = g_array_index(board->fields, SegFieldWiring, field).digits;
-    const uint32_t copies = seg_board_copies(board, size);
-    const uint32_t each = board->digits->len;
-    bool touches = false;
+    const GByteArray *own = g_array_index(board->fields, SegFieldWiring, field).digits;
 
-    for (uint32_t i = 0; each > 0 && i < digits->len; i++) {
-        const SegDigitWiring *digit =
-            &g_array_index(board->digits, SegDigitWiring, digits->data[i] % each);
-        const uint32_t place = digits->data[i] / each;
-        for (SegSegment bar = 0; bar <= SEG_SEGMENT_G && place < copies; bar++) {
-            const SegWire wire = digit->code != SEG_NO_WIRE ? digit->code : digit->segment[bar];
-            const uint32_t cell = (wire + seg_board_copy_offset(board, copies, place)) / 8;
-            touches |= cell < size && ((cells[cell / 64] >> (cell % 64)) & 1) != 0;
-        }
+    for (uint32_t i = 0; i < own->len; i++) {
+        if ((digits[own->data[i] / 64] >> (own->data[i] % 64)) & 1)
+            return true;
     }
-    return touches;
+    return false;
 }
 
 /* For a point that is painted on the panel, and so is in no reading. */

@@ -21,9 +21,8 @@ typedef struct {
 
 uint32_t seg_board_field_count(const SegBoard *board);
 SegFieldName seg_board_field_name(const SegBoard *board, uint32_t field);
-/* Whether a bar of the field's digits lies in one of these cells, of a RAM of `size`. */
-bool seg_board_field_touches(const SegBoard *board, uint32_t field, const uint64_t *cells,
-                             uint32_t size);
+/* Whether the field has one of these digits, given as a bit for each from the left. */
+bool seg_board_field_touches(const SegBoard *board, uint32_t field, const uint64_t *digits);
 /* The reading of the field's digits. `number` gets their value. */
 char *seg_board_field_text(const SegBoard *board, const SegFace *face, uint32_t field,
                            SegNumber *number);

@@ -14,6 +14,7 @@
 #define PRIOR (-6.0)
 #define ILLEGIBLE (-3.0) /* a scan of lamps, or of digits in a font that cannot be guessed */
 #define HELD_BIT_COST 0.5
+#define SURE_DIGITS 10.0
 #define CLEAR_SCAN 5.0
 #define HOPELESS (-16.0)
 #define READABLE_HERTZ 60
@@ -116,6 +117,8 @@ judge_scanned(const SegWords *words, const SegShiftScan *scan, double tick_ns,
                            fmax(legibility, ILLEGIBLE + legibility / 100) +
                            fmin(8 * blank_share(words, &verdict.format), 2) -
                            HELD_BIT_COST * __builtin_popcountll(verdict.format.scan.held);
+        if (legibility > SURE_DIGITS)
+            seg_hold_spare_bits(words, &verdict.format);
         keep_better(best, &verdict);
     }
 }

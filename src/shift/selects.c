@@ -38,12 +38,27 @@ active_bits(const Search *search, size_t word)
     return (search->low ? ~value : value) & seg_low_bits(search->words->bits);
 }
 
+/* The share of the words during which a bit keeps its usual rhythm. `rests` counts each length of
+ * wait. */
+static double
+share_in_rhythm(const uint32_t *rests, size_t turns, size_t words)
+{
+    size_t usual = 0, covered = 0;
+
+    for (size_t counted = 0; usual < SCAN_WORDS_MAX && counted * 2 < turns - 1;)
+        counted += rests[++usual];
+    for (size_t rest = 1; rest <= MIN(usual * 5 / 2, SCAN_WORDS_MAX); rest++)
+        covered += rest * rests[rest];
+    return MIN((double)(covered + usual * (covered > 0)) / (double)words, 1);
+}
+
 /* 1 for a bit that takes its turn throughout, and each time with the same word. */
 static double
 weigh(const Search *search, uint32_t bit, double *share)
 {
     const SegWords *words = search->words;
-    size_t active = 0, turns = 0, same = 0, alive = 0, last = 0;
+    uint32_t rests[SCAN_WORDS_MAX + 1] = {0};
+    size_t active = 0, turns = 0, same = 0, last = 0;
 
     for (size_t i = 0; i < words->count; i++) {
         if (((active_bits(search, i) >> bit) & 1) == 0)
@@ -52,7 +67,7 @@ weigh(const Search *search, uint32_t bit, double *share)
         if (i > 0 && ((active_bits(search, i - 1) >> bit) & 1) != 0)
             continue;
         if (turns++ > 0 && i - last <= SCAN_WORDS_MAX) {
-            alive += i - last;
+            rests[i - last]++;
             same += words->parts[i] == words->parts[last];
         }
         last = i;
@@ -60,8 +75,11 @@ weigh(const Search *search, uint32_t bit, double *share)
     *share = (double)active / (double)words->count;
     if (turns < 2 || *share > ACTIVE_SHARE_MAX || same == 0)
         return 0;
-    return (double)alive * (double)turns / (double)(turns - 1) / (double)words->count *
-           (0.5 + 0.5 * (double)same / (double)(turns - 1));
+
+    /* Squared, so that two segments that share one digit's turns count for less than its select
+     * bit. */
+    const double alive = share_in_rhythm(rests, turns, words->count);
+    return alive * alive * (0.75 + 0.25 * (double)same / (double)(turns - 1));
 }
 
 /* Returns the bits that could be select bits. */
@@ -222,7 +240,7 @@ seg_scan_habits(const SegWords *words, const SegShiftScan *scan)
     uint32_t follows[SEG_SHIFT_ROWS_MAX][SEG_SHIFT_ROWS_MAX] = {{0}};
     uint64_t recent[SEG_SHIFT_ROWS_MAX][2] = {{0}};
     SegScanHabits habits = {0};
-    size_t selecting = 0, foretold = 0, usual = 0;
+    size_t selecting = 0, turns = 0, foretold = 0, usual = 0;
     int32_t last = -1;
 
     for (const uint64_t *word = words->parts; word < words->parts + words->count; word++) {
@@ -230,6 +248,9 @@ seg_scan_habits(const SegWords *words, const SegShiftScan *scan)
         if (row < 0)
             continue;
         selecting++;
+        if (row == last && word > words->parts && seg_shift_row(scan, word[-1]) == row)
+            continue;
+        turns++;
         foretold += *word == recent[row][0] || *word == recent[row][1];
         recent[row][1] = recent[row][0];
         recent[row][0] = *word;
@@ -245,7 +266,7 @@ seg_scan_habits(const SegWords *words, const SegShiftScan *scan)
             most = MAX(most, follows[row][next]);
         usual += most;
     }
-    habits.steady = (double)foretold / (double)MAX(selecting, 1);
+    habits.steady = (double)foretold / (double)MAX(turns, 1);
     habits.orderly = (double)usual / (double)MAX(habits.steps, 1);
     habits.selecting = (double)selecting / (double)MAX(words->count, 1);
     return habits;
@@ -324,4 +345,18 @@ seg_settle_scan(const SegWords *words, SegShiftFormat *format)
     suspect_more_rows(words, scan);
     scan->held &= ~seg_shift_select_mask(scan);
     return lit != 0;
+}
+
+void
+seg_hold_spare_bits(const SegWords *words, SegShiftFormat *format)
+{
+    const uint32_t row_bits = 8 * seg_shift_row_cells(format);
+    uint64_t always = 0, ever = 0;
+
+    tally_lit(words, format->lit_low, &always, &ever);
+    for (size_t i = 0; i < G_N_ELEMENTS(format->digits.bit[0]); i++) {
+        if (format->digits.bit[0][i] != SEG_SHIFT_NO_BIT)
+            always &= ~(UINT64_C(1) << format->digits.bit[0][i] % row_bits);
+    }
+    format->scan.held |= always & ~seg_shift_select_mask(&format->scan);
 }

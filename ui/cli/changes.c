@@ -199,8 +199,7 @@ print_json(const SegChanges *changes, const SegReading *reading)
     for (uint32_t i = 0; i < seg_board_field_count(board); i++) {
         json_t *field =
             json_object_get(json_object_get(object, "fields"), seg_board_field_name(board, i).name);
-        const bool flashes =
-            seg_board_field_touches(board, i, reading->flashing.word, reading->state->ram.size);
+        const bool flashes = seg_board_field_touches(board, i, reading->flashing.word);
         json_object_set_new(field, "blinking", json_boolean(reading->blinking && flashes));
     }
     seg_print_json(object);

@@ -14,6 +14,7 @@ typedef struct {
     uint32_t count;
     int8_t value[SEG_SHIFT_DIGITS_MAX][SEG_SAMPLE_MAX];
     uint32_t changes[SEG_SHIFT_DIGITS_MAX];
+    bool dotted;
 } Table;
 
 typedef struct {
@@ -109,6 +110,18 @@ tilt(const Table *table)
     return total;
 }
 
+/* Whether the digits that stand still could all be leading zeros or blanks. */
+static bool
+is_one_number(const Table *table)
+{
+    for (uint32_t digit = 0; digit < table->digits; digit++) {
+        const int8_t value = table->value[digit][0];
+        if (table->changes[digit] == 0 && value != BLANK && (value != 0 || table->dotted))
+            return false;
+    }
+    return true;
+}
+
 static Order
 choose_order(const Table *table)
 {
@@ -119,13 +132,21 @@ choose_order(const Table *table)
 
     const bool reversed = tilt(table) < 0;
     const Order likelier = reversed ? backwards : forwards;
-    const Order rivals[] = {reversed ? forwards : backwards, order_by_counting(table, likelier, 1),
-                            order_by_counting(table, likelier, -1)};
+    const Order up = order_by_counting(table, likelier, 1);
+    const Order down = order_by_counting(table, likelier, -1);
+    const Order counted = fewest_turns(table, &down) < fewest_turns(table, &up) ? down : up;
+    const Order other = reversed ? forwards : backwards;
+    /* Of those that count equally well, the first is taken. */
+    const Order rivals[] = {is_one_number(table) ? counted : likelier, likelier, other, counted};
+    uint32_t fewest = (table->count + TURNS_SHARE - 1) / TURNS_SHARE;
     Order best = likelier;
+
     for (size_t i = 0; i < G_N_ELEMENTS(rivals) && table->count > STEPS_MIN; i++) {
         const uint32_t turns = fewest_turns(table, &rivals[i]);
-        if (turns < fewest_turns(table, &best) && turns * TURNS_SHARE < table->count)
+        if (turns < fewest) {
+            fewest = turns;
             best = rivals[i];
+        }
     }
     return best;
 }
@@ -139,8 +160,9 @@ seg_order_digits(SegShiftDigits *digits, const SegState *states, uint32_t count)
     for (uint32_t i = 0; i < count; i++) {
         bool lit = false;
         for (uint32_t digit = 0; digit < table.digits; digit++) {
-            table.value[digit][table.count] =
-                value_of(seg_shift_digit_pattern(digits->bit[digit], &states[i].ram));
+            const uint8_t pattern = seg_shift_digit_pattern(digits->bit[digit], &states[i].ram);
+            table.value[digit][table.count] = value_of(pattern);
+            table.dotted |= pattern > SEG_MASK_SEVEN;
             lit |= table.value[digit][table.count] != BLANK;
         }
         for (uint32_t digit = 0; lit && table.count > 0 && digit < table.digits; digit++)

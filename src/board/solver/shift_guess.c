@@ -22,6 +22,7 @@
 #define SHORT_WORD_BITS 48
 
 /* In bits of evidence. */
+#define NUMERAL_WORTH 4.0
 #define EIGHT_WORTH 2.0     /* all ones is common on any bus */
 #define REPEATED_WORTH 1.0  /* a numeral that another digit has shown */
 #define LETTER_WORTH (-0.5) /* a third of all shapes are letters, and few digits on show are */
@@ -29,8 +30,9 @@
 #define ANY_ORDER_COST 16.0
 #define ODD_DOT_COST 2.5 /* the dot between two bars */
 #define ODD_PLACE_COST 2.5
-#define RESTLESS_BIT_COST 0.5
-#define LIT_BIT_COST 0.4 /* in a static word, outside the digits */
+#define RESTLESS_BIT_COST 0.5F
+#define STEADY_BIT_COST 0.03F /* an output that nothing is wired to */
+#define LIT_BIT_COST 0.4F     /* in a static word, outside the digits */
 #define CONVINCING 3.0
 
 typedef struct {
@@ -49,6 +51,7 @@ typedef struct {
     SegShapeWorth proofs[SEG_MASK_SEVEN + 1]; /* stricter, for telling a display from chance */
     float debt[SEG_WIRE_COUNT];               /* what each bit costs if no digit accounts for it */
     double total_debt;
+    uint64_t steady_lines; /* of a scan: those that every lit row has, all the time */
 
     double evidence;
     Lattice lattice;
@@ -187,11 +190,17 @@ try_order(Guesser *guesser, const Lattice *lattice, const uint8_t *order, double
 
 /* `width` neighbouring lines, from `start` on. */
 static void
-try_alphabetical(Guesser *guesser, Lattice lattice, uint32_t start, uint32_t width)
+use_neighbours(const Guesser *guesser, Lattice *lattice, uint32_t start, uint32_t width)
 {
     for (uint32_t line = 0; line < LINES; line++)
-        lattice.line[line] = line < width ? (uint8_t)(start + line) : NO_LINE;
-    collect_patterns(guesser, &lattice);
+        lattice->line[line] = line < width ? (uint8_t)(start + line) : NO_LINE;
+    collect_patterns(guesser, lattice);
+}
+
+static void
+try_alphabetical(Guesser *guesser, Lattice lattice, uint32_t start, uint32_t width)
+{
+    use_neighbours(guesser, &lattice, start, width);
     for (uint32_t dot = LINES; dot-- > (width == LINES ? 0 : LINES - 1);) {
         for (int backwards = 0; backwards <= 1; backwards++) {
             uint8_t order[LINES];
@@ -212,6 +221,7 @@ choose_busiest_lines(const Guesser *guesser, Lattice *lattice, uint32_t width)
     const uint64_t selects =
         is_scanned(guesser) ? seg_shift_select_mask(&guesser->format->scan) : 0;
     int32_t activity[SEG_SHIFT_SCANNED_BITS_MAX] = {0};
+    uint32_t varying = 0;
 
     for (uint32_t line = 0; line < width; line++) {
         for (uint32_t i = 0; i < lattice->count * guesser->count; i++)
@@ -219,7 +229,11 @@ choose_busiest_lines(const Guesser *guesser, Lattice *lattice, uint32_t width)
                 (int32_t)bit_of(guesser->states[i % guesser->count].ram.cell,
                                 lattice->first + i / guesser->count * lattice->stride + line);
         activity[line] -= activity[line] == 0 && ((selects >> line) & 1) != 0;
+        varying += activity[line] > 0 && ((guesser->steady_lines >> line) & 1) == 0;
     }
+    /* A line that is always on is a segment only if the others are too few. */
+    for (uint64_t rest = guesser->steady_lines; rest != 0; rest &= rest - 1)
+        activity[__builtin_ctzll(rest)] = varying >= LINES - 1 ? -1 : 1;
     for (uint32_t i = 0; i < LINES; i++) {
         uint32_t busiest = 0;
         for (uint32_t line = 0; line < width; line++)
@@ -229,42 +243,62 @@ choose_busiest_lines(const Guesser *guesser, Lattice *lattice, uint32_t width)
     }
 }
 
+/* The different patterns of all the fields. Returns how many. */
+static uint32_t
+list_patterns(const Lattice *lattice, uint8_t *patterns)
+{
+    bool seen[1U << LINES] = {false};
+    uint32_t count = 0;
+
+    for (uint32_t field = 0; field < lattice->count; field++) {
+        for (const uint8_t *pattern = lattice->patterns[field];
+             pattern < lattice->patterns[field] + lattice->pattern_count[field]; pattern++) {
+            if (!seen[*pattern])
+                patterns[count++] = *pattern;
+            seen[*pattern] = true;
+        }
+    }
+    return count;
+}
+
+/* Trying every order takes milliseconds, so it must have a chance. Most numerals light four bars or
+ * more. */
+static bool
+is_promising(const Guesser *guesser, const Lattice *lattice, const uint8_t *patterns,
+             uint32_t count, double cost)
+{
+    double hope = (NUMERAL_WORTH - REPEATED_WORTH) * MIN(count, 10) - cost;
+    uint32_t full = 0;
+
+    for (uint32_t field = 0; field < lattice->count; field++)
+        hope += REPEATED_WORTH * lattice->pattern_count[field];
+    for (uint32_t i = 0; i < count; i++)
+        full += __builtin_popcount(patterns[i]) >= 4;
+    return count > 0 && count <= ANY_ORDER_PATTERNS_MAX && 2 * full >= count &&
+           hope > guesser->evidence &&
+           (hope >= CONVINCING || guesser->format->scan.rows_seen >= SURE_SCAN_ROWS);
+}
+
 static void
 try_any_order(Guesser *guesser, Lattice lattice, uint32_t width)
 {
-    static const uint8_t no_usual[LINES] = {NO_LINE, NO_LINE, NO_LINE, NO_LINE,
-                                            NO_LINE, NO_LINE, NO_LINE, NO_LINE};
-    bool seen[1U << LINES] = {false};
     uint8_t patterns[1U << LINES];
     uint8_t order[LINES];
-    uint32_t count = 0, full = 0, shown = 0;
 
     choose_busiest_lines(guesser, &lattice, width);
     collect_patterns(guesser, &lattice);
-    for (uint32_t field = 0; field < lattice.count; field++) {
-        for (uint32_t i = 0; i < lattice.pattern_count[field]; i++, shown++) {
-            const uint8_t pattern = lattice.patterns[field][i];
-            if (!seen[pattern]) {
-                patterns[count++] = pattern;
-                full += __builtin_popcount(pattern) >= 4;
-            }
-            seen[pattern] = true;
-        }
-    }
 
-    /* Few patterns can be made into numerals at will. Most numerals light four bars or more. */
+    const uint32_t count = list_patterns(&lattice, patterns);
+    /* A few patterns can be made into numerals at will. */
     const double cost = fmin(ANY_ORDER_COST, 3.7 * count + 2);
-    const double hope = 4.0 * MIN(count, 10) + REPEATED_WORTH * (shown - MIN(count, 10)) - cost;
-    if (count == 0 || count > ANY_ORDER_PATTERNS_MAX || 2 * full < count ||
-        hope <= guesser->evidence ||
-        (hope < CONVINCING && guesser->format->scan.rows_seen < SURE_SCAN_ROWS))
+    if (!is_promising(guesser, &lattice, patterns, count, cost))
         return;
-    seg_best_order(patterns, count, no_usual, order);
-    for (uint32_t line = 0; line < LINES; line++) {
-        if (lattice.line[line] == NO_LINE && order[line] != SEG_SEGMENT_DOT)
-            return;
-    }
-    try_order(guesser, &lattice, order, cost);
+    /* An unused line comes last, and of equal orders the one with the dot there wins. */
+    seg_best_order(
+        patterns, count,
+        (const uint8_t[LINES]){LINES, LINES, LINES, LINES, LINES, LINES, LINES, LINES - 1}, order);
+    if (lattice.line[LINES - 1] != NO_LINE || order[LINES - 1] == SEG_SEGMENT_DOT)
+        try_order(guesser, &lattice, order, cost);
 }
 
 static void
@@ -283,6 +317,34 @@ try_rows(Guesser *guesser)
     }
     lattice.cost = 0;
     try_any_order(guesser, lattice, bits);
+}
+
+/* Cut in the right places, digits show the fewest patterns. */
+static Lattice
+tidiest_lattice(const Guesser *guesser, uint32_t stride, double cost)
+{
+    const uint32_t bits = guesser->format->framing.bits;
+    Lattice best = {0};
+    double least = INFINITY;
+
+    for (uint32_t first = 0; first < stride && first + stride <= bits; first++) {
+        const bool aligned = first == 0 || first == bits % stride;
+        Lattice lattice = {first, stride, (bits - first) / stride,
+                           .cost = cost + (aligned ? 0 : ODD_PLACE_COST)};
+        uint8_t patterns[1U << LINES];
+
+        use_neighbours(guesser, &lattice, 0, stride);
+        double mess = list_patterns(&lattice, patterns) + (aligned ? 0 : 0.5);
+        for (uint32_t bit = 0; bit < bits; bit++)
+            mess += bit < first || bit >= first + lattice.count * stride
+                        ? 10 * guesser->debt[bit] * (guesser->debt[bit] >= RESTLESS_BIT_COST)
+                        : 0;
+        if (mess < least) {
+            least = mess;
+            best = lattice;
+        }
+    }
+    return best;
 }
 
 static void
@@ -308,11 +370,7 @@ try_stretches(Guesser *guesser)
         }
     }
     for (uint32_t stride = LINES; stride >= LINES - 1; stride--)
-        try_any_order(
-            guesser,
-            (Lattice){
-                .first = bits % stride, .stride = stride, .count = bits / stride, .cost = places},
-            stride);
+        try_any_order(guesser, tidiest_lattice(guesser, stride, places), stride);
 }
 
 /* Where a field stands on the board, if the wiring is tidy. The first bits sent are leftmost. */
@@ -394,17 +452,39 @@ price_shapes(Guesser *guesser)
     guesser->proofs[SEG_MASK_SEVEN].worth = EIGHT_WORTH;
 }
 
+static uint64_t
+find_steady_lines(const Guesser *guesser)
+{
+    const uint32_t cells = seg_shift_row_cells(guesser->format);
+    uint64_t steady = UINT64_MAX;
+
+    for (uint32_t i = 0; i < guesser->count * guesser->format->scan.rows; i++) {
+        uint64_t lit = 0;
+        for (uint32_t cell = 0; cell < cells; cell++)
+            lit |= (uint64_t)guesser->states[i % guesser->count]
+                       .ram.cell[i / guesser->count * cells + cell]
+                   << 8 * cell;
+        steady &= lit != 0 ? lit : UINT64_MAX;
+    }
+    return steady != UINT64_MAX ? steady : 0;
+}
+
 static void
 price_bits(Guesser *guesser)
 {
+    const uint32_t row_bits = 8 * seg_shift_row_cells(guesser->format);
+
     for (uint32_t bit = 0; guesser->count > 0 && bit < 8U * guesser->states[0].ram.size; bit++) {
         uint32_t lit = 0;
         for (uint32_t i = 0; i < guesser->count; i++)
             lit += bit_of(guesser->states[i].ram.cell, bit);
-        guesser->debt[bit] =
-            (float)(lit == 0                                      ? 0
-                    : lit < guesser->count || is_scanned(guesser) ? RESTLESS_BIT_COST
-                                                                  : LIT_BIT_COST);
+        if (lit == 0)
+            continue;
+        if (is_scanned(guesser))
+            guesser->debt[bit] =
+                (guesser->steady_lines >> bit % row_bits) & 1 ? STEADY_BIT_COST : RESTLESS_BIT_COST;
+        else
+            guesser->debt[bit] = lit < guesser->count ? RESTLESS_BIT_COST : LIT_BIT_COST;
         guesser->total_debt += guesser->debt[bit];
     }
 }
@@ -418,6 +498,7 @@ seg_guess_shift_digits(SegShiftFormat *format, const SegState *states, uint32_t 
                        .evidence = -INFINITY};
 
     price_shapes(&guesser);
+    guesser.steady_lines = find_steady_lines(&guesser);
     price_bits(&guesser);
     (is_scanned(&guesser) ? try_rows : try_stretches)(&guesser);
     list_digits(&guesser, &format->digits);
