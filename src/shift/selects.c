@@ -23,7 +23,7 @@ typedef struct {
     const SegWords *words;
     bool low;
     double weight[64];
-    double share[64];
+    size_t rhythm[64]; /* the usual number of words from one turn to the next */
     uint64_t excludes[64];
     int32_t budget;
     uint32_t count;
@@ -41,7 +41,7 @@ active_bits(const Search *search, size_t word)
 /* The share of the words during which a bit keeps its usual rhythm. `rests` counts each length of
  * wait. */
 static double
-share_in_rhythm(const uint32_t *rests, size_t turns, size_t words)
+share_in_rhythm(const uint32_t *rests, size_t turns, size_t words, size_t *rhythm)
 {
     size_t usual = 0, covered = 0;
 
@@ -49,12 +49,13 @@ share_in_rhythm(const uint32_t *rests, size_t turns, size_t words)
         counted += rests[++usual];
     for (size_t rest = 1; rest <= MIN(usual * 5 / 2, SCAN_WORDS_MAX); rest++)
         covered += rest * rests[rest];
+    *rhythm = usual;
     return MIN((double)(covered + usual * (covered > 0)) / (double)words, 1);
 }
 
 /* 1 for a bit that takes its turn throughout, and each time with the same word. */
 static double
-weigh(const Search *search, uint32_t bit, double *share)
+weigh(const Search *search, uint32_t bit, size_t *rhythm)
 {
     const SegWords *words = search->words;
     uint32_t rests[SCAN_WORDS_MAX + 1] = {0};
@@ -72,13 +73,12 @@ weigh(const Search *search, uint32_t bit, double *share)
         }
         last = i;
     }
-    *share = (double)active / (double)words->count;
-    if (turns < 2 || *share > ACTIVE_SHARE_MAX || same == 0)
+    if (turns < 2 || (double)active > ACTIVE_SHARE_MAX * (double)words->count || same == 0)
         return 0;
 
     /* Squared, so that two segments that share one digit's turns count for less than its select
      * bit. */
-    const double alive = share_in_rhythm(rests, turns, words->count);
+    const double alive = share_in_rhythm(rests, turns, words->count, rhythm);
     return alive * alive * (0.75 + 0.25 * (double)same / (double)(turns - 1));
 }
 
@@ -91,7 +91,7 @@ survey(Search *search)
     uint64_t candidates = 0;
 
     for (uint32_t bit = 0; bit < words->bits; bit++) {
-        search->weight[bit] = weigh(search, bit, &search->share[bit]);
+        search->weight[bit] = weigh(search, bit, &search->rhythm[bit]);
         candidates |= (uint64_t)(search->weight[bit] > 0) << bit;
     }
     for (size_t i = 0; i < words->count; i++) {
@@ -110,13 +110,31 @@ survey(Search *search)
     return candidates;
 }
 
+/* The members that come round far more often than most: segments that only blanking words lack. */
+static int
+count_hasty(const Search *search, uint64_t bits)
+{
+    int hasty = 0;
+
+    for (uint64_t rest = bits; rest != 0; rest &= rest - 1) {
+        int slower = 0;
+        for (uint64_t others = bits; others != 0; others &= others - 1)
+            slower += 3 * search->rhythm[__builtin_ctzll(others)] >
+                      5 * search->rhythm[__builtin_ctzll(rest)];
+        hasty += 2 * slower >= __builtin_popcountll(bits);
+    }
+    return hasty;
+}
+
 static void
 enter(Search *search, uint64_t bits, double weight)
 {
     const int span = 64 - __builtin_clzll(bits) - __builtin_ctzll(bits);
     const int count = __builtin_popcountll(bits);
     /* Select lines tend to be neighbours. */
-    const Clique clique = {weight - 0.02 * count - 0.004 * (span - count), bits, search->low};
+    const Clique clique = {weight - 1.2 * count_hasty(search, bits) - 0.005 * count -
+                               0.004 * (span - count),
+                           bits, search->low};
     uint32_t place = search->count;
 
     if (count < 2 || count > SEG_SHIFT_ROWS_MAX)
@@ -135,11 +153,11 @@ enter(Search *search, uint64_t bits, double weight)
 static void
 grow(Search *search, uint64_t bits, double weight, uint64_t open) /* NOLINT(misc-no-recursion) */
 {
-    if (open == 0 && bits != 0)
+    if (bits != 0)
         enter(search, bits, weight);
     for (; open != 0 && search->budget-- > 0; open &= open - 1) {
         const int bit = __builtin_ctzll(open);
-        grow(search, bits | UINT64_C(1) << bit, weight + search->weight[bit] + search->share[bit],
+        grow(search, bits | UINT64_C(1) << bit, weight + search->weight[bit],
              open & search->excludes[bit]);
     }
 }

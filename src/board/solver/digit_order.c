@@ -1,8 +1,10 @@
 /* A number that counts gives its digits' order away: read rightly, it hardly ever turns back. */
+#include "src/board/solver/digit_order.h"
+
 #include <string.h>
 
 #include "src/board/font.h"
-#include "src/board/solver/shift_guess.h"
+#include "src/board/solver/lattice.h"
 
 #define STEPS_MIN 5
 #define TURNS_SHARE 8 /* a count may wrap round or turn at one step in this many */

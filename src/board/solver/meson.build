@@ -1,8 +1,10 @@
 core_sources += files(
+  'bars.c',
   'digit_order.c',
   'fitting.c',
   'geometry.c',
   'guess.c',
+  'lattice.c',
   'legibility.c',
   'loose.c',
   'mapping.c',

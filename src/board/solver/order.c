@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "src/board/font.h"
+#include "src/board/solver/bars.h"
 #include "src/board/solver/geometry.h"
 #include "src/board/solver/legibility.h"
 
@@ -10,6 +11,7 @@
 #define PATTERNS_MAX 64    /* a display of digits has nothing like this many */
 #define OWN_PATTERNS_MIN 7 /* fewer can be made into numerals by chance */
 #define OWN_PATTERNS_MAX 24
+#define SHAPES_USUAL 16
 
 typedef struct {
     const SegGeometry *geometry;
@@ -71,26 +73,6 @@ collect_patterns(Table *table)
     }
 }
 
-static bool
-next_order(uint8_t *order)
-{
-    int32_t pivot = LINES - 2;
-    while (pivot >= 0 && order[pivot] > order[pivot + 1])
-        pivot--;
-    if (pivot < 0)
-        return false;
-
-    int32_t larger = LINES - 1;
-    while (order[larger] < order[pivot])
-        larger--;
-    for (int32_t a = pivot, b = larger; a < b; b = a == pivot ? LINES - 1 : b - 1, a++) {
-        const uint8_t kept = order[a];
-        order[a] = order[b];
-        order[b] = kept;
-    }
-    return true;
-}
-
 /* For each half of a pattern, the segments that it lights. */
 static void
 spread(const uint8_t *order, uint8_t halves[2][16])
@@ -101,36 +83,6 @@ spread(const uint8_t *order, uint8_t halves[2][16])
             halves[half][bits] = halves[half][bits & (bits - 1)] |
                                  (uint8_t)(1U << order[4 * half + (uint32_t)__builtin_ctz(bits)]);
     }
-}
-
-void
-seg_best_order(const uint8_t *patterns, uint32_t count, const uint8_t *usual, uint8_t *best_order)
-{
-    uint8_t order[LINES] = {0, 1, 2, 3, 4, 5, 6, 7};
-    SegShapeWorth shapes[SEG_MASK_SEVEN + 1];
-    double best = -1e9;
-
-    seg_seven_segment_worths(shapes);
-    do {
-        uint8_t halves[2][16];
-        uint16_t numerals = 0;
-        double score = 0;
-        spread(order, halves);
-        for (uint32_t i = 0; i < count; i++) {
-            const uint8_t lit = halves[0][patterns[i] & 15] | halves[1][patterns[i] >> 4];
-            const SegShapeWorth *shape = &shapes[lit & SEG_MASK_SEVEN];
-            score +=
-                ((numerals & shape->numeral) != 0 ? 0 : shape->worth) + (lit >> 7) * SEG_DOT_WORTH;
-            numerals |= shape->numeral;
-        }
-        /* Of orders that read equally well, the one nearest to the usual wins. */
-        for (uint32_t i = 0; i < LINES; i++)
-            score += usual[order[i]] == i ? 0.01 : 0;
-        if (score > best) {
-            best = score;
-            memcpy(best_order, order, sizeof order);
-        }
-    } while (next_order(order));
 }
 
 static void
@@ -198,13 +150,22 @@ build_board(const Table *table, const SegShapeWorth *shapes, const SegChip *chip
     return board;
 }
 
+/* A digit has only so many shapes, so this is random data or a picture. */
+static bool
+never_repeats(const Table *table)
+{
+    const uint32_t offered = table->count * (table->end - table->first);
+
+    return table->pattern_count > SHAPES_USUAL && table->pattern_count * 5 > offered * 4;
+}
+
 /* `table` covers every digit line, and has nothing else set yet. */
 static SegBoard *
 wire_shared(Table table, const SegShapeWorth *shapes, const SegChip *chip)
 {
     choose_lines(&table, chip);
     collect_patterns(&table);
-    if (table.pattern_count == 0 || table.pattern_count > PATTERNS_MAX)
+    if (table.pattern_count == 0 || table.pattern_count > PATTERNS_MAX || never_repeats(&table))
         return NULL;
     find_best_order(&table, chip);
     return build_board(&table, shapes, chip);
@@ -223,7 +184,8 @@ wire_each(Table table, const SegShapeWorth *shapes, const SegChip *chip)
         own.end = at + 1;
         choose_lines(&own, chip);
         collect_patterns(&own);
-        if (own.pattern_count < OWN_PATTERNS_MIN || own.pattern_count > OWN_PATTERNS_MAX)
+        if (own.pattern_count < OWN_PATTERNS_MIN || own.pattern_count > OWN_PATTERNS_MAX ||
+            never_repeats(&own))
             continue;
         find_best_order(&own, chip);
         add_digit(board, &own, at);

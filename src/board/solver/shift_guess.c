@@ -9,12 +9,12 @@
 #include <string.h>
 
 #include "src/board/font.h"
+#include "src/board/solver/bars.h"
+#include "src/board/solver/digit_order.h"
+#include "src/board/solver/lattice.h"
 #include "src/board/solver/legibility.h"
-#include "src/board/solver/order.h"
 
-#define LINES 8
-#define NO_LINE UINT8_MAX
-#define FIELDS_MAX (SEG_SHIFT_BITS_MAX / 7)
+#define LINES SEG_DIGIT_LINES
 #define STRIDE_MAX 16
 #define ANY_ORDER_PATTERNS_MAX 28
 #define SURE_SCAN_ROWS 4 /* a display for sure, so even a weak guess is worth the search */
@@ -36,25 +36,14 @@
 #define CONVINCING 3.0
 
 typedef struct {
-    uint32_t first, stride, count; /* in bits of RAM */
-    uint8_t line[LINES];           /* from a field's start; or NO_LINE */
-    double cost;
-    uint8_t pattern_count[FIELDS_MAX];
-    uint8_t patterns[FIELDS_MAX][SEG_SAMPLE_MAX]; /* the different ones that each field lights */
-} Lattice;
-
-typedef struct {
-    const SegShiftFormat *format;
-    const SegState *states;
-    uint32_t count;
+    SegShiftRecord seen;
     SegShapeWorth shapes[SEG_MASK_SEVEN + 1]; /* for telling digits from lamps */
     SegShapeWorth proofs[SEG_MASK_SEVEN + 1]; /* stricter, for telling a display from chance */
     float debt[SEG_WIRE_COUNT];               /* what each bit costs if no digit accounts for it */
     double total_debt;
-    uint64_t steady_lines; /* of a scan: those that every lit row has, all the time */
 
     double evidence;
-    Lattice lattice;
+    SegLattice lattice;
     uint8_t order[LINES]; /* each line's segment */
     uint64_t fields;      /* those that are digits */
 } Guesser;
@@ -62,58 +51,12 @@ typedef struct {
 static bool
 is_scanned(const Guesser *guesser)
 {
-    return guesser->format->scan.rows > 0;
-}
-
-static uint32_t
-bit_of(const uint8_t *cells, uint32_t bit)
-{
-    return (cells[bit / 8] >> (bit % 8)) & 1U;
-}
-
-static uint16_t
-wire_of(const Guesser *guesser, const Lattice *lattice, uint32_t field, uint32_t line)
-{
-    const uint32_t start = lattice->first + field * lattice->stride;
-    const uint32_t in_word = lattice->line[line] + (is_scanned(guesser) ? 0 : start);
-
-    if (lattice->line[line] == NO_LINE || in_word >= guesser->format->framing.bits)
-        return SEG_SHIFT_NO_BIT;
-    return (uint16_t)(start + lattice->line[line]);
-}
-
-uint8_t
-seg_shift_digit_pattern(const uint16_t bits[8], const SegRam *ram)
-{
-    uint32_t pattern = 0;
-
-    for (uint32_t i = 0; i < LINES; i++)
-        pattern |= bits[i] != SEG_SHIFT_NO_BIT ? bit_of(ram->cell, bits[i]) << i : 0;
-    return (uint8_t)pattern;
-}
-
-static void
-collect_patterns(const Guesser *guesser, Lattice *lattice)
-{
-    for (uint32_t field = 0; field < lattice->count; field++) {
-        uint16_t wires[LINES];
-        bool seen[1U << LINES] = {true};
-
-        for (uint32_t line = 0; line < LINES; line++)
-            wires[line] = wire_of(guesser, lattice, field, line);
-        lattice->pattern_count[field] = 0;
-        for (uint32_t i = 0; i < guesser->count; i++) {
-            const uint8_t pattern = seg_shift_digit_pattern(wires, &guesser->states[i].ram);
-            if (!seen[pattern])
-                lattice->patterns[field][lattice->pattern_count[field]++] = pattern;
-            seen[pattern] = true;
-        }
-    }
+    return guesser->seen.format->scan.rows > 0;
 }
 
 /* `numerals` holds those that have been counted, and gains this field's. */
 static double
-field_worth(const SegShapeWorth *shapes, const Lattice *lattice, const uint8_t *order,
+field_worth(const SegShapeWorth *shapes, const SegLattice *lattice, const uint8_t *order,
             uint32_t field, uint16_t *numerals)
 {
     bool seen[SEG_MASK_SEVEN + 1] = {false};
@@ -140,7 +83,7 @@ field_worth(const SegShapeWorth *shapes, const Lattice *lattice, const uint8_t *
 
 /* Any row of a scan may be lamps. A static word's digits are neighbours: the best such run. */
 static uint64_t
-choose_fields(const Guesser *guesser, const Lattice *lattice, const uint8_t *order)
+choose_fields(const Guesser *guesser, const SegLattice *lattice, const uint8_t *order)
 {
     uint64_t best = 0, run = 0;
     double best_worth = 0, run_worth = 0;
@@ -161,7 +104,7 @@ choose_fields(const Guesser *guesser, const Lattice *lattice, const uint8_t *ord
 }
 
 static void
-try_order(Guesser *guesser, const Lattice *lattice, const uint8_t *order, double cost)
+try_order(Guesser *guesser, const SegLattice *lattice, const uint8_t *order, double cost)
 {
     const uint64_t fields = choose_fields(guesser, lattice, order);
     uint16_t numerals = 0;
@@ -176,7 +119,7 @@ try_order(Guesser *guesser, const Lattice *lattice, const uint8_t *order, double
         echoes += numerals == known && lattice->pattern_count[field] == 1;
         evidence += numerals == known && echoes > ECHOES_MAX ? fmin(worth, 0) : worth;
         for (uint32_t line = 0; line < LINES; line++) {
-            const uint16_t wire = wire_of(guesser, lattice, field, line);
+            const uint16_t wire = seg_lattice_wire(&guesser->seen, lattice, field, line);
             evidence += wire != SEG_SHIFT_NO_BIT ? guesser->debt[wire] : 0;
         }
     }
@@ -188,19 +131,10 @@ try_order(Guesser *guesser, const Lattice *lattice, const uint8_t *order, double
     memcpy(guesser->order, order, LINES);
 }
 
-/* `width` neighbouring lines, from `start` on. */
 static void
-use_neighbours(const Guesser *guesser, Lattice *lattice, uint32_t start, uint32_t width)
+try_alphabetical(Guesser *guesser, SegLattice lattice, uint32_t start, uint32_t width)
 {
-    for (uint32_t line = 0; line < LINES; line++)
-        lattice->line[line] = line < width ? (uint8_t)(start + line) : NO_LINE;
-    collect_patterns(guesser, lattice);
-}
-
-static void
-try_alphabetical(Guesser *guesser, Lattice lattice, uint32_t start, uint32_t width)
-{
-    use_neighbours(guesser, &lattice, start, width);
+    seg_lattice_use_neighbours(&guesser->seen, &lattice, start, width);
     for (uint32_t dot = LINES; dot-- > (width == LINES ? 0 : LINES - 1);) {
         for (int backwards = 0; backwards <= 1; backwards++) {
             uint8_t order[LINES];
@@ -215,56 +149,10 @@ try_alphabetical(Guesser *guesser, Lattice lattice, uint32_t start, uint32_t wid
     }
 }
 
-static void
-choose_busiest_lines(const Guesser *guesser, Lattice *lattice, uint32_t width)
-{
-    const uint64_t selects =
-        is_scanned(guesser) ? seg_shift_select_mask(&guesser->format->scan) : 0;
-    int32_t activity[SEG_SHIFT_SCANNED_BITS_MAX] = {0};
-    uint32_t varying = 0;
-
-    for (uint32_t line = 0; line < width; line++) {
-        for (uint32_t i = 0; i < lattice->count * guesser->count; i++)
-            activity[line] +=
-                (int32_t)bit_of(guesser->states[i % guesser->count].ram.cell,
-                                lattice->first + i / guesser->count * lattice->stride + line);
-        activity[line] -= activity[line] == 0 && ((selects >> line) & 1) != 0;
-        varying += activity[line] > 0 && ((guesser->steady_lines >> line) & 1) == 0;
-    }
-    /* A line that is always on is a segment only if the others are too few. */
-    for (uint64_t rest = guesser->steady_lines; rest != 0; rest &= rest - 1)
-        activity[__builtin_ctzll(rest)] = varying >= LINES - 1 ? -1 : 1;
-    for (uint32_t i = 0; i < LINES; i++) {
-        uint32_t busiest = 0;
-        for (uint32_t line = 0; line < width; line++)
-            busiest = activity[line] > activity[busiest] ? line : busiest;
-        lattice->line[i] = activity[busiest] >= 0 ? (uint8_t)busiest : NO_LINE;
-        activity[busiest] = -1;
-    }
-}
-
-/* The different patterns of all the fields. Returns how many. */
-static uint32_t
-list_patterns(const Lattice *lattice, uint8_t *patterns)
-{
-    bool seen[1U << LINES] = {false};
-    uint32_t count = 0;
-
-    for (uint32_t field = 0; field < lattice->count; field++) {
-        for (const uint8_t *pattern = lattice->patterns[field];
-             pattern < lattice->patterns[field] + lattice->pattern_count[field]; pattern++) {
-            if (!seen[*pattern])
-                patterns[count++] = *pattern;
-            seen[*pattern] = true;
-        }
-    }
-    return count;
-}
-
 /* Trying every order takes milliseconds, so it must have a chance. Most numerals light four bars or
  * more. */
 static bool
-is_promising(const Guesser *guesser, const Lattice *lattice, const uint8_t *patterns,
+is_promising(const Guesser *guesser, const SegLattice *lattice, const uint8_t *patterns,
              uint32_t count, double cost)
 {
     double hope = (NUMERAL_WORTH - REPEATED_WORTH) * MIN(count, 10) - cost;
@@ -276,19 +164,18 @@ is_promising(const Guesser *guesser, const Lattice *lattice, const uint8_t *patt
         full += __builtin_popcount(patterns[i]) >= 4;
     return count > 0 && count <= ANY_ORDER_PATTERNS_MAX && 2 * full >= count &&
            hope > guesser->evidence &&
-           (hope >= CONVINCING || guesser->format->scan.rows_seen >= SURE_SCAN_ROWS);
+           (hope >= CONVINCING || guesser->seen.format->scan.rows_seen >= SURE_SCAN_ROWS);
 }
 
 static void
-try_any_order(Guesser *guesser, Lattice lattice, uint32_t width)
+try_any_order(Guesser *guesser, SegLattice lattice, uint32_t width)
 {
     uint8_t patterns[1U << LINES];
     uint8_t order[LINES];
 
-    choose_busiest_lines(guesser, &lattice, width);
-    collect_patterns(guesser, &lattice);
+    seg_lattice_use_busiest(&guesser->seen, &lattice, width);
 
-    const uint32_t count = list_patterns(&lattice, patterns);
+    const uint32_t count = seg_lattice_patterns(&lattice, patterns);
     /* A few patterns can be made into numerals at will. */
     const double cost = fmin(ANY_ORDER_COST, 3.7 * count + 2);
     if (!is_promising(guesser, &lattice, patterns, count, cost))
@@ -297,16 +184,16 @@ try_any_order(Guesser *guesser, Lattice lattice, uint32_t width)
     seg_best_order(
         patterns, count,
         (const uint8_t[LINES]){LINES, LINES, LINES, LINES, LINES, LINES, LINES, LINES - 1}, order);
-    if (lattice.line[LINES - 1] != NO_LINE || order[LINES - 1] == SEG_SEGMENT_DOT)
+    if (lattice.line[LINES - 1] != SEG_NO_LINE || order[LINES - 1] == SEG_SEGMENT_DOT)
         try_order(guesser, &lattice, order, cost);
 }
 
 static void
 try_rows(Guesser *guesser)
 {
-    const uint32_t bits = guesser->format->framing.bits;
-    Lattice lattice = {.stride = 8 * seg_shift_row_cells(guesser->format),
-                       .count = guesser->format->scan.rows};
+    const uint32_t bits = guesser->seen.format->framing.bits;
+    SegLattice lattice = {.stride = 8 * seg_shift_row_cells(guesser->seen.format),
+                          .count = guesser->seen.format->scan.rows};
 
     for (uint32_t start = 0; start + LINES - 1 <= bits; start++) {
         lattice.cost = start % 8 == 0 || start + LINES == bits ? 0 : ODD_PLACE_COST;
@@ -320,21 +207,21 @@ try_rows(Guesser *guesser)
 }
 
 /* Cut in the right places, digits show the fewest patterns. */
-static Lattice
+static SegLattice
 tidiest_lattice(const Guesser *guesser, uint32_t stride, double cost)
 {
-    const uint32_t bits = guesser->format->framing.bits;
-    Lattice best = {0};
+    const uint32_t bits = guesser->seen.format->framing.bits;
+    SegLattice best = {0};
     double least = INFINITY;
 
     for (uint32_t first = 0; first < stride && first + stride <= bits; first++) {
         const bool aligned = first == 0 || first == bits % stride;
-        Lattice lattice = {first, stride, (bits - first) / stride,
-                           .cost = cost + (aligned ? 0 : ODD_PLACE_COST)};
+        SegLattice lattice = {first, stride, (bits - first) / stride,
+                              .cost = cost + (aligned ? 0 : ODD_PLACE_COST)};
         uint8_t patterns[1U << LINES];
 
-        use_neighbours(guesser, &lattice, 0, stride);
-        double mess = list_patterns(&lattice, patterns) + (aligned ? 0 : 0.5);
+        seg_lattice_use_neighbours(&guesser->seen, &lattice, 0, stride);
+        double mess = seg_lattice_patterns(&lattice, patterns) + (aligned ? 0 : 0.5);
         for (uint32_t bit = 0; bit < bits; bit++)
             mess += bit < first || bit >= first + lattice.count * stride
                         ? 10 * guesser->debt[bit] * (guesser->debt[bit] >= RESTLESS_BIT_COST)
@@ -350,20 +237,20 @@ tidiest_lattice(const Guesser *guesser, uint32_t stride, double cost)
 static void
 try_stretches(Guesser *guesser)
 {
-    const uint32_t bits = guesser->format->framing.bits;
+    const uint32_t bits = guesser->seen.format->framing.bits;
     const double places = fmax(0, log2(bits / 24.0));
 
     for (uint32_t stride = LINES - 1; stride <= MIN(STRIDE_MAX, bits); stride++) {
         for (uint32_t first = 0; first < stride && first + LINES - 1 <= bits; first++) {
             const bool aligned = stride <= LINES &&
                                  ((bits - first) % stride == 0 || (first == 0 && stride == LINES));
-            const Lattice lattice = {.first = first,
-                                     .stride = stride,
-                                     .count = (bits - first - (LINES - 1)) / stride + 1,
-                                     .cost = places + (aligned ? 0 : ODD_PLACE_COST) +
-                                             (stride == LINES  ? 0
-                                              : stride < LINES ? 0.5
-                                                               : ODD_PLACE_COST)};
+            const SegLattice lattice = {.first = first,
+                                        .stride = stride,
+                                        .count = (bits - first - (LINES - 1)) / stride + 1,
+                                        .cost = places + (aligned ? 0 : ODD_PLACE_COST) +
+                                                (stride == LINES  ? 0
+                                                 : stride < LINES ? 0.5
+                                                                  : ODD_PLACE_COST)};
             try_alphabetical(guesser, lattice, 0, MIN(stride, LINES));
             if (stride > LINES)
                 try_alphabetical(guesser, lattice, 0, LINES - 1);
@@ -377,7 +264,7 @@ try_stretches(Guesser *guesser)
 static int32_t
 place_of(const Guesser *guesser, uint32_t field)
 {
-    const SegShiftScan *scan = &guesser->format->scan;
+    const SegShiftScan *scan = &guesser->seen.format->scan;
 
     if (scan->rows == 0)
         return (int32_t)(guesser->lattice.count - 1 - field);
@@ -388,8 +275,8 @@ place_of(const Guesser *guesser, uint32_t field)
 static uint64_t
 add_blank_neighbours(const Guesser *guesser, uint64_t fields)
 {
-    const SegShiftFormat *format = guesser->format;
-    const Lattice *lattice = &guesser->lattice;
+    const SegShiftFormat *format = guesser->seen.format;
+    const SegLattice *lattice = &guesser->lattice;
     const uint32_t count = is_scanned(guesser) ? format->scan.rows_seen : lattice->count;
     uint64_t places = 0;
 
@@ -415,7 +302,7 @@ add_blank_neighbours(const Guesser *guesser, uint64_t fields)
 static void
 list_digits(const Guesser *guesser, SegShiftDigits *digits)
 {
-    const Lattice *lattice = &guesser->lattice;
+    const SegLattice *lattice = &guesser->lattice;
     uint64_t fields = guesser->fields;
 
     /* With no telling what is a digit, everything that is lit had better be shown. */
@@ -433,7 +320,7 @@ list_digits(const Guesser *guesser, SegShiftDigits *digits)
                 continue;
             for (uint32_t line = 0; line < LINES; line++)
                 digits->bit[digits->count][guesser->order[line]] =
-                    wire_of(guesser, lattice, field, line);
+                    seg_lattice_wire(&guesser->seen, lattice, field, line);
             digits->count++;
         }
     }
@@ -452,39 +339,24 @@ price_shapes(Guesser *guesser)
     guesser->proofs[SEG_MASK_SEVEN].worth = EIGHT_WORTH;
 }
 
-static uint64_t
-find_steady_lines(const Guesser *guesser)
-{
-    const uint32_t cells = seg_shift_row_cells(guesser->format);
-    uint64_t steady = UINT64_MAX;
-
-    for (uint32_t i = 0; i < guesser->count * guesser->format->scan.rows; i++) {
-        uint64_t lit = 0;
-        for (uint32_t cell = 0; cell < cells; cell++)
-            lit |= (uint64_t)guesser->states[i % guesser->count]
-                       .ram.cell[i / guesser->count * cells + cell]
-                   << 8 * cell;
-        steady &= lit != 0 ? lit : UINT64_MAX;
-    }
-    return steady != UINT64_MAX ? steady : 0;
-}
-
 static void
 price_bits(Guesser *guesser)
 {
-    const uint32_t row_bits = 8 * seg_shift_row_cells(guesser->format);
+    const uint32_t row_bits = 8 * seg_shift_row_cells(guesser->seen.format);
 
-    for (uint32_t bit = 0; guesser->count > 0 && bit < 8U * guesser->states[0].ram.size; bit++) {
+    for (uint32_t bit = 0; guesser->seen.count > 0 && bit < 8U * guesser->seen.states[0].ram.size;
+         bit++) {
         uint32_t lit = 0;
-        for (uint32_t i = 0; i < guesser->count; i++)
-            lit += bit_of(guesser->states[i].ram.cell, bit);
+        for (uint32_t i = 0; i < guesser->seen.count; i++)
+            lit += seg_ram_bit(guesser->seen.states[i].ram.cell, bit);
         if (lit == 0)
             continue;
         if (is_scanned(guesser))
-            guesser->debt[bit] =
-                (guesser->steady_lines >> bit % row_bits) & 1 ? STEADY_BIT_COST : RESTLESS_BIT_COST;
+            guesser->debt[bit] = (guesser->seen.steady_lines >> bit % row_bits) & 1
+                                     ? STEADY_BIT_COST
+                                     : RESTLESS_BIT_COST;
         else
-            guesser->debt[bit] = lit < guesser->count ? RESTLESS_BIT_COST : LIT_BIT_COST;
+            guesser->debt[bit] = lit < guesser->seen.count ? RESTLESS_BIT_COST : LIT_BIT_COST;
         guesser->total_debt += guesser->debt[bit];
     }
 }
@@ -492,17 +364,13 @@ price_bits(Guesser *guesser)
 double
 seg_guess_shift_digits(SegShiftFormat *format, const SegState *states, uint32_t count)
 {
-    Guesser guesser = {.format = format,
-                       .states = states,
-                       .count = MIN(count, SEG_SAMPLE_MAX),
-                       .evidence = -INFINITY};
+    Guesser guesser = {.seen = seg_shift_record(format, states, count), .evidence = -INFINITY};
 
     price_shapes(&guesser);
-    guesser.steady_lines = find_steady_lines(&guesser);
     price_bits(&guesser);
     (is_scanned(&guesser) ? try_rows : try_stretches)(&guesser);
     list_digits(&guesser, &format->digits);
-    seg_order_digits(&format->digits, states, guesser.count);
+    seg_order_digits(&format->digits, states, guesser.seen.count);
     return guesser.evidence;
 }
 
