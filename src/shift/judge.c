@@ -82,6 +82,18 @@ blank_share(const SegWords *words, const SegShiftFormat *format)
     return (double)blanks / (double)words->count;
 }
 
+/* Every row always has the same bits: a poll of some registers would look so. */
+static bool
+is_monotonous(const SegWords *words, const SegShiftScan *scan)
+{
+    const uint64_t selects = seg_shift_select_mask(scan);
+    size_t same = 0;
+
+    for (size_t i = 0; i < words->count; i++)
+        same += ((words->parts[i] ^ words->parts[words->count / 2]) & ~selects) == 0;
+    return same * 20 > words->count * 19;
+}
+
 static void
 keep_better(SegShiftVerdict *best, const SegShiftVerdict *rival)
 {
@@ -96,6 +108,8 @@ judge_scanned(const SegWords *words, const SegShiftScan *scan, double tick_ns,
     const SegScanHabits habits = seg_scan_habits(words, scan);
     const size_t scans = habits.steps / scan->rows_seen;
     const bool fuses = scans >= 8 && (tick_ns == 0 || hertz(words, tick_ns, scans) >= 20);
+    const double structure = PRIOR + worth_of_selects(scan, words->bits) + (fuses ? 3 : 0) -
+                             (is_monotonous(words, scan) ? 5 : 0);
 
     if (habits.steady < STEADY_MIN || habits.orderly < ORDERLY_MIN || scans < 2)
         return;
@@ -113,8 +127,7 @@ judge_scanned(const SegWords *words, const SegShiftScan *scan, double tick_ns,
         const double legibility = read_digits(words, &verdict.format);
         /* Blank words are common and "8." is not, which settles the polarity where little else
          * does. */
-        verdict.evidence = PRIOR + worth_of_selects(scan, words->bits) + (fuses ? 3 : 0) +
-                           fmax(legibility, ILLEGIBLE + legibility / 100) +
+        verdict.evidence = structure + fmax(legibility, ILLEGIBLE + legibility / 100) +
                            fmin(8 * blank_share(words, &verdict.format), 2) -
                            HELD_BIT_COST * __builtin_popcountll(verdict.format.scan.held);
         if (legibility > SURE_DIGITS)

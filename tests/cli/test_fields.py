@@ -147,7 +147,7 @@ def test_the_home_assistant_recipe(segscope, tool, tmp_path, supply, broker):
     recipe = re.search(r"## Home Assistant.*?```sh\n(.*?)```", page, re.DOTALL)[1]
     recipe = re.sub(r"^(broker|source)=.*$", "", recipe, flags=re.MULTILINE)
     flashing = ["15.000.5007.500", "    0.5007.500"] * 3
-    capture = session(tmp_path / "a.vcd", "12.000.5006.000", *flashing, "13.000.2503.250")
+    capture = session(tmp_path / "a.vcd", "12.000.5006.000", *flashing, *["13.000.2503.250"] * 8)
     listen = [tool("mosquitto_sub"), *broker, "-q", "1", "-c", "-i", "test", "-t", "#", "-v"]
     tool("jq")
 

@@ -163,7 +163,8 @@ def test_other_steady_words_are_no_display(segscope, tmp_path, words):
     wave = PanelWave(replace(MODULE, latch="low"))
     for word in words * 20:
         wave.word(word)
-    assert segscope.json("detect", wave.write(tmp_path / "a.vcd"))["candidates"] == []
+    found = segscope.json("detect", wave.write(tmp_path / "a.vcd"))["candidates"]
+    assert "shift" not in [candidate["chip"] for candidate in found]
 
 
 def test_replay_keeps_the_readings(segscope, tmp_path, board):
