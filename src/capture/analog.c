@@ -12,6 +12,7 @@
 #define BINS (2 * SIDE + 1)
 #define VOLTS_MAX 16000
 
+#define SAG_VOLTS 2.0
 #define STEPS_MAX 4096
 #define FINEST_STEP 0.04 /* volts; it doubles whenever the steps run out */
 #define COARSEST_STEP 0.7
@@ -232,6 +233,15 @@ given_threshold(const SegSourceInfo *info, uint32_t channel, const char *const *
     return true;
 }
 
+bool
+seg_names_a_supply(const char *name)
+{
+    return strpbrk(name, "vV") != NULL &&
+           g_regex_match_simple(
+               "^\\+?(v(dd|cc|bus|supply)([_ -]?[a-z0-9]+)?|[1-9]v[0-9]?|[1-9]\\.[0-9] ?v)$", name,
+               G_REGEX_CASELESS, 0);
+}
+
 SegAnalog *
 seg_analog_new(void)
 {
@@ -344,7 +354,9 @@ seg_analog_choose(SegAnalog *analog, SegReader *reader, uint32_t channel,
         .step_count = analog->steps->len,
     };
     analog->channel->volts = &analog->found;
-    if (swings) {
+    /* As a logic level, a supply that only sags would be one that goes off. */
+    const bool supply = seg_names_a_supply(analog->channel->name);
+    if (swings && !(supply && isnan(analog->threshold) && levels.low > SAG_VOLTS)) {
         if (isnan(analog->threshold))
             analog->threshold = (levels.low + levels.high) / 2;
         else if (analog->threshold <= levels.low || analog->threshold >= levels.high)
@@ -359,10 +371,12 @@ seg_analog_choose(SegAnalog *analog, SegReader *reader, uint32_t channel,
         analog->threshold = IDLE_THRESHOLD;
         analog->level = median > IDLE_THRESHOLD;
         band = INFINITY;
-        seg_reader_warn(reader,
-                        "%s stays near %.2f V, so it is read as always %s. --threshold overrides "
-                        "that",
-                        analog->channel->name, median, analog->level ? "high" : "low");
+        if (!supply)
+            seg_reader_warn(
+                reader,
+                "%s stays near %.2f V, so it is read as always %s. --threshold overrides "
+                "that",
+                analog->channel->name, median, analog->level ? "high" : "low");
     }
     analog->rises_at = analog->threshold + band;
     analog->falls_at = analog->threshold - band;

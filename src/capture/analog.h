@@ -23,6 +23,9 @@ struct SegVolts {
     uint32_t step_count;      /* 0 for a busy one */
 };
 
+/* "VDD", "VCC_LCD", "3V3", "+5V", "3.3V". */
+bool seg_names_a_supply(const char *name);
+
 typedef struct SegAnalog SegAnalog;
 
 SegAnalog *seg_analog_new(void);
@@ -34,7 +37,8 @@ void seg_analog_survey(SegAnalog *analog, SegTicks time, double volts, uint64_t 
 
 /*
  * Applies --threshold or finds one, and marks the reader's channel as analog. The reader must have
- * all its channels and its timebase. A channel without two levels stays at one, with a warning.
+ * all its channels and its timebase. A channel without two levels stays at one, with a warning
+ * unless it is a supply.
  */
 bool seg_analog_choose(SegAnalog *analog, SegReader *reader, uint32_t channel,
                        const SegSourceOptions *options, GError **error);

@@ -35,7 +35,7 @@ def judge(segscope, tmp_path):
             return dip if dip is not None and start < ns < start + 600 * US else supply
 
         path = scope_file(tmp_path / "scope.csv", wave, high, supply and course, low)
-        options = [path, "--chip", chip, *(["--pins", "vdd=VDD"] if supply else [])]
+        options = [path, "--chip", chip]
         causes = segscope.json("why", *options)["causes"]
         return {cause["rule"]: cause["message"] for cause in causes}, options
 
@@ -85,6 +85,12 @@ def test_the_highs(judge, chip, high, supply, needs):
     causes, _ = judge(chip, high, supply)
     assert list(causes) == (["signal.level"] if needs else [])
     assert needs is None or f"at least {needs}" in causes["signal.level"]
+
+
+@pytest.mark.parametrize("dip", [None, 4.3])
+def test_a_supply_that_stays_up_is_a_steady_high(segscope, judge, dip):
+    info = segscope("info", judge("bdp650a", 5.0, 5.0, dip)[1][0], "--json")
+    assert info.stderr == "" and info.json()["channels"][-1]["edges"] == 0
 
 
 def test_the_lows(judge):
