@@ -79,6 +79,12 @@ clock_moved(SegFramer *framer, SegTicks time)
     const bool falls = lines->clock_level == 0;
 
     framer->clk_edges++;
+    if (framer->open) {
+        SegTicks *phases =
+            (lines->levels & framer->clk) != 0 ? framer->shape.low : framer->shape.high;
+        phases[1] = phases[0];
+        phases[0] = seg_span(lines->last_clock, time);
+    }
     lines->last_clock = time;
     if ((lines->levels & framer->clk) != lines->clock_level) {
         if (framer->open)

@@ -363,7 +363,7 @@ apply(SegRun *run)
 static int
 lit(const SegState *state, SegDark *why)
 {
-    return 1;
+    return state->ram.known[0] != 0 ? 1 : SEG_UNKNOWN;
 }
 
 static char *
@@ -371,7 +371,8 @@ message(const SegChip *chip, const SegEvent *event)
 {
     if (event->rule != SEG_RULE_FRAME_LENGTH)
         return NULL;
-    return g_strdup_printf("a word of %d bits is left out: this display's have %u", event->value, seg_shift_format(chip)->framing.bits);
+    return g_strdup_printf("a word of %d bits is left out: this display's have %u", event->value,
+                           seg_shift_format(chip)->framing.bits);
 }
 
 static uint32_t

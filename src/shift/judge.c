@@ -108,7 +108,8 @@ judge_scanned(const SegWords *words, const SegShiftScan *scan, double tick_ns,
     const SegScanHabits habits = seg_scan_habits(words, scan);
     const size_t scans = habits.steps / scan->rows_seen;
     const bool fuses = scans >= 8 && (tick_ns == 0 || hertz(words, tick_ns, scans) >= 20);
-    const double structure = PRIOR + worth_of_selects(scan, words->bits) + (fuses ? 3 : 0) -
+    const double structure = PRIOR + worth_of_selects(scan, words->bits) +
+                             (fuses ? MIN(2 * scan->rows_seen - 3, 3) : 0) -
                              (is_monotonous(words, scan) ? 5 : 0);
 
     if (habits.steady < STEADY_MIN || habits.orderly < ORDERLY_MIN || scans < 2)
@@ -155,10 +156,15 @@ worth_of_pace(const SegWords *words, double repeating, bool refreshed, double ti
     const double rate = hertz(words, tick_ns, words->count - 1);
     const double changes = rate * (1 - repeating);
     const double haste = changes > READABLE_HERTZ ? 2 * log2(changes / READABLE_HERTZ) : 0;
+    /* The same whole bytes under a select line, over and over: a status poll looks just so. */
+    const bool polled = words->latched && words->bits % 8 == 0 && repeating == 1;
 
     if (!refreshed)
         return (words->count < WORDS_ENOUGH ? -6 : -3) - haste;
-    return (rate >= 5 && rate <= 1000 ? 4 : rate == 0 ? 2 : 0) + (words->bits % 8 != 0) - haste;
+    return (rate >= 5 && rate <= 1000 ? 4
+            : rate == 0               ? 2
+                                      : 0) +
+           (words->bits % 8 != 0) - (polled ? 5 : 0) - haste;
 }
 
 static void

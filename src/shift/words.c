@@ -40,6 +40,7 @@ seg_words_read(const SegClock *clock, const SegWordCut *cut, const SegTrace *dat
 {
     const size_t most = MIN(cut->ends.count, BITS_READ_MAX / cut->bits);
     SegWords words = {.bits = cut->bits,
+                      .latched = cut->latch != SEG_LATCH_NONE,
                       .clock_falls = takes_data_at_fall(clock, data),
                       .stride = (cut->bits + 63) / 64};
     g_auto(SegTrace) falls =

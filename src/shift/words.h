@@ -5,6 +5,7 @@
 
 typedef struct {
     uint32_t bits;
+    bool latched;
     bool clock_falls;
     size_t count;
     size_t strays;
