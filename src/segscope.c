@@ -36,7 +36,8 @@ view_of(const SegscopeCapture *capture)
 
     if (view->text != NULL)
         return view;
-    if (capture->cursor != NULL) {
+    /* The analysis may read through a defect, but a simulated chip has only what it was sent. */
+    if (capture->bench == NULL || (capture->cursor != NULL && !capture->at_end)) {
         view->state = seg_cursor_place(capture->cursor)->state;
         view->time_ns = seg_cursor_place(capture->cursor)->end_ns;
     } else {

@@ -10,7 +10,8 @@ typedef struct {
     const SegDecoderConfig *config;
     const SegBoard *board;
     SegMonitor *monitor;
-    SegTicks from; /* where the window starts */
+    const char *defect; /* one that the chip itself would suffer, and that is read through */
+    SegTicks from;      /* where the window starts */
 
     SegMoment *moments; /* one for each expectation */
     bool *settled_well; /* likewise: the settled reading at that moment is the expected one */
@@ -217,6 +218,10 @@ judge(const Checker *checker, uint32_t index)
 
     expectation->failure = expectation->kind == SEG_EXPECT_IN_TURN ? judge_turn(checker, index)
                                                                    : judge_moment(checker, index);
+    if (expectation->failure == NULL && checker->defect != NULL)
+        expectation->failure = g_strdup_printf(
+            "the driver means it, but the chip gets something else: it reads so only with %s",
+            checker->defect);
     if (expectation->failure == NULL)
         return;
     if (expectation->kind == SEG_EXPECT_AT)
@@ -225,6 +230,13 @@ judge(const Checker *checker, uint32_t index)
     seg_decoder_raise(seg_monitor_decoder(checker->monitor),
                       &(SegEvent){SEG_RULE_WRONG_TEXT, SEG_SEVERITY_ERROR, time, time},
                       message != NULL ? message : expectation->failure);
+}
+
+/* Chatter is the analyzer's. Any other mend gives a reading that the display does not have. */
+static bool
+changes_meaning(const SegMends *mends)
+{
+    return mends->inverted != 0 || mends->reversed || mends->regroups || mends->pause > 0;
 }
 
 SegMonitor *
@@ -237,6 +249,7 @@ seg_expectations_check(GArray *expectations, SegSession *session, GError **error
         .expectations = expectations,
         .config = config,
         .board = seg_session_board(session),
+        .defect = changes_meaning(&config->mends) ? seg_session_defect(session) : NULL,
         .from = config->has_judge_from ? config->judge_from : INT64_MIN,
         .moments = moments,
         .settled_well = settled_well,

@@ -2,15 +2,13 @@
 #include "src/analysis/session_private.h"
 #include "src/firmware/firmware.h"
 
-/* It acknowledges every byte and never sends a low bit, so any two-wire driver carries on. */
-#define STAND_IN "tm1637"
 #define CONVINCING 0.5
 
 typedef struct {
     SegHookup hookup; /* its chip is NULL where none was found */
     double confidence;
     bool listened;
-    SegPins listened_pins;
+    SegHookup stand_in; /* for where it listened */
 } Trial;
 
 static bool
@@ -62,18 +60,15 @@ run_trial(const SegSession *session, const SegHookup *answering, SegTrialLength 
     /* What the trial made up for a display with no driver chip goes with it. */
     if (trial.hookup.chip != NULL && trial.hookup.chip != session->clues.chip)
         trial.hookup.chip = seg_chip_find(trial.hookup.chip->id, NULL);
-    trial.listened =
-        seg_firmware_listened(seg_source_firmware(tried->source), &trial.listened_pins);
+    trial.listened = seg_firmware_listened(seg_source_firmware(tried->source), &trial.stand_in);
     return trial;
 }
 
-/* Many drivers give up or hang at the first byte that nobody acknowledges, and so show too little.
- */
+/* Many drivers show too little alone: they give up or hang at the first missing ACK. */
 static SegHookup
-try_both_ways(const SegSession *session, const SegPins *listened, SegTrialLength length)
+try_both_ways(const SegSession *session, const SegHookup *stand_in, SegTrialLength length)
 {
-    const SegHookup stand_in = {seg_chip_find(STAND_IN, NULL), *listened};
-    const Trial answered = run_trial(session, &stand_in, length);
+    const Trial answered = run_trial(session, stand_in, length);
     const SegChip *chip = answered.hookup.chip;
 
     if (chip != NULL && chip->bus.ninth == SEG_NINTH_ACK && answered.confidence >= CONVINCING)
@@ -90,13 +85,12 @@ find_hookup(const SegSession *session)
     Trial first = run_trial(session, &nobody, SEG_TRIAL_TO_LISTENING);
 
     if (first.listened)
-        first.hookup = try_both_ways(session, &first.listened_pins, SEG_TRIAL_BRIEF);
+        first.hookup = try_both_ways(session, &first.stand_in, SEG_TRIAL_BRIEF);
     if (first.hookup.chip != NULL || !seg_firmware_runs_long(seg_source_firmware(session->source)))
         return first.hookup;
     if (!first.listened)
         first = run_trial(session, &nobody, SEG_TRIAL_WHOLE);
-    return first.listened ? try_both_ways(session, &first.listened_pins, SEG_TRIAL_WHOLE)
-                          : first.hookup;
+    return first.listened ? try_both_ways(session, &first.stand_in, SEG_TRIAL_WHOLE) : first.hookup;
 }
 
 static bool
@@ -140,15 +134,20 @@ seg_session_wire_firmware(SegSession *session, GError **error)
     if (firmware == NULL)
         return refuse_firmware_options(session, error);
     session->request.from_power_on = true;
-    if (session->request.unanswered)
+    if (seg_firmware_is_trial(firmware))
         return true;
-    if (options->absent)
-        return clues->chip == NULL || has_keys(session, clues->chip, error);
+    if (options->absent && clues->chip != NULL)
+        return has_keys(session, clues->chip, error);
 
     SegHookup hookup = names_all(clues) ? (SegHookup){clues->chip, clues->pins, clues->address}
                                         : find_hookup(session);
     if (hookup.chip == NULL)
         return true;
+    /* What a driver sends to nobody may be too little to tell the chip by. */
+    if (options->absent) {
+        clues->chip = hookup.chip->bus.ninth == SEG_NINTH_ACK ? hookup.chip : NULL;
+        return has_keys(session, hookup.chip, error);
+    }
 
     g_autoptr(SegBoard) board = seg_board_open(session->request.board, hookup.chip, error);
     if (board == NULL || !seg_firmware_wire(firmware, &hookup, board, error))

@@ -50,10 +50,11 @@ typedef enum {
 /* A reader for a separate run that is never live, and that ends quietly if the firmware crashes. */
 SegReader *seg_firmware_trial(const SegFirmware *firmware, const SegHookup *hookup,
                               SegTrialLength length);
+bool seg_firmware_is_trial(const SegFirmware *firmware);
 /* Whether a whole trial is any longer than a brief one. */
 bool seg_firmware_runs_long(const SegFirmware *firmware);
-/* The two-wire pins on which a trial has listened for an acknowledgement, if it has. */
-bool seg_firmware_listened(const SegFirmware *trial, SegPins *pins);
+/* Whether a trial has listened for an acknowledgement, and if so a chip that gives it every one. */
+bool seg_firmware_listened(const SegFirmware *trial, SegHookup *stand_in);
 
 /* Whether `board` has every key that the options press. */
 bool seg_firmware_check_keys(const SegFirmware *firmware, const SegBoard *board, GError **error);

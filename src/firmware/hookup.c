@@ -25,16 +25,24 @@ seg_firmware_trial(const SegFirmware *firmware, const SegHookup *hookup, SegTria
 }
 
 bool
+seg_firmware_is_trial(const SegFirmware *firmware)
+{
+    return firmware->trial;
+}
+
+bool
 seg_firmware_runs_long(const SegFirmware *firmware)
 {
     return firmware->plan.duration_ns > SEG_FIRMWARE_DEFAULT_NS;
 }
 
 bool
-seg_firmware_listened(const SegFirmware *trial, SegPins *pins)
+seg_firmware_listened(const SegFirmware *trial, SegHookup *stand_in)
 {
-    *pins = trial->listened;
-    return pins->channel[SEG_ROLE_CLK] != SEG_NO_CHANNEL;
+    /* A TM1637 takes no byte for a read address, so it suits buses that are not quite I²C too. */
+    *stand_in = (SegHookup){seg_chip_find(trial->listened.by_twi ? "i2c" : "tm1637", NULL),
+                            trial->listened.pins};
+    return stand_in->pins.channel[SEG_ROLE_CLK] != SEG_NO_CHANNEL;
 }
 
 bool

@@ -15,10 +15,16 @@ typedef struct {
     bool observes; /* fills in SegHabits, at some cost */
 } SegMachineConfig;
 
+/* Where firmware has looked for an acknowledgement. */
+typedef struct {
+    SegPins pins; /* none until it has */
+    bool by_twi;
+} SegListening;
+
 /* What the firmware has done that says how it is wired. */
 typedef struct {
     bool moved[SEG_PIN_COUNT];
-    SegPins listened;    /* the two-wire pins on which it looked for an acknowledgement */
+    SegListening listened;
     int8_t read_channel; /* the wire that it looked at while the chip was sending */
 } SegHabits;
 

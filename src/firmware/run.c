@@ -105,11 +105,11 @@ seg_firmware_run_slice(SegFirmware *firmware)
         alive = seg_machine_run(firmware->machine,
                                 MIN(until, seg_presses_next(firmware->presses, circuit->now)));
     }
-    if (firmware->listened.channel[SEG_ROLE_CLK] == SEG_NO_CHANNEL)
+    if (firmware->listened.pins.channel[SEG_ROLE_CLK] == SEG_NO_CHANNEL)
         firmware->listened = seg_machine_habits(firmware->machine)->listened;
-    firmware->ended =
-        !alive || circuit->now >= firmware->end ||
-        (firmware->ends_on_listening && firmware->listened.channel[SEG_ROLE_CLK] != SEG_NO_CHANNEL);
+    firmware->ended = !alive || circuit->now >= firmware->end ||
+                      (firmware->ends_on_listening &&
+                       firmware->listened.pins.channel[SEG_ROLE_CLK] != SEG_NO_CHANNEL);
     if (firmware->serial.sent != serial_before)
         firmware->serial_since = circuit->now;
     if (firmware->ended || circuit->now - firmware->serial_since > ticks(firmware, SERIAL_PAUSE_NS))
@@ -236,7 +236,7 @@ seg_firmware_new(const SegRunPlan *plan, bool trial)
     firmware->plan = *plan;
     seg_image_ref(plan->image);
     firmware->trial = trial;
-    firmware->hookup.pins = firmware->listened = seg_pins_none();
+    firmware->hookup.pins = firmware->listened.pins = seg_pins_none();
     firmware->presses = seg_presses_parse(NULL, &info->timebase, NULL);
     firmware->end = CLAMP(ticks(firmware, plan->duration_ns), 1, SEG_RUN_TICKS_MAX);
     seg_serial_init(&firmware->serial);

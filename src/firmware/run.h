@@ -39,7 +39,7 @@ struct SegFirmware {
     SegHookup hookup;
     GArray *presses; /* of SegPress */
     SegTicks end;
-    SegPins listened; /* as in SegHabits, but it outlasts a rerun */
+    SegListening listened; /* as in SegHabits, but it outlasts a rerun */
 
     SegCircuit circuit;
     SegMachine *machine;

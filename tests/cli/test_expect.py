@@ -108,6 +108,15 @@ def test_a_capture_from_mid_run_may_lack_the_display_on(segscope, tmp_path):
     assert failures(segscope, wave.write(tmp_path / "mid.vcd"), *in_turn("12.34")) == []
 
 
+def test_what_the_driver_only_meant_does_not_pass(segscope, tmp_path):
+    wave = Wave("sdi1640")
+    for frame in [[0x40], [0xC0, *ram_for("sdi1640", "12.34")], [0x8F]] * 4:
+        wave.frame([int(f"{byte:08b}"[::-1], 2) for byte in frame]).idle(5 * MS)
+    run = wave.write(tmp_path / "reversed.vcd"), "--chip", "sdi1640"
+    assert segscope.json("show", *run)["text"].strip() == "12.34"
+    assert "bits reversed" in failures(segscope, *run, *in_turn("12.34"))[0]
+
+
 @pytest.mark.parametrize("text", ["12.34", "=12.34", "soon=1"])
 def test_an_expectation_needs_its_time(segscope, text):
     assert "TIME=TEXT" in segscope.refusal("check", SCALE, "--expect", text)

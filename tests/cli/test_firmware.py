@@ -222,6 +222,20 @@ def test_the_chip_answers_at_its_own_address_alone(segscope, built):
 
 
 @needs_arduino
+def test_an_absent_chip_is_named_though_wire_gives_up(segscope, built):
+    why = segscope.json("why", built("wire.ino", board="uno"), *SHORT, "--absent")
+    assert (why["chip"], why["causes"][0]["rule"]) == ("ht16k33", "protocol.no-ack")
+
+
+@needs_arduino
+@pytest.mark.parametrize("named", [[], ["--chip", "ht16k33", "--pins", "clk=SCL,dio=SDA"]])
+def test_a_display_is_found_at_its_address_beside_a_sensor(segscope, built, named):
+    checked = segscope.json("check", built("sensor.ino"), *SHORT, *named, "--expect-text", "12",
+                            status=0)
+    assert checked["chip"] == "ht16k33"
+
+
+@needs_arduino
 def test_arduinos_spi_runs_unchanged(segscope, built):
     result = segscope("check", built("spi.ino"), *SHORT, "--press", "KS6/K1@100ms+100ms", "--json",
                       "--expect-text", "12.34", "--fail-on", "warning", status=0)

@@ -286,6 +286,24 @@ test_keys_need_the_scan(void)
     g_assert_true(g_pattern_match_simple("*KS6/K3*KS10/K2*", segscope_error(chip)));
 }
 
+static void
+test_a_wrong_bit_order_is_the_cause(void)
+{
+    g_autoptr(SegscopeCapture) chip = simulate("tm1638", "spi-mode=3", NULL);
+    const uint8_t ram[17] = {0xC0, 0x06, 0, 0x5B, 0, 0x4F, 0, 0x66};
+
+    for (int refresh = 0; refresh < 4; refresh++) {
+        exchange(chip, 0x40, NULL, 0);
+        segscope_set_pin(chip, SEGSCOPE_STB, SEGSCOPE_LOW);
+        segscope_spi(chip, ram, NULL, sizeof ram);
+        segscope_set_pin(chip, SEGSCOPE_STB, SEGSCOPE_HIGH);
+        segscope_wait(chip, 2000);
+        exchange(chip, 0x8F, NULL, 0);
+    }
+    g_assert_cmpstr(segscope_finding_rule(segscope_cause(chip, 0)), ==, "protocol.bit-order");
+    g_assert_false(g_str_has_prefix(segscope_text(chip), "1234"));
+}
+
 /* The first bit is bit `count` - 1. It leaves the clock high. */
 static void
 clock_out(SegscopeCapture *chip, uint32_t bits, uint32_t count)
@@ -421,6 +439,7 @@ main(int argc, char **argv)
     g_test_add_func("/library/ram-reads-back", test_ram_reads_back);
     g_test_add_func("/library/results-follow-the-driver", test_results_follow_the_driver);
     g_test_add_func("/library/keys-need-the-scan", test_keys_need_the_scan);
+    g_test_add_func("/library/a-wrong-bit-order-is-the-cause", test_a_wrong_bit_order_is_the_cause);
     g_test_add_func("/library/the-output-has-its-delay", test_the_output_has_its_delay);
     g_test_add_func("/library/a-read-clock", test_a_read_clock);
     g_test_add_func("/library/a-key-read-is-requested", test_a_key_read_is_requested);

@@ -64,10 +64,11 @@ seg_habits_note_edges(SegMachine *machine, uint64_t wires)
 void
 seg_habits_note_listening(SegMachine *machine, uint64_t clock, uint64_t data)
 {
-    SegPins *pins = &machine->habits.listened;
+    SegPins *pins = &machine->habits.listened.pins;
 
     if (pins->channel[SEG_ROLE_CLK] != SEG_NO_CHANNEL || clock == 0 || data == 0)
         return;
+    machine->habits.listened.by_twi = machine->twi.enabled && clock == machine->twi.scl;
     pins->channel[SEG_ROLE_CLK] = (int8_t)__builtin_ctzll(clock);
     pins->channel[SEG_ROLE_DIO] = (int8_t)__builtin_ctzll(data);
 }

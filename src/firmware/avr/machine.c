@@ -223,7 +223,7 @@ seg_machine_new(const SegMachineConfig *config, SegCircuit *circuit, GError **er
         .circuit = circuit,
         .shown = circuit->levels,
         .first_watchdog_reset = SEG_NEVER,
-        .habits = {.listened = seg_pins_none(), .read_channel = SEG_NO_CHANNEL},
+        .habits = {.listened.pins = seg_pins_none(), .read_channel = SEG_NO_CHANNEL},
     };
     if (!load(machine, error)) {
         seg_machine_free(machine);

@@ -83,15 +83,17 @@ finish_byte(SegMachine *machine)
     uint8_t *twdr = &machine->avr->data[twi->unit->r_twdr];
     const uint8_t byte = (uint8_t)(twi->master.heard >> 1);
     const uint32_t nack = (twi->master.heard & 1) * 8;
+    const bool receives = twi->job == SEG_TWI_RECEIVES;
 
-    if (twi->job == SEG_TWI_RECEIVES) {
-        *twdr = byte;
-        return DATA_RECEIVED_ACK + nack;
-    }
-    if (byte != *twdr) {
+    /* It left the line high, in a bit of its own or in its NACK, and somebody pulled it low. */
+    if (receives ? twi->master.data && nack == 0 : byte != *twdr) {
         twi->owns_bus = false;
         seg_master_rest(&twi->master, true, true);
         return ARBITRATION_LOST;
+    }
+    if (receives) {
+        *twdr = byte;
+        return DATA_RECEIVED_ACK + nack;
     }
     if (!twi->address_due)
         return DATA_SENT_ACK + nack;
