@@ -44,6 +44,9 @@ raise_defects(const SegSession *session, SegDecoder *decoder)
          defect++) {
         g_autofree char *text = seg_defect_message(chosen, defect, seg_session_info(session));
 
+        /* The decoder finds a silent bus by itself. */
+        if (defect->rule == SEG_RULE_NO_TRAFFIC)
+            continue;
         /* The chip may have woken since the search stopped looking. */
         if (defect->rule == SEG_RULE_NO_ACK && defect->meant == 0 &&
             totals.acks_missed < totals.acks_due && !seg_session_is_guess(session))

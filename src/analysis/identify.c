@@ -171,6 +171,11 @@ adopt(SegSession *session, GError **error)
             (SegMends){.skips = chosen->mends.skips, .skip_until = chosen->mends.skip_until};
     config->chip = chosen->chip;
     config->pins = pins_to_use(session);
+    for (uint32_t i = 0; i < session->candidates->len; i++) {
+        SegCandidate *rival = &g_array_index(session->candidates, SegCandidate, i);
+        if (rival->display == chosen->display)
+            rival->pins.channel[SEG_ROLE_VDD] = config->pins.channel[SEG_ROLE_VDD];
+    }
     config->address = chosen->address;
     config->mends = chosen->mends;
     config->timebase = seg_session_info(session)->timebase;

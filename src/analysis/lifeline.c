@@ -1,6 +1,6 @@
 #include "src/analysis/lifeline.h"
 
-#include "decoders/chips/family.h"
+#include "decoders/chips/shift.h"
 #include "src/search/line.h"
 
 #define LINES 3
@@ -179,7 +179,7 @@ is_dead(const SegLifelines *lifelines, SegRole role, const Aftermath *after, uin
     if (lifelines->count == 3 && role == SEG_ROLE_CLK)
         return edges[SEG_ROLE_STB] >= 4 && edges[SEG_ROLE_DIO] >= 4;
     if (role == SEG_ROLE_DIO && !lifelines->chip->bus.kind->has_conditions)
-        return !lifelines->chip->family->takes_fragments && edges[SEG_ROLE_CLK] >= 48 &&
+        return !seg_chip_is_shift(lifelines->chip) && edges[SEG_ROLE_CLK] >= 48 &&
                edges[SEG_ROLE_STB] >=
                    (lifelines->chip->chains && !(lifelines->levels & lifelines->masks[role]) ? 16
                                                                                              : 6);

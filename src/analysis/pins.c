@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "src/capture/analog.h"
+
 char *
 seg_pins_text(const SegPins *pins, const SegSourceInfo *info)
 {
@@ -125,15 +127,6 @@ ends_in_output(const char *name, SegRole *role)
     return last > name && find_role(last, role) && *role == SEG_ROLE_DOUT;
 }
 
-/* "VDD", "VCC_LCD", "3V3", "+5V", "3.3V". */
-static bool
-names_a_supply(const char *name)
-{
-    return g_regex_match_simple(
-        "^\\+?(v(dd|cc|bus|supply)([_ -]?[a-z0-9]+)?|[1-9]v[0-9]?|[1-9]\\.[0-9] ?v)$", name,
-        G_REGEX_CASELESS, 0);
-}
-
 SegPins
 seg_pins_by_name(const SegSourceInfo *info)
 {
@@ -147,7 +140,7 @@ seg_pins_by_name(const SegSourceInfo *info)
         if (find_role(g_strstrip(g_strdelimit(name, "#/!~", ' ')), &role) ||
             (pins.channel[SEG_ROLE_DOUT] == SEG_NO_CHANNEL && ends_in_output(name, &role)))
             pins.channel[role] = (int8_t)channel;
-        else if (strpbrk(name, "vV") != NULL && names_a_supply(name))
+        else if (seg_names_a_supply(name))
             pins.channel[SEG_ROLE_VDD] = (int8_t)channel;
     }
     return pins;

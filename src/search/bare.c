@@ -12,10 +12,14 @@ command_bits(const SegFraming *framing)
     bool seen[256] = {[0x00] = true, [0xFF] = true};
     uint32_t kinds = 0;
 
-    for (uint32_t i = 0; i < framing->whole; i++) {
+    for (uint32_t i = 0; i < framing->frames->len; i++) {
+        const uint32_t count = g_array_index(framing->frames, SegFrame, i).count;
+
+        if (count == 0)
+            continue;
         kinds += !seen[bytes->value];
         seen[bytes->value] = true;
-        bytes += g_array_index(framing->frames, SegFrame, i).count;
+        bytes += count;
     }
     return log2(1 + MIN(kinds, 15));
 }

@@ -226,6 +226,20 @@ seg_beat_of(const SegLine *line, const SegScale *scale)
     return beat;
 }
 
+SegBeat
+seg_beat_aliased(const SegLine *line, const SegScale *scale)
+{
+    SegBeat beat = {.clocks = true, .period = 6 * scale->sample, .first = line->times[0]};
+    SegTicks busy = 0;
+
+    for (uint32_t edge = 1; edge < line->count; edge++)
+        busy += MIN(line->times[edge] - line->times[edge - 1], NEAR * beat.period);
+    beat.busy = (double)busy / (double)MAX(line->times[line->count - 1] - beat.first, 1);
+    beat.high = beat.low = beat.period / 2;
+    beat.idles_high = rests_high(line, beat.period);
+    return beat;
+}
+
 SegRelation
 seg_beat_relate(const SegBeat *beat, const SegLine *clock, const SegLine *other)
 {

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "decoders/chips/family.h"
+#include "src/search/texture.h"
 
 #define DEFECT_EDGES 6000 /* a defect is in every frame, so the first ones show it */
 #define WORTH_RANKING (-8.0)
@@ -206,12 +207,10 @@ try_miscounted(const Attempt *plain, const SegChip *chip)
 {
     static const SegMiscount miscounts[] = {{7, false}, {7, true}, {9, false}, {9, true}};
     const SegFraming *raw = seg_view_frame(plain->view, chip, SEG_NINTH_NONE);
-    const SegFraming *own = seg_view_frame(plain->view, chip, chip->bus.ninth);
     const bool ninth = chip->bus.ninth != SEG_NINTH_NONE;
 
-    /* Eight clocks with a ninth are a bus of another kind. */
     for (size_t i = 0; i < G_N_ELEMENTS(miscounts) && seg_bus_takes_bytes(&chip->bus) &&
-                       own->ragged * 4 >= own->whole && chip->bus.kind->address_bytes == 0;
+                       chip->bus.kind->address_bytes == 0;
          i++) {
         g_autoptr(SegFraming) meant = seg_framing_recount(raw, &miscounts[i], ninth);
         Attempt attempt =
@@ -302,6 +301,37 @@ follows_rise(const SegWiring *wiring)
     return wiring->lines == 3 && relation->after_rise * 4 >= relation->inside * 3;
 }
 
+/* Whether the strobe rests low, and rises just before each frame's clocks. */
+static bool
+selects_high(const SegWindow *window, const SegWiring *wiring)
+{
+    if (wiring->lines != 3)
+        return false;
+
+    const uint32_t channel = (uint32_t)wiring->pins.channel[SEG_ROLE_STB];
+    const SegLine strobe = seg_window_line(window, channel);
+    return wiring->clock->partners[channel].selecting[1].coverage > 0.9 &&
+           seg_line_time_share(&strobe, false) > 0.6;
+}
+
+/* A chip that shifts whatever its strobe does takes such frames too, but each one a frame late. */
+static void
+try_plainly(const Attempt *plain, const SegChip *chip)
+{
+    Attempt attempt = *plain;
+
+    if (chip->bus.free_running && selects_high(plain->explainer->window, plain->wiring))
+        attempt.price = 2 * seg_rule_info(SEG_RULE_INVERTED)->price;
+    try_as_sent(&attempt, chip);
+}
+
+bool
+seg_explanation_may_be_scan(const SegExplanation *explanation)
+{
+    return explanation->candidate.chip->bus.free_running && explanation->fit.settings == 0 &&
+           explanation->reason == NULL;
+}
+
 bool
 seg_explain_plainly(SegExplainer *explainer, const SegWiring *wiring)
 {
@@ -313,14 +343,15 @@ seg_explain_plainly(SegExplainer *explainer, const SegWiring *wiring)
         (wiring->lines == 2 && data_of(wiring)->two_wire[0].regularity < 0.3))
         return false;
     seg_strand_init(&strand, explainer->window, wiring);
-    try_view((Attempt){explainer, wiring, &strand}, &(SegMends){0}, UINT32_MAX, try_as_sent);
+    try_view((Attempt){explainer, wiring, &strand}, &(SegMends){0}, UINT32_MAX, try_plainly);
     g_array_unref(strand.edges);
     for (uint32_t i = before; i < explainer->explanations->len; i++) {
         const SegExplanation *found = &g_array_index(explainer->explanations, SegExplanation, i);
         fits = fits || (found->candidate.score >= 4 && found->fit.misfit < 0.05 &&
-                        found->fit.writes > 0 && found->fit.acks_high <= found->fit.acks_low * 8);
+                        !seg_explanation_may_be_scan(found) && found->fit.writes > 0 &&
+                        found->fit.acks_high <= found->fit.acks_low * 8);
     }
-    return fits && !follows_rise(wiring);
+    return fits && !follows_rise(wiring) && !selects_high(explainer->window, wiring);
 }
 
 static void

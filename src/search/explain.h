@@ -19,6 +19,9 @@ typedef struct {
     uint32_t wiring_count;
 } SegExplainer;
 
+/* Whether the chip is a shift register with addresses, and nothing but data was sent to it. */
+bool seg_explanation_may_be_scan(const SegExplanation *explanation);
+
 /* Returns whether a chip fits so well that no defect need be tried. */
 bool seg_explain_plainly(SegExplainer *explainer, const SegWiring *wiring);
 void seg_explain_by_defects(SegExplainer *explainer, const SegWiring *wiring);

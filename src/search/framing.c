@@ -36,6 +36,8 @@ add_frame(SegFraming *framing, const SegFrame *frame)
     if (frame->count == 0) {
         /* Whatever comes before the first whole frame is the pins being set up. */
         framing->fragments += frame->spare_bits > 0 && framing->whole > 0 && !frame->unselected;
+        if (frame->spare_bits == 7)
+            g_array_append_vals(framing->frames, frame, 1);
         return;
     }
     g_array_append_vals(framing->frames, frame, 1);
@@ -165,7 +167,8 @@ static SegByte
 recount_byte(const SegFrame *frame, uint32_t first, const SegMiscount *miscount, bool ninth)
 {
     const int32_t offset = miscount->at_start ? (int32_t)miscount->bits - 8 : 0;
-    SegByte byte = frame->bytes[MIN(first / 8, frame->count - 1)];
+    SegByte byte =
+        first / 8 < frame->count ? frame->bytes[first / 8] : (SegByte){frame->start, frame->end};
 
     for (int32_t bit = offset; bit < offset + 8; bit++) {
         const bool sent = bit >= 0 && bit < (int32_t)miscount->bits;
@@ -183,17 +186,21 @@ seg_framing_recount(const SegFraming *framing, const SegMiscount *miscount, bool
     const uint32_t group = miscount->bits + ninth;
     const SegByte *bytes = (const SegByte *)framing->bytes[0]->data;
     g_autoptr(GArray) meant = g_array_new(FALSE, FALSE, sizeof(SegByte));
+    const uint32_t count = framing->frames->len;
     uint32_t agreeing = 0;
+    uint32_t telling = 0;
 
-    for (uint32_t i = 0; i < framing->whole; i++) {
+    for (uint32_t i = 0; i < count; i++) {
         const SegFrame *frame = &g_array_index(framing->frames, SegFrame, i);
-        agreeing += (seg_frame_bit_count(frame) + frame->extra_clock) % group == 0;
+        const uint32_t bits = seg_frame_bit_count(frame) + frame->extra_clock;
+        agreeing += bits % group == 0;
+        telling += bits % group == 0 && bits % (8 + ninth) != 0;
     }
-    if (agreeing < 2 || agreeing * 5 < framing->whole * 4)
+    if (telling < 2 || telling * 2 < agreeing || agreeing * 5 < count * 4)
         return NULL;
 
     SegFraming *result = framing_new(&framing->bus);
-    for (uint32_t i = 0; i < framing->whole; i++) {
+    for (uint32_t i = 0; i < count; i++) {
         SegFrame frame = g_array_index(framing->frames, SegFrame, i);
 
         frame.bytes = bytes;

@@ -13,7 +13,7 @@ seg_bus_takes_bytes(const SegBus *bus)
 /* Bytes are as on a bus that sends the most significant bit first. */
 typedef struct {
     SegBus bus;
-    GArray *frames;     /* of SegFrame */
+    GArray *frames;     /* of SegFrame: those of seven bits or more */
     GArray *bytes[2];   /* of SegByte, in the order of the frames; the second has them reversed */
     uint32_t whole;     /* frames with a byte */
     uint32_t lone;      /* of exactly one */

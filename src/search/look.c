@@ -9,7 +9,7 @@
 #define DEFECT_WIRINGS_MAX 12U
 /* A shift register takes any word, so it never explains as much as a chip's commands can. */
 #define SCANNED_BITS_MAX 12.0
-#define STATIC_BITS_MAX 2.0
+#define STATIC_BITS_MAX 0.25
 
 /* A clock's data moves in its bursts and keeps to one phase, and its strobe frames all of it. */
 static double
@@ -100,6 +100,26 @@ has_free_clock(const GPtrArray *clocks, uint64_t taken)
     return taken == 0;
 }
 
+/* Select bits pass for a driver chip's addresses, but a scan explains why they skip some. */
+static void
+outbid_look_alikes(const SegExplainer *explainer, SegCandidate *scan)
+{
+    for (uint32_t i = 0; i < explainer->explanations->len; i++) {
+        const SegExplanation *other = &g_array_index(explainer->explanations, SegExplanation, i);
+        if (seg_explanation_may_be_scan(other) &&
+            other->candidate.pins.channel[SEG_ROLE_CLK] == scan->pins.channel[SEG_ROLE_CLK])
+            scan->score = MAX(scan->score, other->candidate.score + 1);
+    }
+}
+
+/* With no scan to go by, ragged words are more likely a broken bus of another kind. */
+static bool
+is_convincing(const SegShiftFind *found)
+{
+    return found->evidence > 0 &&
+           (seg_shift_is_scanned(found->chip) || found->strays <= 2 + found->words / 4);
+}
+
 /* `found` must outlast the explanation. */
 static void
 explain_as_shift(SegExplainer *explainer, const SegTimebase *timebase, uint64_t channels,
@@ -122,17 +142,22 @@ explain_as_shift(SegExplainer *explainer, const SegTimebase *timebase, uint64_t 
     g_autoptr(GArray) edges = seg_lines_merge(lines, window->channel_count, 0, UINT32_MAX);
     if (!seg_shift_find((const SegEdge *)edges->data, edges->len, timebase, moving, &clues->pins,
                         clues->chip, found) ||
-        (found->evidence <= 0 && clues->chip == NULL))
+        (clues->chip == NULL && !is_convincing(found)))
         return;
 
-    const double most = seg_shift_is_scanned(found->chip) ? SCANNED_BITS_MAX : STATIC_BITS_MAX;
+    const double most = clues->chip != NULL                 ? SCANNED_BITS_MAX
+                        : seg_shift_is_scanned(found->chip) ? SCANNED_BITS_MAX
+                                                            : STATIC_BITS_MAX;
     SegExplanation explanation = {
         {found->chip, found->pins, .score = clues->chip != NULL ? most : MIN(found->evidence, most),
-         .clear = found->evidence >= SCANNED_BITS_MAX},
+         .clear = found->evidence >= 8},
         .order = explainer->explanations->len,
         .reason = found->reason,
     };
     explanation.candidate.pins.channel[SEG_ROLE_VDD] = clues->pins.channel[SEG_ROLE_VDD];
+    if (seg_shift_is_scanned(found->chip) &&
+        (seg_shift_format(found->chip)->scan.rows_seen >= 3 || found->evidence >= 10))
+        outbid_look_alikes(explainer, &explanation.candidate);
     g_array_append_val(explainer->explanations, explanation);
 }
 

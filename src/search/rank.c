@@ -57,8 +57,9 @@ weigh_names(const SegClues *clues, SegExplanation *found)
 
     for (uint32_t role = 0; role <= SEG_ROLE_STB; role++) {
         if (candidate->pins.channel[role] != SEG_NO_CHANNEL &&
-            candidate->pins.channel[role] == clues->named.channel[role])
-            candidate->score += 0.1;
+            clues->named.channel[role] != SEG_NO_CHANNEL &&
+            candidate->pins.channel[role] != clues->named.channel[role] && against_names == 0)
+            candidate->score -= 0.5;
     }
     if ((against_pins | against_names) == 0 || candidate->chip->ram_cells == 0)
         return;
@@ -164,7 +165,21 @@ compare(const void *left, const void *right)
     return a->order < b->order ? -1 : 1;
 }
 
-/* Rivals share their footing, so that those that fit less well are still listed. */
+/* Whether a bus too broken to carry any command explains the same lines better. */
+static bool
+is_outdone(const SegExplainer *explainer, const SegCandidate *candidate)
+{
+    for (uint32_t i = 0; i < explainer->explanations->len; i++) {
+        const SegCandidate *other = &explanation_at(explainer, i)->candidate;
+        if (other->footing == SEG_FOOTING_SUSPECT && other->defects[0].rule != SEG_RULE_NO_ACK &&
+            (seg_pins_mask(&other->pins) & seg_pins_mask(&candidate->pins)) != 0 &&
+            other->score > candidate->score + 2)
+            return true;
+    }
+    return false;
+}
+
+/* Returns whether it is still worth listing. */
 static bool
 settle_footing(const SegExplainer *explainer, SegExplanation *found, double haystack)
 {
@@ -176,9 +191,12 @@ settle_footing(const SegExplainer *explainer, SegExplanation *found, double hays
     weigh_names(explainer->clues, found);
     candidate->score -= haystack;
     candidate->clear = candidate->score >= 4 && fit->misfit <= 0.12;
-    candidate->ripe = !fit->abandoned && candidate->score >= 4 &&
+    candidate->ripe = !fit->abandoned &&
+                      (explainer->clues->chip != NULL || !seg_explanation_may_be_scan(found)) &&
+                      candidate->score >= 4 &&
                       (fit->frames >= 16 || (fit->frames >= 6 && fit->bytes >= 200));
-    if (candidate->score > 0)
+    if (candidate->score > 0 &&
+        (candidate->defect_count == 0 || candidate->score > 4 || !is_outdone(explainer, candidate)))
         return true;
     candidate->footing = SEG_FOOTING_FORCED;
     return explainer->clues->chip != NULL && candidate->defect_count == 0;
@@ -303,7 +321,7 @@ seg_rank(SegExplainer *explainer)
     g_autoptr(GPtrArray) leaders = g_ptr_array_new();
     GArray *candidates = seg_candidates_new();
     /* The more wirings there are, the more of them fit a little by chance. */
-    const double haystack = log2(MAX(explainer->wiring_count, 2) / 2.0);
+    const double haystack = 0.75 * log2(MAX(explainer->wiring_count, 2) / 2.0);
 
     for (uint32_t i = explainer->explanations->len; i-- > 0;) {
         SegExplanation *found = explanation_at(explainer, i);

@@ -35,7 +35,10 @@ typedef struct {
     Command commands[COMMANDS_MAX];
     uint64_t patterns[2]; /* written to RAM, without the dot */
     int last_start;
-    bool spills; /* digits go to the wrong command */
+    uint32_t reach;   /* the end of the cells that are written */
+    uint32_t longest; /* write from the first cell */
+    bool spills;      /* digits go to the wrong command */
+    bool misplaced;   /* data goes to cells that hold no digit */
     bool fills;
     bool writes_zero;
 } Scorer;
@@ -179,6 +182,8 @@ note_patterns(Scorer *scorer, const SegRun *run, uint32_t first, uint32_t cells)
         if (chip->digits == SEG_DIGITS_REVERSED)
             pattern = seg_reverse_bits(pattern) >> 1;
         note_pattern(scorer, pattern);
+        scorer->misplaced = scorer->misplaced || (chip->digits == SEG_DIGITS_EVEN && pattern != 0 &&
+                                                  cell % (uint32_t)seg_chip_digit_step(chip) != 0);
     }
 }
 
@@ -194,6 +199,9 @@ note_write(Scorer *scorer, const SegRun *run)
     if (scorer->fit->writes++ < SHAPE_WRITES_MAX)
         note_patterns(scorer, run, (uint32_t)first, cells);
     scorer->writes_zero = scorer->writes_zero || first == 0;
+    scorer->reach = MAX(scorer->reach, (uint32_t)first + cells);
+    if (first == 0 && !(run->effect.did & (SEG_DID_WRAP | SEG_DID_DROP)))
+        scorer->longest = MAX(scorer->longest, cells);
     /* Any I²C device with registers is written at several places. */
     if (run->chip->address != 0)
         scorer->fills = scorer->fills || (first == 0 && cells >= 8);
@@ -393,7 +401,7 @@ run_frames(Scorer *scorer)
     SegRegrouper regrouper;
 
     regrouper.count = regrouper.cells = 0;
-    for (uint32_t i = 0; i < framing->whole && !is_hopeless(scorer); i++) {
+    for (uint32_t i = 0; i < framing->frames->len && !is_hopeless(scorer); i++) {
         SegFrame frame = g_array_index(framing->frames, SegFrame, i);
 
         frame.bytes = bytes;
@@ -404,8 +412,12 @@ run_frames(Scorer *scorer)
             frame = demerit(scorer, &variant) < demerit(scorer, &frame) ? variant : frame;
         }
         bytes += frame.count;
-        scorer->junk += trial->regroups && frame.spare_bits > 0 ? 1 + frame.count : 0;
-        if (trial->regroups)
+        if (frame.count == 0)
+            continue;
+        /* With no strobe to show it, the record may begin or end inside a frame. */
+        if (trial->regroups && frame.spare_bits > 0)
+            scorer->junk += i > 0 && i + 1 < framing->frames->len ? 1 + frame.count : 0;
+        else if (trial->regroups)
             seg_regrouper_push(&regrouper, trial->chip, &scorer->state, &frame, take_frame, scorer);
         else if (trial->meaning != NULL)
             take_meant(scorer, frame);
@@ -485,6 +497,43 @@ job_bits(const Scorer *scorer)
            (fit->key_reads > 0 && (fed || switches) ? SEG_BITS_JOB / 2 : 0);
 }
 
+/* A write of just the size of a relative's RAM speaks for the family. */
+static bool
+writes_whole_ram(const Scorer *scorer)
+{
+    for (size_t i = 0; i < seg_chip_count() && scorer->longest >= 6; i++) {
+        const SegChip *chip = seg_chip_at(i);
+        if (chip->family == scorer->trial->chip->family && chip->ram_cells == scorer->longest)
+            return true;
+    }
+    return false;
+}
+
+/* A refresh that never draws a complaint. */
+static double
+refresh_bits(const Scorer *scorer)
+{
+    if (scorer->fit->writes == 0 || scorer->trial->chip->address != 0)
+        return 0;
+    return (writes_whole_ram(scorer) ? SEG_BITS_JOB : 0) +
+           (scorer->fit->writes >= 3 && scorer->fit->misfit < 0.03 ? SEG_BITS_JOB / 2 : 0);
+}
+
+/* Small marks, which only order the chips that fit. */
+static double
+mark_bits(const Scorer *scorer)
+{
+    const SegChip *chip = scorer->trial->chip;
+    const SegFit *fit = scorer->fit;
+    /* Digits 4 to 7 of sixteen are more likely all four digits of a smaller chip. */
+    const bool offset = fit->writes > 0 && !scorer->writes_zero;
+    const bool oversized =
+        chip->digits == SEG_DIGITS_EVEN && chip->ram_cells > 32 && scorer->reach <= 16;
+
+    return fit->worst_misfit + (scorer->misplaced ? 0.3 : 0) + (fit->hides ? 0.1 : 0) +
+           (oversized ? 0.2 : 0) + (offset ? 0.01 : 0);
+}
+
 /* Framing that few other buses have. */
 static double
 framing_bits(const Scorer *scorer)
@@ -515,16 +564,13 @@ total_bits(Scorer *scorer)
                                                     MAX(trial->framing->whole, 1));
     const int neighbours =
         __builtin_popcountll(scorer->neighbours[0]) + __builtin_popcountll(scorer->neighbours[1]);
-    /* Digits 4 to 7 of sixteen are more likely all four digits of a smaller chip. */
-    const bool offset = fit->writes > 0 && !scorer->writes_zero;
     fit->hides = chip->mode_count > 0 && fit->writes > 0 &&
                  seg_state_hidden_segments(chip, &scorer->state) > 0;
 
     fit->misfit = (scorer->misfit + strays) / (fit->frames + strays);
     return command_bits(scorer) + job_bits(scorer) + shape_bits(scorer) + framing_bits(scorer) +
            (trial->any_address ? 0 : chip->family->address_bits) - SEG_BITS_MISFIT * fit->misfit -
-           log2(1 + neighbours) - (offset ? 0.01 : 0) - (fit->hides ? 0.02 : 0) -
-           SEG_BITS_OTHER_BUS;
+           log2(1 + neighbours) - mark_bits(scorer) + refresh_bits(scorer) - SEG_BITS_OTHER_BUS;
 }
 
 void

@@ -1,5 +1,6 @@
 #include "src/search/search.h"
 
+#include "decoders/chips/shift.h"
 #include "src/search/look.h"
 #include "src/search/wiring.h"
 
@@ -79,7 +80,8 @@ is_sure(const SegSearch *search, const SegCandidate *leader)
     const SegLane *clock = &search->window->lanes[leader->pins.channel[SEG_ROLE_CLK]];
 
     return leader->footing == SEG_FOOTING_FITS && awaited_outputs(search, leader) == 0 &&
-           (leader->ripe || (clock->count == SEG_LANE_EDGES_MAX && leader->score >= 2 &&
+           (leader->ripe || (clock->count == SEG_LANE_EDGES_MAX &&
+                             (leader->score >= 2 || seg_chip_is_shift(leader->chip)) &&
                              seg_candidate_defect(leader, SEG_RULE_NO_ACK) == NULL));
 }
 

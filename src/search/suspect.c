@@ -233,7 +233,7 @@ suspect_clock(const Sleuth *sleuth, const SegClock *clock)
         return;
     if (company.strobe != NONE)
         accuse_dead(sleuth, SEG_ROLE_DIO, pins, false, &clock->line, 9);
-    else if (MAX(nines, eights) > 0.85)
+    else if (MAX(nines, eights) > 0.85 && clock->beat.in_step > 0.6)
         accuse_dead(sleuth, SEG_ROLE_DIO, pins, nines >= eights, &clock->line, 8);
     else if (clock->beat.in_step > 0.7 && clock->beat.idles_high)
         accuse_dead(sleuth, SEG_ROLE_DIO, pins, true, &clock->line, 3);
@@ -306,7 +306,7 @@ suspect_clockless(const Sleuth *sleuth, uint32_t data)
             is_gated(&line, &gate, window->channel_count == 3) && !seg_line_is_uart(&line) &&
             !has_companion(window, data, &line, UINT64_C(1) << strobe))
             accuse_dead(sleuth, SEG_ROLE_CLK, pins_of(NONE, (int)data, (int)strobe), false, &line,
-                        8);
+                        gate.count >= 8 && seg_line_time_share(&gate, false) < 0.3 ? 10 : 8);
     }
     if (!has_companion(window, data, &line, 0)) {
         const bool shaped = seg_line_is_like_data(&line, &window->scale);
@@ -314,6 +314,22 @@ suspect_clockless(const Sleuth *sleuth, uint32_t data)
             accuse_dead(sleuth, SEG_ROLE_CLK, pins_of(NONE, (int)data, NONE), true, &line,
                         shaped ? 6 : 2);
     }
+}
+
+static void
+suspect_aliased(const Sleuth *sleuth, uint32_t channel, const SegLine *line)
+{
+    const SegBeat beat = seg_beat_aliased(line, &sleuth->window->scale);
+
+    if (beat.busy > 0.6 || !seg_line_has_rhythm(line))
+        return;
+
+    SegClock *clock = seg_clock_assume(sleuth->window, channel, &beat);
+    const Company company = company_of(sleuth->window, clock);
+    if (company.data_count == 1 && company.strobe == NONE)
+        suspect_pair(sleuth, clock, &company, true, 0);
+    suspect_coarse_strobed(sleuth, clock);
+    seg_clock_forget(clock);
 }
 
 /* A bus on which a controller keeps calling, and nothing ever answers. */
@@ -332,9 +348,12 @@ suspect_nobody(const Sleuth *sleuth, const SegClock *clock, uint32_t data)
                                     ? seg_view_frame(&view, chip, chip->bus.ninth)
                                     : NULL;
     if (framing != NULL && framing->whole >= 3 && framing->ragged * 8 <= framing->whole &&
-        framing->unanswered_frames * 10 >= framing->whole * 9 &&
-        framing->unanswered_kinds * 2 <= framing->whole && framing->unanswered_kinds <= 20) {
-        SegDefect *defect = accuse(sleuth, SEG_RULE_NO_ACK, wiring.pins, true, &clock->line, 10);
+        framing->unanswered_frames * 4 >= framing->whole && framing->unanswered_frames >= 3 &&
+        framing->unanswered_kinds * 2 <= framing->unanswered_frames &&
+        framing->unanswered_kinds <= 20) {
+        const bool alone = framing->unanswered_frames * 10 >= framing->whole * 9;
+        SegDefect *defect =
+            accuse(sleuth, SEG_RULE_NO_ACK, wiring.pins, true, &clock->line, alone ? 10 : 6);
         if (defect != NULL)
             defect->sent = (int32_t)seg_framing_most_ignored(framing);
     }
@@ -367,12 +386,20 @@ seg_suspect_faults(SegExplainer *explainer, const GPtrArray *clocks)
 
         suspect_clock(&sleuth, clock);
         for (uint32_t data = 0; data < sleuth.window->channel_count; data++) {
-            if (clock->partners[data].two_wire[0].regularity > 0.85 && sleuth.clues->chip == NULL)
+            if (clock->partners[data].two_wire[0].regularity > 0.85 && sleuth.clues->chip == NULL &&
+                company_of(sleuth.window, clock).strobe == NONE)
                 suspect_nobody(&sleuth, clock, data);
         }
     }
-    for (uint32_t channel = 0; channel < sleuth.window->channel_count; channel++)
-        suspect_clockless(&sleuth, channel);
+    for (uint32_t channel = 0; channel < sleuth.window->channel_count; channel++) {
+        const SegLine line = settled_line(sleuth.window, channel);
+
+        if (line.count >= 64 &&
+            seg_line_narrow_share(&line, &sleuth.window->scale) >= SEG_NARROW_SHARE)
+            suspect_aliased(&sleuth, channel, &line);
+        else
+            suspect_clockless(&sleuth, channel);
+    }
     suspect_silence(&sleuth);
 }
 

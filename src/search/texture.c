@@ -40,7 +40,7 @@ burst_gap(const SegLine *line)
             width = displaced;
         }
     }
-    return count >= 8 && longest[2] / 24 > widths[count / 4] ? longest[2] / 2 : 0;
+    return count >= 8 && longest[2] / 16 > widths[count / 4] ? longest[2] / 2 : 0;
 }
 
 bool
@@ -146,7 +146,7 @@ seg_line_is_like_data(const SegLine *line, const SegScale *scale)
      */
     const uint32_t lows = common_sizes(sizes[0], line->count);
     const uint32_t highs = common_sizes(sizes[1], line->count);
-    return gaps[1] >= 3 * gaps[0] && lows >= 3 && highs >= 2 && lows + highs >= 6 &&
+    return gaps[1] >= 3 * gaps[0] && lows >= 3 && highs >= 2 && lows + highs >= 5 &&
            uneven * 20 > line->count && !seg_line_is_uart(line);
 }
 
@@ -174,7 +174,7 @@ seg_clock_is_even(const SegLine *clock, const SegBeat *beat, const SegScale *sca
         even[high] += ABS(width_before(clock, edge) - usual) <= usual / 2 + scale->sample;
     }
     return MIN(even[0], even[1]) * 20 >= clock->count * 7 &&
-           beat->period / 500 <= scale->microsecond;
+           beat->period / 250 <= scale->microsecond;
 }
 
 static double

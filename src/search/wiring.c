@@ -151,13 +151,17 @@ seg_clock_study(const SegWindow *window, uint32_t channel)
     const SegLine whole = seg_window_line(window, channel);
     const SegBeat beat = seg_beat_of(&whole, &window->scale);
 
-    if (!beat.clocks)
-        return NULL;
+    return beat.clocks ? seg_clock_assume(window, channel, &beat) : NULL;
+}
 
+SegClock *
+seg_clock_assume(const SegWindow *window, uint32_t channel, const SegBeat *beat)
+{
     SegClock *clock = g_new0(SegClock, 1);
+
     clock->channel = channel;
-    clock->beat = beat;
-    clock->line = clean_line(window, channel, &beat, beat.first - 1, &clock->room);
+    clock->beat = *beat;
+    clock->line = clean_line(window, channel, beat, beat->first - 1, &clock->room);
     for (uint32_t other = 0; other < window->channel_count; other++) {
         if (other != channel)
             study_partner(window, clock, other);

@@ -29,6 +29,7 @@ typedef struct {
 
 /* NULL where the channel is no clock. */
 SegClock *seg_clock_study(const SegWindow *window, uint32_t channel);
+SegClock *seg_clock_assume(const SegWindow *window, uint32_t channel, const SegBeat *beat);
 void seg_clock_forget(SegClock *clock);
 
 typedef struct {

@@ -19,7 +19,6 @@ static const struct {
     {SEG_RULE_FRAME_LENGTH, "Words have the wrong length"},
     {SEG_RULE_DATA_WHILE_HIGH, "The chip takes data for START or STOP, and loses the bytes"},
     {SEG_RULE_SLOW_RISE, "The lines rise too slowly, as with weak pull-ups or filter capacitors"},
-    {SEG_RULE_NO_TRAFFIC, "Nothing is sent"},
     {SEG_RULE_NO_ACK, "Nobody answers"},
 };
 
