@@ -19,6 +19,7 @@ seg_pacer_init(SegPacer *pacer, const SegDecoderConfig *config)
 {
     *pacer = (SegPacer){
         .tick_ns = config->timebase.kind == SEG_TIMES_UNKNOWN ? 0 : seg_tick_ns(&config->timebase),
+        .latches = config->chip->bus.kind->latches,
         .scanned = config->chip->family->deadline != NULL,
     };
 }
@@ -54,18 +55,20 @@ seg_pacer_add(SegPacer *pacer, const SegUpdate *update)
         pacer->round_changes |= update->changes;
         return;
     }
+
+    const SegTicks start = pacer->latches ? update->end : update->start;
     if (pacer->rounds > 0)
-        note_gap(pacer, update->start);
+        note_gap(pacer, start);
 
     const bool again = seg_cells_overlap(&pacer->round, &update->written);
     if (again) {
-        note_period(pacer, seg_ns_between(pacer->tick_ns, pacer->round_start, update->start));
+        note_period(pacer, seg_ns_between(pacer->tick_ns, pacer->round_start, start));
         pacer->idle_rounds += !pacer->round_changes;
     }
     if (again || seg_cells_first(&pacer->round) < 0) {
         pacer->rounds++;
         pacer->round = (SegCells){0};
-        pacer->round_start = update->start;
+        pacer->round_start = start;
         pacer->round_changes = false;
     }
     seg_cells_add(&pacer->round, &update->written);

@@ -30,6 +30,7 @@ char *seg_pace_text(const SegCadence *pace);
 /* Plain data. Periods are kept in buckets, two to the octave. */
 typedef struct {
     double tick_ns; /* 0 if unknown */
+    bool latches;   /* a word counts from its latch, however early it was shifted in */
     bool scanned;   /* the display goes dark without its refresh */
     SegCells round; /* written in the refresh under way */
     bool round_changes;

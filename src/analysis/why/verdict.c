@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "decoders/chips/family.h"
+#include "decoders/chips/shift.h"
 #include "src/analysis/why/inquiry.h"
 
 #define STALL_NS 500e6
@@ -71,7 +72,7 @@ say_what_is_omitted(const SegInquiry *inquiry, GString *verdict)
     const uint32_t sent = inquiry->evidence->settings_sent;
     const SegFinding *cut = seg_inquiry_open(inquiry, SEG_RULE_CUT_FRAME);
 
-    if (cut != NULL && inquiry->evidence->begins_cut)
+    if (cut != NULL && !seg_chip_is_shift(chip) && inquiry->evidence->begins_cut)
         g_string_append_printf(verdict,
                                " The first frame, at %s, is cut: if the controller sent it so, "
                                "the chip has missed that command.",
@@ -124,6 +125,16 @@ mention_excused(const SegInquiry *inquiry, GString *verdict)
     }
 }
 
+static const char *
+wiring_caveat(const SegInquiry *inquiry)
+{
+    if (!seg_board_is_assumed(inquiry->board))
+        return "";
+    return seg_chip_is_shift(inquiry->chip)
+               ? ", going by a guess at its wiring, which \"segscope map\" settles"
+               : ", assuming plain wiring, which LCD glass seldom has";
+}
+
 char *
 seg_inquiry_verdict(SegInquiry *inquiry)
 {
@@ -144,9 +155,7 @@ seg_inquiry_verdict(SegInquiry *inquiry)
                                "supply, the wiring from the chip to the display, and the board's "
                                "layout.",
                                inquiry->lit == 1 ? ", and" : ". If it is on,", text,
-                               seg_board_is_assumed(inquiry->board)
-                                   ? ", assuming plain wiring, which LCD glass seldom has"
-                                   : "");
+                               wiring_caveat(inquiry));
     if (inquiry->totals.lopsided && inquiry->chip->bus.ninth != SEG_NINTH_ACK)
         g_string_append(
             verdict,
