@@ -18,8 +18,30 @@ struct SegCondition {
 static bool
 is_hindsight(SegRule rule)
 {
-    return rule >= SEG_RULE_BIT_ORDER || rule == SEG_RULE_UNRESOLVED || rule == SEG_RULE_NO_RATE ||
-           rule == SEG_RULE_RISE || rule == SEG_RULE_FALL || rule == SEG_RULE_PINS_SWAPPED;
+    static const SegRule rules[] = {
+        SEG_RULE_UNRESOLVED,
+        SEG_RULE_NO_RATE,
+        SEG_RULE_RISE,
+        SEG_RULE_FALL,
+        SEG_RULE_PINS_SWAPPED,
+        SEG_RULE_CLOCK_PHASE,
+        SEG_RULE_STROBE_PER_BYTE,
+        SEG_RULE_ADDRESS_CLASH,
+        SEG_RULE_FROZEN,
+        SEG_RULE_RESTARTS,
+        SEG_RULE_FLICKER,
+        SEG_RULE_NOT_SEGMENTS,
+        SEG_RULE_DATA_INVERTED,
+        SEG_RULE_BLANK,
+        SEG_RULE_INVERTED,
+        SEG_RULE_LEVEL,
+        SEG_RULE_UNDERSAMPLED,
+    };
+    bool listed = false;
+
+    for (size_t n = 0; n < G_N_ELEMENTS(rules); n++)
+        listed |= rules[n] == rule;
+    return listed || rule >= SEG_RULE_BIT_ORDER;
 }
 
 static bool

@@ -5,7 +5,7 @@
 #include "src/analysis/readings.h"
 #include "src/capture/writer.h"
 #include "src/live/condition.h"
-#include "src/live/history.h"
+#include "src/live/lookback.h"
 
 /* A reading settles some time after its frame, and the stretch before it must still exist. */
 #define REPORT_DELAY_NS INT64_C(1000000000)
@@ -35,7 +35,7 @@ typedef struct {
     uint32_t max_saves;
     SegDecoder *decoder;
     SegReadings *readings;
-    SegHistory history;
+    SegLookback lookback;
     bool text_matched;
     bool told_no_display;
     GArray *hits;        /* of Hit: those to save, of which the first `saved` are done */
@@ -239,8 +239,8 @@ static void
 note_hit(Recorder *recorder, SegTicks time, const char *what, const char *reading)
 {
     /* A finding that only the end reveals may point at edges that are long forgotten. */
-    if (time < seg_history_start(&recorder->history))
-        time = recorder->history.until;
+    if (time < seg_lookback_start(&recorder->lookback))
+        time = recorder->lookback.until;
     if (time <= recorder->busy_until || time < recorder->from)
         return;
     recorder->busy_until = shifted(time, recorder->after);
@@ -308,7 +308,7 @@ open_stretch(Recorder *recorder, const Hit *hit, const char *path, GError **erro
                           shifted(hit->time, recorder->after), true};
 
     return open_recording(recorder, path, &clip, error) &&
-           seg_history_save(&recorder->history, recorder->recording, error);
+           seg_lookback_save(&recorder->lookback, recorder->recording, error);
 }
 
 static void
@@ -328,7 +328,7 @@ close_stretch(Recorder *recorder, const Hit *hit, const char *path)
          span_label(recorder, hit->time, recorded.until).text, path);
 }
 
-/* `batch` is already in the history; NULL says that no more will come. */
+/* `batch` is already in the lookback; NULL says that no more will come. */
 static void
 save_stretches(Recorder *recorder, const SegBatch *batch)
 {
@@ -352,16 +352,16 @@ save_stretches(Recorder *recorder, const SegBatch *batch)
 static void
 forget_old_edges(Recorder *recorder)
 {
-    SegTicks oldest = recorder->history.until;
+    SegTicks oldest = recorder->lookback.until;
 
     if (recorder->saved == recorder->max_saves) {
-        seg_history_trim(&recorder->history, oldest);
+        seg_lookback_trim(&recorder->lookback, oldest);
         return;
     }
     if (!seg_decoder_open_frame(recorder->decoder, &oldest))
-        oldest = recorder->history.until;
+        oldest = recorder->lookback.until;
     oldest = shifted(oldest, -seg_ns_to_ticks(timebase_of(recorder), REPORT_DELAY_NS));
-    seg_history_trim(&recorder->history, shifted(oldest, -recorder->before));
+    seg_lookback_trim(&recorder->lookback, shifted(oldest, -recorder->before));
 }
 
 static void
@@ -389,7 +389,7 @@ watch_batch(void *user, const SegBatch *batch, GError **error)
         start_decoder(recorder, config);
     if (batch->count > 0)
         recorder->first_edge = MIN(recorder->first_edge, batch->edges[0].time);
-    seg_history_add(&recorder->history, batch);
+    seg_lookback_add(&recorder->lookback, batch);
     seg_decoder_push(recorder->decoder, batch);
     if (recorder->readings)
         seg_readings_advance(recorder->readings, recorder->decoder, batch);
@@ -433,7 +433,7 @@ recorder_free(void *user)
     g_array_unref(recorder->hits);
     tell_the_rest(recorder);
     g_ptr_array_unref(recorder->untold);
-    seg_history_clear(&recorder->history);
+    seg_lookback_clear(&recorder->lookback);
     seg_decoder_free(recorder->decoder);
     seg_readings_free(recorder->readings);
     seg_condition_free(recorder->condition);

@@ -51,6 +51,12 @@ def test_a_comment_can_name_the_chip(segscope):
     assert segscope.json("show", "-", stdin=data)["chip"] == "tm1637"
 
 
+def test_registers_printed_without_leading_zeros(segscope):
+    data = b"9 0\nB 7\nC 1\n4 30\n3 6D\n2 79\n1 33\n"
+    shown = segscope.json("show", "-", stdin=data)
+    assert shown["chip"] == "max7219" and shown["text"].endswith("1234")
+
+
 def test_seven_bit_addresses(segscope):
     result = segscope("show", "-", "--json", stdin=b"70 21\n70 00 06 00 5b 00\n70 81\n70 ef\n")
     assert (result.json()["chip"], result.json()["ram"][:3]) == ("ht16k33", [0x06, 0, 0x5B])

@@ -2,6 +2,7 @@
 #include <signal.h>
 #include <stdio.h>
 
+#include "src/capture/busy.h"
 #include "src/firmware/firmware.h"
 #include "src/sigrok/host.h"
 #include "ui/cli/args.h"
@@ -173,6 +174,8 @@ SegSession *
 seg_cli_open(const SegArgs *args, const char *source, GError **error)
 {
     SegRequest request;
+
+    seg_busy_listen(seg_progress);
     SegSession *session = seg_cli_request(args, source, &request, error)
                               ? seg_cli_open_quietly(args, &request, error)
                               : NULL;
@@ -189,9 +192,8 @@ seg_cli_open(const SegArgs *args, const char *source, GError **error)
         catch_interrupts();
         seg_session_add_tap(session, &(SegTap){.batch = warn_at_once, .user = session});
         seg_session_add_tap(session, &(SegTap){.point = SEG_TAP_READ, .batch = flush_output});
-    } else {
-        seg_session_add_tap(session, &(SegTap){.batch = show_progress, .user = session});
     }
+    seg_session_add_tap(session, &(SegTap){.batch = show_progress, .user = session});
     return session;
 }
 

@@ -32,7 +32,8 @@ after_label(const char *start, const char *end)
     for (const char *at = start; at < end; at++) {
         const bool closes_stamp = *at == ']' && at + 1 + strspn(at + 1, BETWEEN) < end;
         if (*at == '>' || *at == '=' || closes_stamp ||
-            (*at == ':' && (g_ascii_isspace(at[1]) || at + 1 == end || at[2] == 'x')))
+            (*at == ':' &&
+             (g_ascii_isspace(at[1]) || at + 1 == end || g_str_has_prefix(at, ":0x"))))
             after = at + 1;
     }
     return after;
@@ -102,20 +103,19 @@ count_bytes_line(Census *census, const char *line, const GByteArray *bytes, cons
     const char *start = after_label(line, end);
     const char *first = start + strspn(start, BETWEEN);
     const size_t first_length = word_length(first, end);
-    bool is_data = bytes->len == 1 && bytes->data[0] > 1;
+    const bool spelled = first + strcspn(first, "xXabcdefABCDEF") < end;
+    bool has_data = first_length > 1 && (bytes->len == 1 || spelled);
 
     if (census->of_bytes++ == 0 && before != NULL) {
         g_auto(GStrv) cells = g_strsplit_set(before, ",;\t", -1);
         census->headed = g_strv_length(cells) == bytes->len;
     }
-    for (guint i = 1; i < bytes->len; i++)
-        is_data |= bytes->data[i] > 1 || g_str_has_prefix(first + first_length + 1, "01");
-
-    const bool spelled = first + strcspn(first, "xXabcdefABCDEF") < end;
+    for (const char *at = first + first_length; at + 1 < end; at++)
+        has_data |= g_ascii_isxdigit(at[0]) && g_ascii_isxdigit(at[1]);
     if (first_length > 2 && !spelled) {
         census->others++;
-    } else if (first_length > 1) {
-        census->with_data += is_data || first[1] == 'x';
+    } else if (has_data) {
+        census->with_data++;
         census->spelled |= spelled;
     }
 }

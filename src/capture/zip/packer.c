@@ -2,8 +2,15 @@
 
 #include <libdeflate.h>
 #include <string.h>
+#define ZLIB_CONST
+#include <zlib.h>
 
-#define LEVEL 1
+#define LEVEL 3
+#define ZLIB_MEMORY_LEVEL 5
+/* Between these ratios matches are long, and zlib, which steps over them, is quicker and tighter.
+ */
+#define ZLIB_RATIO_MIN 18
+#define ZLIB_RATIO_MAX 150
 #define VERSION_DEFLATE 20
 #define VERSION_ZIP64 45
 #define METHOD_DEFLATED 8
@@ -91,20 +98,41 @@ seg_packer_free(SegPacker *packer)
     g_free(packer);
 }
 
+/* Returns the packed size, or 0 if zlib cannot do it. */
+static size_t
+pack_with_zlib(const void *data, size_t size, GByteArray *packed)
+{
+    z_stream stream = {.next_in = data,
+                       .avail_in = (uInt)size,
+                       .next_out = packed->data,
+                       .avail_out = packed->len};
+
+    if (deflateInit2(&stream, LEVEL, Z_DEFLATED, -MAX_WBITS, ZLIB_MEMORY_LEVEL,
+                     Z_DEFAULT_STRATEGY) != Z_OK)
+        return 0;
+
+    const bool done = deflate(&stream, Z_FINISH) == Z_STREAM_END;
+    deflateEnd(&stream);
+    return done ? stream.total_out : 0;
+}
+
 void
 seg_packer_pack(SegPacker *packer, const void *data, size_t size)
 {
+    const uint64_t last_ratio = packer->entry.size / MAX(packer->entry.packed, 1);
     GByteArray *packed = packer->packed;
 
     g_byte_array_set_size(packed,
                           (guint)libdeflate_deflate_compress_bound(packer->compressor, size));
 
-    packer->entry = (SegZipEntry){
-        .packed =
-            libdeflate_deflate_compress(packer->compressor, data, size, packed->data, packed->len),
-        .size = size,
-        .crc = libdeflate_crc32(0, data, size),
-    };
+    size_t length = 0;
+    if (last_ratio >= ZLIB_RATIO_MIN && last_ratio <= ZLIB_RATIO_MAX)
+        length = pack_with_zlib(data, size, packed);
+    if (length == 0)
+        length =
+            libdeflate_deflate_compress(packer->compressor, data, size, packed->data, packed->len);
+    packer->entry =
+        (SegZipEntry){.packed = length, .size = size, .crc = libdeflate_crc32(0, data, size)};
 }
 
 void
