@@ -38,7 +38,7 @@ seg_outfile_check(const char *path, const char *source, GError **error)
     if (source != NULL &&
         (strcmp(source, "-") == 0 ? fstat(STDIN_FILENO, &origin) : stat(source, &origin)) == 0 &&
         origin.st_dev == target.st_dev && origin.st_ino == target.st_ino)
-        return fail(path, "it is the capture that is being read. Give another name", error);
+        return fail(path, "it is a file that is being read. Give another name", error);
     return access(path, W_OK) == 0 || fail(path, g_strerror(errno), error);
 }
 

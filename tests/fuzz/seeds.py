@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Iterator
 
-from support import exports
+from support import avr, exports
 from support.exports import Record
 from support.signals import Signals
 
@@ -123,6 +123,7 @@ def make() -> Iterator[tuple[str, bytes]]:
     """(target, input)"""
     for path in sorted(CAPTURES.parent.glob("decoders/chips/parts/*.chip")):
         yield "chip_file", path.read_bytes()
+    yield from (("firmware", data) for data in avr.fuzz_seeds())
     yield "hex", b"// TM1637\n0x40\n12:00:01.5 -> C0, 06, 5b # digits\nTX: 8Fh\n42 f7\n"
     yield "hex", b"3e 00 01 02\n3e f2e2c07c\nready\n"
     yield "script", b"segscope-script 1\nsend 48 01\nwait 1ms\nsend 4f read 1 expect 2e\n"
