@@ -27,8 +27,8 @@ def firmware(chip: str, pins: tuple[str, str], *flags: str, **options: Any) -> S
 
 def from_power_on(record: Signals) -> Signals:
     """The lines are low until the supply brings their pull-ups up, which shows the start-up."""
+    record.changes[:0] = [(0.8 * MS, name, level) for name, level in record.initial.items()]
     record.initial = dict.fromkeys(record.initial, 0)
-    record.changes = [(max(time, 0.8 * MS), name, level) for time, name, level in record.changes]
     return record
 
 
