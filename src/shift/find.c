@@ -9,7 +9,6 @@
 #define WORD_NS_MIN 4000
 #define STRAY_COST 16.0   /* if every word were one */
 #define FORETOLD_BITS 0.2 /* to say that a word is as expected */
-#define LATCH_WORTH 1.0   /* the same words may also be framed by pauses */
 #define NAMED_LATCH_WORTH 4.0
 #define SCAN_WORTH 30.0 /* a whole scan can pass for one long static word */
 
@@ -50,7 +49,7 @@ rank_of(const Finder *finder, const SegWordCut *cut, const SegShiftVerdict *verd
     const bool as_named =
         finder->fixed != NULL && latched == (finder->fixed->framing.latch != SEG_LATCH_NONE);
 
-    return verdict->evidence + (latched ? LATCH_WORTH : 0) + (as_named ? NAMED_LATCH_WORTH : 0) +
+    return verdict->evidence + (as_named ? NAMED_LATCH_WORTH : 0) +
            (verdict->format.scan.rows > 0 && verdict->evidence > 0 ? SCAN_WORTH + verdict->evidence
                                                                    : 0);
 }
@@ -108,6 +107,19 @@ could_be_read(const Finder *finder, const SegWordCut *cut, const SegTrace *data)
             span * seg_tick_ns(finder->timebase) >= WORD_NS_MIN * (double)(cut->ends.count - 1));
 }
 
+/* Pauses that frame the same words as a latch does are no second explanation. */
+static bool
+has_latch_instead(const GArray *cuts, const SegWordCut *cut, int8_t data)
+{
+    for (uint32_t i = 0; cut->latch == SEG_LATCH_NONE && i < cuts->len; i++) {
+        const SegWordCut *other = &g_array_index(cuts, SegWordCut, i);
+        if (other->latch != SEG_LATCH_NONE && other->channel != data && other->bits == cut->bits &&
+            other->share > 0.95 * cut->share)
+            return true;
+    }
+    return false;
+}
+
 static void
 try_data(Finder *finder, const SegClock *clock, const GArray *cuts, SegPins pins)
 {
@@ -118,6 +130,8 @@ try_data(Finder *finder, const SegClock *clock, const GArray *cuts, SegPins pins
         return;
     for (uint32_t i = 0; i < cuts->len; i++) {
         const SegWordCut *cut = &g_array_index(cuts, SegWordCut, i);
+        if (finder->fixed == NULL && has_latch_instead(cuts, cut, pins.channel[SEG_ROLE_DIO]))
+            continue;
         pins.channel[SEG_ROLE_STB] = cut->channel;
         if (cut->channel != pins.channel[SEG_ROLE_DIO] &&
             (finder->named || could_be_read(finder, cut, &data)))

@@ -23,7 +23,8 @@
 
 /* In bits of evidence. */
 #define NUMERAL_WORTH 4.0
-#define EIGHT_WORTH 2.0     /* all ones is common on any bus */
+#define EIGHT_WORTH 1.5     /* all ones is common on any bus */
+#define SIX_BARS_WORTH 2.5  /* and so is all but one */
 #define REPEATED_WORTH 1.0  /* a numeral that another digit has shown */
 #define LETTER_WORTH (-0.5) /* a third of all shapes are letters, and few digits on show are */
 #define JUNK_WORTH (-4.5)
@@ -131,9 +132,21 @@ try_order(Guesser *guesser, const SegLattice *lattice, const uint8_t *order, dou
     memcpy(guesser->order, order, LINES);
 }
 
+static uint64_t
+seen_selects(const SegShiftScan *scan)
+{
+    SegShiftScan seen = *scan;
+
+    seen.rows = scan->rows_seen;
+    return seg_shift_select_mask(&seen);
+}
+
 static void
 try_alphabetical(Guesser *guesser, SegLattice lattice, uint32_t start, uint32_t width)
 {
+    if (is_scanned(guesser) &&
+        (seg_low_bits(width) << start & seen_selects(&guesser->seen.format->scan)) != 0)
+        return;
     seg_lattice_use_neighbours(&guesser->seen, &lattice, start, width);
     for (uint32_t dot = LINES; dot-- > (width == LINES ? 0 : LINES - 1);) {
         for (int backwards = 0; backwards <= 1; backwards++) {
@@ -164,7 +177,8 @@ is_promising(const Guesser *guesser, const SegLattice *lattice, const uint8_t *p
         full += __builtin_popcount(patterns[i]) >= 4;
     return count > 0 && count <= ANY_ORDER_PATTERNS_MAX && 2 * full >= count &&
            hope > guesser->evidence &&
-           (hope >= CONVINCING || guesser->seen.format->scan.rows_seen >= SURE_SCAN_ROWS);
+           (hope >= CONVINCING || isinf(guesser->evidence) ||
+            guesser->seen.format->scan.rows_seen >= SURE_SCAN_ROWS);
 }
 
 static void
@@ -335,6 +349,8 @@ price_shapes(Guesser *guesser)
         if (guesser->shapes[bars].numeral == 0)
             guesser->proofs[bars].worth =
                 guesser->shapes[bars].worth < 0 ? JUNK_WORTH : LETTER_WORTH;
+        else if (__builtin_popcount(bars) == LINES - 2)
+            guesser->proofs[bars].worth = SIX_BARS_WORTH;
     }
     guesser->proofs[SEG_MASK_SEVEN].worth = EIGHT_WORTH;
 }
@@ -369,6 +385,10 @@ seg_guess_shift_digits(SegShiftFormat *format, const SegState *states, uint32_t 
     price_shapes(&guesser);
     price_bits(&guesser);
     (is_scanned(&guesser) ? try_rows : try_stretches)(&guesser);
+    if (isinf(guesser.evidence)) {
+        format->digits.count = 0;
+        return JUNK_WORTH * SEG_SAMPLE_MAX;
+    }
     list_digits(&guesser, &format->digits);
     seg_order_digits(&format->digits, states, guesser.seen.count);
     return guesser.evidence;
