@@ -27,7 +27,7 @@ is_same_bus(const SegCandidate *candidate, const SegChoice *choice)
 int
 seg_displays_find(const SegTui *tui, const SegChoice *choice)
 {
-    for (guint i = 0; i < seg_displays_candidate_count(tui); i++) {
+    for (guint i = 0; choice->chip != NULL && i < seg_displays_candidate_count(tui); i++) {
         if (strcmp(seg_displays_candidate(tui, i)->chip->id, choice->chip->id) == 0 &&
             is_same_bus(seg_displays_candidate(tui, i), choice))
             return (int)i;
