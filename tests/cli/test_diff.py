@@ -153,3 +153,9 @@ def test_a_window_compares_only_what_lies_inside(segscope, tmp_path):
     assert kinds("--until", "500ms") >= {"finding", "setting", "reading"}
     # What was set before the window still stands inside it.
     assert kinds("--from", "100ms", "--until", "500ms") == {"setting", "reading"}
+
+
+def test_a_bad_capture_whose_fault_hides_the_chip(segscope, shared, tmp_path):
+    good = run("bdp650a").write(tmp_path / "good.vcd")
+    found = segscope.json("diff", good, shared / "faults/data_stuck_low.vcd", status=1)
+    assert "signal.stuck-line" in found["differences"][0]["message"]

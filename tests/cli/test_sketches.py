@@ -1,42 +1,26 @@
 """Generated sketches, built with Debian's Arduino core and run against the chip models."""
 
 import subprocess
-from pathlib import Path
 
 import pytest
 from support import avr
 from support.waves import CHIPS, MS, Wave, ram_for
 
-ARDUINO = Path("/usr/share/arduino/hardware/arduino/avr")
-CORE = ARDUINO / "cores/arduino"
-UNO = ["avr-gcc", "-mmcu=atmega328p", "-DF_CPU=16000000UL", "-Os", "-ffunction-sections",
-       f"-I{CORE}", f"-I{ARDUINO}/variants/standard"]
-
 pytestmark = [
     pytest.mark.unsanitized,
-    pytest.mark.skipif(not (avr.available() and CORE.is_dir()), reason="no AVR tools or core"),
+    pytest.mark.skipif(not (avr.available() and avr.has_arduino()), reason="no AVR tools or core"),
 ]
 
 
-@pytest.fixture(scope="module")
-def core(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("core")
-    parts = ["main.cpp", "wiring.c", "wiring_digital.c", "hooks.c", "Print.cpp",
-             "HardwareSerial.cpp", "HardwareSerial0.cpp"]
-    subprocess.run([*UNO, "-c", *(CORE / part for part in parts)], cwd=folder, check=True)
-    return sorted(folder.glob("*.o"))
-
-
 @pytest.fixture
-def sketch(segscope, core, tmp_path):
+def sketch(segscope, tmp_path):
     """Builds what the command writes, and gives the arguments that run it."""
 
     def build(chip, *command, pins=None):
         pins = pins or "clk=2,dio=3" + ",stb=4" * CHIPS[chip].strobed
         source, built = tmp_path / "display.ino", tmp_path / "display.elf"
         segscope(*command, "--chip", chip, "--to", source, "--to-pins", pins, status=0)
-        subprocess.run([*UNO, "-Wall", "-Wextra", "-Werror", "-xc++", source, "-xnone", *core,
-                        "-Wl,--gc-sections", "-o", built], check=True)
+        avr.sketch(source, built)
         return built, "--chip", chip, "--pins", pins.replace("=", "=D")
 
     return build
@@ -108,11 +92,10 @@ def test_a_display_on_the_serial_pins_switches_the_reports_off(segscope, sketch)
     assert result.json()["ram"] == ram_for("tm1637", "42") and serial(result) == []
 
 
-def test_a_sketch_has_no_default_pins(segscope, core, tmp_path):
+def test_a_sketch_has_no_default_pins(segscope, tmp_path):
     source, built = tmp_path / "display.ino", tmp_path / "display.elf"
     segscope("drive", "--chip", "tm1637", "--text", "HELP", "--to", source, status=0)
-    subprocess.run([*UNO, "-xc++", source, "-xnone", *core, "-Wl,--gc-sections", "-o", built],
-                   check=True)
+    avr.sketch(source, built)
     result = segscope("info", built, "--duration", "100ms", "--json")
     assert not any(channel["edges"] for channel in result.json()["channels"])
     assert serial(result)[0].startswith("No pins")

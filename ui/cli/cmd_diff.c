@@ -180,6 +180,9 @@ static void
 print_text(const Result *result)
 {
     print_differences(result);
+    /* The rest would describe a chip that only stands in. */
+    if (result->profile[SEG_BAD]->guessed)
+        return;
     seg_print("\n");
     for (size_t side = 0; side < SEG_SIDES; side++) {
         seg_print_cell(SEG_STYLE_BOLD, -6, side == SEG_GOOD ? "Good" : "Bad");
@@ -212,6 +215,20 @@ read_ignored(const SegArgs *args, SegIgnored *ignored, GError **error)
     return true;
 }
 
+/* A bus that is too broken to name its chip is what a bad capture may well be. */
+static bool
+identify_bad(SegSession *bad, const SegSession *good, GError **error)
+{
+    g_autoptr(GError) failure = NULL;
+
+    seg_session_follow(bad, good);
+    if (seg_session_identify(bad, &failure) ||
+        (g_error_matches(failure, SEG_ERROR, SEG_ERROR_NO_CHIP) && seg_session_take_suspect(bad)))
+        return true;
+    g_propagate_error(error, g_steal_pointer(&failure));
+    return false;
+}
+
 static SegExit
 run(const SegArgs *args, GError **error)
 {
@@ -233,8 +250,7 @@ run(const SegArgs *args, GError **error)
     SegSession *bad_session = good != NULL ? seg_cli_open(args, bad_name, error) : NULL;
     if (bad_session == NULL)
         return SEG_EXIT_FAILED;
-    seg_session_follow(bad_session, good_session);
-    g_autoptr(SegProfile) bad = seg_session_identify(bad_session, error)
+    g_autoptr(SegProfile) bad = identify_bad(bad_session, good_session, error)
                                     ? seg_profile_new(bad_session, &ignored, error)
                                     : NULL;
     if (bad == NULL)

@@ -56,6 +56,8 @@ compare_findings(Comparison *comparison, SegSide side, SegSeverity severity)
         const SegFinding *other =
             seg_findings_find(comparison->side[!side]->findings, finding->rule);
 
+        if (comparison->side[side]->guessed && finding->rule == SEG_RULE_NO_TRAFFIC)
+            continue;
         if (finding->severity == severity &&
             !comparison->side[side]->ignored.rules[finding->rule] &&
             (other == NULL || other->severity < severity))
@@ -339,6 +341,15 @@ seg_diff(const SegProfile *good, const SegProfile *bad)
     diff->start_up = g_array_new(FALSE, FALSE, sizeof(SegPairing));
     g_array_set_clear_func(diff->differences, clear_difference);
 
+    if (bad->guessed) {
+        /* The suspected fault is a warning, and the errors follow from it. */
+        compare_findings(&comparison, SEG_BAD, SEG_SEVERITY_WARNING);
+        compare_findings(&comparison, SEG_BAD, SEG_SEVERITY_ERROR);
+        add(&comparison, SEG_DIFFERS_CHIP,
+            "The good capture is of a %s, and in the bad one a fault hides the chip.",
+            good->config.chip->name);
+        return diff;
+    }
     if (!same_chip)
         add(&comparison, SEG_DIFFERS_CHIP, "The good capture is of a %s, and the bad one of a %s.",
             good->config.chip->name, bad->config.chip->name);

@@ -282,6 +282,7 @@ seg_profile_new(SegSession *session, const SegIgnored *ignored, GError **error)
         .sink = {.frame = seg_profiler_frame, .state = seg_profiler_state, .user = profiler}};
 
     profiler->profile->ignored = *ignored;
+    profiler->profile->guessed = seg_session_is_guess(session);
     g_autoptr(SegMonitor) monitor = seg_monitor_session(session, &options, error);
     return monitor != NULL ? seg_profiler_finish(profiler, seg_monitor_decoder(monitor)) : NULL;
 }

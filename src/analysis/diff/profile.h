@@ -35,6 +35,7 @@ typedef struct {
 typedef struct {
     SegIgnored ignored;
     SegDecoderConfig config;
+    bool guessed; /* a fault hides the chip, and the one in `config` only stands in */
     const SegBoard *board;
     SegState state;
     SegTotals totals;
