@@ -86,14 +86,13 @@ take_line(SegLineReader *reader)
 {
     static const char byte_order_mark[] = "\xef\xbb\xbf";
     char *line = reader->buffer->str + reader->start;
-    char *end = strchr(line, '\n');
+    char *end = strpbrk(line, "\r\n");
 
-    if (end == NULL)
+    /* A last CR may be the first half of a CR LF. */
+    if (end == NULL || (end[0] == '\r' && end[1] == '\0'))
         return NULL;
-    reader->start += (size_t)(end - line) + 1;
+    reader->start += (size_t)(end - line) + (end[0] == '\r' && end[1] == '\n' ? 2 : 1);
     *end = '\0';
-    if (end > line && end[-1] == '\r')
-        end[-1] = '\0';
     if (reader->number++ == 0 && g_str_has_prefix(line, byte_order_mark))
         line += strlen(byte_order_mark);
     return line;

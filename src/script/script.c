@@ -49,7 +49,7 @@ expected(const char *what, const char *word, GError **error)
 static bool
 take_word(char ***words, const char *word)
 {
-    if (g_strcmp0(**words, word) != 0)
+    if (**words == NULL || g_ascii_strcasecmp(**words, word) != 0)
         return false;
     (*words)++;
     return true;
@@ -204,6 +204,9 @@ split_words(char *line)
     char *rest = NULL;
 
     line[strcspn(line, "#")] = '\0';
+    /* No-break spaces come with text that was copied from a web page. */
+    for (char *space = line; (space = strstr(space, "\xc2\xa0")) != NULL;)
+        memset(space, ' ', 2);
     for (char *word = strtok_r(line, " \t", &rest); word != NULL;
          word = strtok_r(NULL, " \t", &rest))
         g_ptr_array_add(words, word);
@@ -250,7 +253,7 @@ seg_script_begins(const char *text, size_t size)
 
     for (at += strspn(at, " \t\r\n"); *at == '#'; at += strspn(at, " \t\r\n"))
         at += strcspn(at, "\n");
-    return g_str_has_prefix(at, SEG_SCRIPT_HEADER);
+    return g_ascii_strncasecmp(at, SEG_SCRIPT_HEADER, strlen(SEG_SCRIPT_HEADER)) == 0;
 }
 
 void

@@ -360,3 +360,10 @@ def test_no_input_and_nobodys_code_is_replaced(segscope, tmp_path, args, words):
 def test_generated_code_may_be_generated_again(drive):
     drive("tm1637", "--text", "1", name="out.ino")
     assert '"2"' in drive("tm1637", "--text", "2", name="out.ino").read_text()
+
+
+@pytest.mark.parametrize("ending", ["\r", "\r\n"])
+def test_a_script_as_people_type_and_paste_it(segscope, drive, ending):
+    text = ending.join(["Segscope-Script 1", "SEND 40", "send\u00a0C0\u00a006", ""])
+    assert frames(segscope, drive("tm1637", "--script", "-", stdin=text), "tm1637") == [
+        "40", "c0 06"]
