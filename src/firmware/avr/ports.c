@@ -109,7 +109,8 @@ read_pins(avr_t *avr, avr_io_addr_t address, void *user)
 {
     SegPort *port = user;
 
-    seg_avr_catch_up(port->machine, (SegTicks)avr->cycle);
+    if (port->machine->alarm <= (SegTicks)avr->cycle)
+        seg_avr_catch_up(port->machine, (SegTicks)avr->cycle);
     if (port->machine->config.observes)
         seg_habits_note_poll(port->machine, port);
     return port->shown;

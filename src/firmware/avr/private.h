@@ -69,7 +69,7 @@ struct SegMachine {
     SegSpi spi;
     SegUsi usi;
     SegUsb usb;
-    SegTicks alarm; /* when simavr is to call back, or SEG_NEVER */
+    SegTicks alarm; /* when simavr is to call back, or SEG_NEVER; nothing is due before it */
 
     bool was_reset;
     SegTicks first_watchdog_reset;

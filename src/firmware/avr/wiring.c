@@ -110,6 +110,7 @@ seg_avr_begin_write(SegMachine *machine)
     const SegTicks time =
         (SegTicks)avr->cycle + (seg_avr_is_out(seg_avr_opcode(avr, avr->pc)) ? 1 : 2);
 
-    seg_avr_catch_up(machine, time);
+    if (machine->alarm <= time)
+        seg_avr_catch_up(machine, time);
     return time;
 }
