@@ -11,14 +11,14 @@ from pathlib import Path
 Command = list[str | Path]
 
 
-def once(command: Command) -> float:
+def once(command: Command, may_fail: bool = False) -> float:
     """Seconds from start to exit, with the output thrown away."""
     words = [str(word) for word in command]
     quiet = [(os.POSIX_SPAWN_OPEN, fd, os.devnull, os.O_WRONLY, 0) for fd in (1, 2)]
     start = time.perf_counter()
     _, status = os.waitpid(os.posix_spawnp(words[0], words, os.environ, file_actions=quiet), 0)
     elapsed = time.perf_counter() - start
-    if status != 0:
+    if status != 0 and not (may_fail and os.WIFEXITED(status)):
         raise RuntimeError(f"{' '.join(words)} failed")
     return elapsed
 
