@@ -170,9 +170,13 @@ write_scan(const SegBoard *board, const SegShiftFormat *format, GString *text)
         g_string_append_printf(text, "%u%c", scan->select[i], i + 1 < count ? ' ' : '\n');
     if (scan->address_bits == 0)
         g_string_append_printf(text, "selected=%s\n", levels[scan->select_low]);
-    if (scan->held != 0)
+    /* Select bits that were only suspected still idle as they did. */
+    uint64_t held = scan->held;
+    for (uint32_t i = count; scan->address_bits == 0 && i < scan->rows; i++)
+        held |= (uint64_t)(scan->select_low != format->lit_low) << scan->select[i];
+    if (held != 0)
         g_string_append(text, "held=");
-    for (uint64_t rest = scan->held; rest != 0; rest &= rest - 1)
+    for (uint64_t rest = held; rest != 0; rest &= rest - 1)
         g_string_append_printf(text, "%d%c", __builtin_ctzll(rest),
                                (rest & (rest - 1)) != 0 ? ' ' : '\n');
 }

@@ -130,7 +130,7 @@ judge_scanned(const SegWords *words, const SegShiftScan *scan, double tick_ns,
          * does. */
         verdict.evidence = structure + fmax(legibility, ILLEGIBLE + legibility / 100) +
                            fmin(8 * blank_share(words, &verdict.format), 2) -
-                           HELD_BIT_COST * __builtin_popcountll(verdict.format.scan.held);
+                           fmin(HELD_BIT_COST * __builtin_popcountll(verdict.format.scan.held), 2);
         if (legibility > SURE_DIGITS)
             seg_hold_spare_bits(words, &verdict.format);
         keep_better(best, &verdict);

@@ -52,7 +52,7 @@ def test_a_counter_reads_with_no_options(segscope, tmp_path, name):
     assert segscope.json("why", path)["causes"] == []
 
 
-@pytest.mark.parametrize("name", ["scrambled", "purespa", "chain-anode", "ascaso", "decoder"])
+@pytest.mark.parametrize("name", ["scrambled", "purespa", "chain-anode", "ascaso", "cathode"])
 def test_readings_give_a_board_that_reads_and_drives(segscope, tmp_path, name):
     panel = PANELS[name]
     shown = [text[-width(panel):] for text in ("1234", "5678", "9012", "  47")]
@@ -69,7 +69,7 @@ def test_readings_give_a_board_that_reads_and_drives(segscope, tmp_path, name):
     length = (panel.bits + 7) // 8
     sent = {bytes(frame["bytes"]) for frame in segscope.lines("decode", driven, "--board", board)}
     if panel.selects:
-        words = panel.words(unseen[0])[:: 1 + len(panel.between)][:4]
+        words = panel.words(unseen[0])[:: 1 + len(panel.between) + panel.blanks_slot][:4]
         assert {word.to_bytes(length, "big") for word in words} <= sent
     assert segscope.json("show", driven, "--board", board)["text"] == unseen[0]
 
@@ -82,6 +82,23 @@ def test_a_counter_gives_its_board_with_no_readings(segscope, tmp_path):
     assert texts(segscope, other.write(tmp_path / "b.vcd"), "--board", tmp_path / "a.board") == [
         "2468"
     ]
+
+
+def test_randomly_wired_counters(segscope, tmp_path):
+    chance = random.Random(11)
+    shown = [f"{value:04d}" for value in range(85, 113)]
+    for _ in range(12):
+        bits = chance.choice([12, 16, 20, 32])
+        places = chance.sample(range(bits), 12)
+        lines, selects = places[:8], one_hot(*places[8:])
+        panel = Panel(
+            bits, lines, selects=selects, between=[0] * chance.randrange(2),
+            invert=chance.choice([0, sum(one_hot(*lines))]) | chance.choice([0, sum(selects)]),
+            latch=chance.choice(["pulse", "low", "high", "none"]),
+        )
+        wave = PanelWave(panel)
+        wave.play(shown, scans=3)
+        assert texts(segscope, wave.write(tmp_path / "a.vcd")) == shown, panel
 
 
 def test_stray_words_and_glitches_are_no_readings(segscope, tmp_path):
