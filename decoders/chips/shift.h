@@ -3,7 +3,7 @@
 
 #include "decoders/chips/family.h"
 
-#define SEG_SHIFT_BITS_MIN 7
+#define SEG_SHIFT_BITS_MIN 8
 #define SEG_SHIFT_BITS_MAX 256
 #define SEG_SHIFT_SCANNED_BITS_MAX 64
 #define SEG_SHIFT_ROWS_MAX 28

@@ -196,7 +196,7 @@ def test_replay_keeps_the_readings(segscope, tmp_path, board):
 
 @pytest.mark.parametrize("section, line, words", [
     ("latch=rising", 4, "expected bits="),
-    ("bits=400", 5, "from 7 to 256"),
+    ("bits=400", 5, "from 8 to 256"),
     ("bits=16\nlatch=none", 6, "pause=2ms"),
     ("bits=16\nselect=8 16", 6, "to 15"),
     ("bits=16\nselect=8 9\nheld=9", 7, "bit 9 only once"),
