@@ -4,6 +4,17 @@
 #include "src/timeline/intake.h"
 #include "src/timeline/worker.h"
 
+/* The file may have been replaced by one with fewer channels, a moment ago. */
+static bool
+still_fit(const GArray *candidates, const SegSourceInfo *info)
+{
+    uint64_t used = 0;
+
+    for (guint i = 0; i < candidates->len; i++)
+        used |= seg_pins_mask(&g_array_index(candidates, SegCandidate, i).pins);
+    return info->channel_count == SEG_CHANNEL_MAX || used >> info->channel_count == 0;
+}
+
 SegTimeline *
 seg_timeline_start(const SegTimelineSetup *setup)
 {
@@ -26,7 +37,7 @@ seg_timeline_start(const SegTimelineSetup *setup)
                    .board = request->board,
                    .from_power_on = request->from_power_on},
     };
-    if (setup->candidates != NULL) {
+    if (setup->candidates != NULL && still_fit(setup->candidates, seg_session_info(session))) {
         timeline->contents.candidates = g_array_ref(setup->candidates);
         timeline->contents.surveyed = setup->surveyed;
     }

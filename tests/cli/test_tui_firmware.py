@@ -26,7 +26,6 @@ def seconds(terminal):
     return float(re.search(r"(\d+\.\d\d) s  ", terminal.lines[0])[1])
 
 
-@pytest.mark.threads
 def test_keys_are_pressed_by_keyboard_and_mouse(tui, keypad):
     terminal = tui(keypad, *BUS, size=SMALL).wait("running", '"12.34', "Serial", "read 00 00")
     # K1, K2 and K3 of KS1 are bits 2, 1 and 0 of the first byte that is read.

@@ -176,8 +176,10 @@ put_on_screen(SegTui *tui)
     tui->generation = tui->overview_version = UINT64_MAX;
     tui->has_spot = tui->picker_offered = tui->diagnosis_is_final = tui->failure_told = false;
     /* The picker's channels were the old capture's. */
-    if (tui->overlay == SEG_OVERLAY_PICKER)
+    if (tui->overlay == SEG_OVERLAY_PICKER) {
         tui->overlay = SEG_OVERLAY_NONE;
+        tui->prompt = NULL;
+    }
     if (tui->reload.news != NULL)
         seg_tui_say(tui, SEG_TONE_GOOD, "%s", tui->reload.news);
 }
