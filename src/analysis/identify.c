@@ -203,7 +203,7 @@ adopt(SegSession *session, GError **error)
     return true;
 }
 
-/* A caller who makes the edges, and names chip and pins, cannot wait for a search. */
+/* Firmware that runs live cannot wait for a search, and made-up edges have no defect. */
 static bool
 needs_search(const SegSession *session)
 {
@@ -212,8 +212,7 @@ needs_search(const SegSession *session)
 
     return clues->chip == NULL || clues->chip == &seg_any_shift_chip ||
            !seg_pins_complete(&clues->pins, seg_line_count(clues->chip)) ||
-           (options->reader == NULL && !options->firmware.live &&
-            !seg_session_info(session)->untimed);
+           (!options->firmware.live && !seg_session_info(session)->untimed);
 }
 
 bool

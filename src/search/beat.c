@@ -31,7 +31,7 @@ alike(SegTicks a, SegTicks b, SegTicks parts, const SegScale *scale)
 {
     const SegTicks shorter = MIN(a, b);
 
-    return MAX(a, b) - shorter <= MAX(shorter / parts, scale->sample + 1);
+    return MAX(a, b) - shorter <= MAX(shorter / parts, scale->sample + scale->sample / 8);
 }
 
 static bool
@@ -266,7 +266,7 @@ seg_beat_relate(const SegBeat *beat, const SegLine *clock, const SegLine *other)
         relation.inside++;
         relation.in_high += high;
         relation.at_rise += high && since == 0;
-        relation.after_rise += high && since * 3 <= beat->high;
+        relation.after_rise += high && since <= beat->high / 3;
         if (since > 0) {
             relation.switches += phase == !high;
             phase = high;

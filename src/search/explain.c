@@ -5,7 +5,7 @@
 #include "decoders/chips/family.h"
 #include "src/search/texture.h"
 
-#define DEFECT_EDGES 6000 /* a defect is in every frame, so the first ones show it */
+#define DEFECT_EDGES 4000 /* a defect is in every frame, so the first ones show it */
 #define WORTH_RANKING (-8.0)
 #define NAMED_CHIP_BITS 5.0 /* the user's word for the chip rules out most other buses */
 #define CLOCK (1U << SEG_ROLE_CLK)
@@ -173,6 +173,15 @@ try_as_sent(const Attempt *attempt, const SegChip *chip)
     try_addresses(attempt, trial_of(attempt, chip));
 }
 
+/* Where only an address is fixed, one that reads the same both ways tells no bit order. */
+static bool
+hides_bit_order(const SegChip *chip, const SegFraming *framing)
+{
+    return chip->bus.kind->address_bytes > 0 && framing->whole > 0 &&
+           g_array_index(framing->bytes[0], SegByte, 0).value ==
+               g_array_index(framing->bytes[1], SegByte, 0).value;
+}
+
 static void
 try_reversed(const Attempt *plain, const SegChip *chip)
 {
@@ -180,7 +189,7 @@ try_reversed(const Attempt *plain, const SegChip *chip)
     SegTrial trial = trial_of(plain, chip);
 
     trial.reversed = true;
-    if (seg_bus_takes_bytes(&chip->bus))
+    if (seg_bus_takes_bytes(&chip->bus) && !hides_bit_order(chip, trial.framing))
         try_addresses(&attempt, trial);
 }
 
@@ -263,6 +272,18 @@ try_misaddressed(const Attempt *plain, const SegChip *chip)
         try_meaning(plain, trial, meaning[2], sent, 3);
 }
 
+/* Framing is the costly part, and is spared where the strobe has the wrong level for it. */
+static bool
+can_select(const Attempt *attempt, const SegChip *chip)
+{
+    const SegWiring *wiring = attempt->wiring;
+    const bool level = chip->bus.strobe_high != ((attempt->view->mends.inverted & STROBE) != 0);
+
+    return wiring->lines == 2 || wiring->dead_strobe || chip->bus.free_running ||
+           wiring->clock->partners[wiring->pins.channel[SEG_ROLE_STB]].selecting[level].regularity >
+               0.3;
+}
+
 static void
 try_chips(const Attempt *attempt, TryFunc try_chip)
 {
@@ -271,7 +292,8 @@ try_chips(const Attempt *attempt, TryFunc try_chip)
 
     for (size_t i = 0; i < count; i++) {
         const SegChip *chip = clues->chip != NULL ? clues->chip : seg_chip_at(i);
-        if (seg_line_count(chip) == attempt->wiring->lines && seg_clues_admit(clues, chip))
+        if (seg_line_count(chip) == attempt->wiring->lines && seg_clues_admit(clues, chip) &&
+            can_select(attempt, chip))
             try_chip(attempt, chip);
     }
 }
@@ -403,8 +425,8 @@ try_dead_strobe(const Attempt *plain)
     attempt.defect.spare = wiring->spare;
     attempt.defect.sent =
         (plain->explainer->window->levels & channels_of(&wiring->pins, STROBE)) != 0;
-    try_view(attempt, &(SegMends){.pause = 12 * period}, DEFECT_EDGES / 2, try_regrouped);
-    try_view(attempt, &(SegMends){.pause = period * 5 / 4}, DEFECT_EDGES / 2, try_unframed);
+    try_view(attempt, &(SegMends){.pause = 12 * period}, DEFECT_EDGES, try_regrouped);
+    try_view(attempt, &(SegMends){.pause = period * 5 / 4}, DEFECT_EDGES, try_unframed);
 }
 
 void

@@ -7,6 +7,8 @@
 
 #define WIRINGS_MAX 64U
 #define DEFECT_WIRINGS_MAX 12U
+#define LIKELY_WIRINGS 4U
+#define UNLIKELY_EDGES 1500U
 /* A shift register takes any word, so it never explains as much as a chip's commands can. */
 #define SCANNED_BITS_MAX 12.0
 #define STATIC_BITS_MAX 0.25
@@ -35,14 +37,18 @@ compare_wirings(const void *a, const void *b)
 }
 
 static GPtrArray *
-find_clocks(const SegWindow *window, uint64_t channels)
+find_clocks(const SegWindow *window, const SegLookScope *scope)
 {
     GPtrArray *clocks = g_ptr_array_new_with_free_func((GDestroyNotify)seg_clock_forget);
 
     for (uint32_t channel = 0; channel < window->channel_count; channel++) {
-        SegClock *clock = (channels >> channel) & 1 ? seg_clock_study(window, channel) : NULL;
-        if (clock != NULL)
-            g_ptr_array_add(clocks, clock);
+        const SegLine line = seg_window_line(window, channel);
+        const SegBeat beat =
+            (scope->clocks >> channel) & 1 ? seg_beat_of(&line, &window->scale) : (SegBeat){0};
+
+        /* A further display has to be clear, and a UART keeps half a beat. */
+        if (beat.clocks && (scope->taken == 0 || beat.in_step >= 0.55))
+            g_ptr_array_add(clocks, seg_clock_study(window, channel, &beat));
     }
     return clocks;
 }
@@ -58,7 +64,20 @@ find_wirings(const SegWindow *window, const SegClues *clues, const GPtrArray *cl
             seg_wirings_find(window, clues, clock, wirings);
     }
     g_array_sort(wirings, compare_wirings);
+    for (uint32_t i = LIKELY_WIRINGS; i < wirings->len; i++)
+        g_array_index(wirings, SegWiring, i).edges_max = UNLIKELY_EDGES;
     return g_array_set_size(wirings, MIN(wirings->len, WIRINGS_MAX));
+}
+
+/* Beside a display that fits, a strobe adds nothing to a two-wire bus, nor does a stray line. */
+static bool
+is_idle_question(const SegWiring *wiring, uint64_t sound, uint64_t unstrobed)
+{
+    const SegRelation *data = &wiring->clock->partners[wiring->pins.channel[SEG_ROLE_DIO]].relation;
+
+    return (sound & seg_pin_mask(&wiring->pins, SEG_ROLE_CLK)) != 0 &&
+           (data->inside * 10 < data->edges * 7 ||
+            (wiring->lines == 3 && (unstrobed & seg_pin_mask(&wiring->pins, SEG_ROLE_DIO)) != 0));
 }
 
 /* Returns the channels of the displays that fit as they are. */
@@ -67,14 +86,18 @@ explain_wirings(SegExplainer *explainer, const GArray *wirings, const SegLookSco
 {
     const SegChip *chip = explainer->clues->chip;
     uint64_t sound = scope->taken;
+    uint64_t unstrobed = 0;
 
     for (uint32_t i = 0; i < wirings->len; i++) {
         const SegWiring *wiring = &g_array_index(wirings, SegWiring, i);
 
-        if (chip != NULL && chip->ram_cells == 0)
+        if (chip != NULL && chip->ram_cells == 0) {
             seg_explain_bare(explainer, wiring);
-        else if (seg_explain_plainly(explainer, wiring))
+        } else if (!is_idle_question(wiring, sound, unstrobed) &&
+                   seg_explain_plainly(explainer, wiring)) {
             sound |= seg_pins_mask(&wiring->pins);
+            unstrobed |= wiring->lines == 2 ? seg_pins_mask(&wiring->pins) : 0;
+        }
     }
     if (!scope->defects || (chip != NULL && chip->ram_cells == 0))
         return sound;
@@ -100,15 +123,26 @@ has_free_clock(const GPtrArray *clocks, uint64_t taken)
     return taken == 0;
 }
 
-/* Select bits pass for a driver chip's addresses, but a scan explains why they skip some. */
+/*
+ * Select bits pass for a driver chip's addresses, but a scan explains why they skip some. A static
+ * chain that spells numerals beats a chip that would complain of its words.
+ */
 static void
-outbid_look_alikes(const SegExplainer *explainer, SegCandidate *scan)
+outbid_look_alikes(const SegExplainer *explainer, const SegShiftFind *found, SegCandidate *shift)
 {
+    const bool scans =
+        seg_shift_is_scanned(found->chip) &&
+        (seg_shift_format(found->chip)->scan.rows_seen >= 3 || found->evidence >= 10);
+
     for (uint32_t i = 0; i < explainer->explanations->len; i++) {
         const SegExplanation *other = &g_array_index(explainer->explanations, SegExplanation, i);
-        if (seg_explanation_may_be_scan(other) &&
-            other->candidate.pins.channel[SEG_ROLE_CLK] == scan->pins.channel[SEG_ROLE_CLK])
-            scan->score = MAX(scan->score, other->candidate.score + 1);
+        const bool outbid = scans ? seg_explanation_may_be_scan(other)
+                                  : found->evidence >= 20 && other->fit.misfit >= 0.15 &&
+                                        other->candidate.defect_count == 0;
+
+        if (outbid &&
+            other->candidate.pins.channel[SEG_ROLE_CLK] == shift->pins.channel[SEG_ROLE_CLK])
+            shift->score = MAX(shift->score, other->candidate.score + 1);
     }
 }
 
@@ -155,9 +189,7 @@ explain_as_shift(SegExplainer *explainer, const SegTimebase *timebase, uint64_t 
         .reason = found->reason,
     };
     explanation.candidate.pins.channel[SEG_ROLE_VDD] = clues->pins.channel[SEG_ROLE_VDD];
-    if (seg_shift_is_scanned(found->chip) &&
-        (seg_shift_format(found->chip)->scan.rows_seen >= 3 || found->evidence >= 10))
-        outbid_look_alikes(explainer, &explanation.candidate);
+    outbid_look_alikes(explainer, found, &explanation.candidate);
     g_array_append_val(explainer->explanations, explanation);
 }
 
@@ -188,7 +220,7 @@ GArray *
 seg_look(const SegWindow *window, const SegTimebase *timebase, const SegClues *clues,
          const SegLookScope *scope)
 {
-    g_autoptr(GPtrArray) clocks = find_clocks(window, scope->clocks);
+    g_autoptr(GPtrArray) clocks = find_clocks(window, scope);
     g_autoptr(GArray) wirings = find_wirings(window, clues, clocks);
     g_autoptr(GArray) explanations = g_array_new(FALSE, FALSE, sizeof(SegExplanation));
     SegExplainer explainer = {window, clues, explanations, wirings->len};
@@ -198,7 +230,7 @@ seg_look(const SegWindow *window, const SegTimebase *timebase, const SegClues *c
     SegShiftFind found;
 
     if (shift || (clues->chip == NULL && clues->address == 0 && scope->shifts &&
-                  has_free_clock(clocks, sound)))
+                  scope->clocks != 0 && has_free_clock(clocks, sound)))
         explain_as_shift(&explainer, timebase, ~sound, &found);
     if (scope->last && scope->taken == 0 && !shift)
         seg_suspect_faults(&explainer, clocks);

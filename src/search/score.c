@@ -250,6 +250,8 @@ note_foreign(Scorer *scorer, const SegFrame *frame)
 static bool
 is_part_of_scan(const SegFraming *framing, uint8_t first_byte)
 {
+    if (framing->unanswered_kinds >= 8 && framing->unanswered[first_byte] == 1)
+        return true;
     return framing->unanswered_kinds > SCAN_ADDRESSES &&
            framing->unanswered[first_byte] * framing->unanswered_kinds <
                2 * framing->unanswered_frames + framing->unanswered_kinds;
@@ -319,9 +321,6 @@ take_frame(void *user, const SegFrame *frame)
     const SegByte *first = &frame->bytes[0];
 
     scorer->seen++;
-    if (frame->count == 1 && first->ack == SEG_ACK_HIGH &&
-        is_part_of_scan(scorer->trial->framing, first->value))
-        return;
     if (chip->address != 0 && scorer->fit->address == 0 &&
         (frame->count > 1 || first->ack != SEG_ACK_LOW) &&
         seg_chip_answers_to(chip, 0, first->value) &&
@@ -412,7 +411,10 @@ run_frames(Scorer *scorer)
             frame = demerit(scorer, &variant) < demerit(scorer, &frame) ? variant : frame;
         }
         bytes += frame.count;
-        if (frame.count == 0)
+        if (frame.count == 0 ||
+            (frame.count == 1 && frame.bytes[0].ack == SEG_ACK_HIGH &&
+             is_part_of_scan(framing, order ? seg_reverse_bits(frame.bytes[0].value)
+                                            : frame.bytes[0].value)))
             continue;
         /* With no strobe to show it, the record may begin or end inside a frame. */
         if (trial->regroups && frame.spare_bits > 0)

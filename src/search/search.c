@@ -2,7 +2,7 @@
 
 #include "decoders/chips/shift.h"
 #include "src/search/look.h"
-#include "src/search/wiring.h"
+#include "src/search/texture.h"
 
 #define QUIET_EDGES 32
 
@@ -13,6 +13,8 @@ struct SegSearch {
     uint32_t displays_wanted;
     SegWindow *window;
     uint64_t ruled_out;
+    uint64_t familiar;       /* channels that were already moving at the last look */
+    uint64_t first_bytes[4]; /* seen on the wires of settled displays */
     uint32_t looks;
     bool done;
     GArray *settled; /* candidates of displays that are sure */
@@ -133,18 +135,59 @@ supersedes(const SegSearch *search, const GArray *found)
            !search->window->lanes[before->pins.channel[SEG_ROLE_CLK]].worn;
 }
 
+/* Another display on a settled one's clock needs a line of its own, or a new I²C address. */
+static bool
+holds_news(SegSearch *search, const SegCandidate *settled, uint64_t moving)
+{
+    const SegLine clock =
+        seg_window_line(search->window, (uint32_t)settled->pins.channel[SEG_ROLE_CLK]);
+    const SegLine data =
+        seg_window_line(search->window, (uint32_t)settled->pins.channel[SEG_ROLE_DIO]);
+    const bool shares = settled->chip->bus.ninth != SEG_NINTH_NONE && !settled->chip->bus.lsb_first;
+
+    return (shares && seg_two_wire_first_bytes(&clock, &data, search->first_bytes)) ||
+           (moving & ~search->familiar) != 0 || first_unknown(search, search->doubtful) != NULL;
+}
+
+/* Leaves the settled displays' lines out of the scope, unless there is news on them. */
+static void
+spare_settled(SegSearch *search, SegLookScope *scope)
+{
+    const SegWindow *window = search->window;
+    uint64_t moving = 0;
+    uint64_t newsworthy = 0;
+
+    for (uint32_t channel = 0; channel < window->channel_count; channel++)
+        moving |= (uint64_t)(window->lanes[channel].count >= QUIET_EDGES / 4) << channel;
+    for (uint32_t i = 0, display = 0; i < search->settled->len; i++) {
+        const SegCandidate *leader = &g_array_index(search->settled, SegCandidate, i);
+        const uint64_t clock = seg_pin_mask(&leader->pins, SEG_ROLE_CLK);
+
+        if (leader->display == display)
+            continue;
+        display = leader->display;
+        scope->taken |= seg_pins_mask(&leader->pins);
+        if (!(scope->clocks & clock) || holds_news(search, leader, moving))
+            newsworthy |= clock;
+    }
+    if (scope->taken == 0 || (newsworthy & scope->clocks) != 0)
+        search->familiar |= moving;
+    scope->clocks &= ~scope->taken | newsworthy;
+}
+
 static void
 look(SegSearch *search, SegLookScope scope)
 {
     SegWindow *window = search->window;
 
-    for (uint32_t i = 0; i < search->settled->len; i++)
-        scope.taken |= seg_pins_mask(&g_array_index(search->settled, SegCandidate, i).pins);
+    const uint64_t looked_at = scope.clocks;
+
+    spare_settled(search, &scope);
     window->scale = seg_scale_of(&search->timebase);
 
     g_autoptr(GArray) found = seg_look(window, &search->timebase, &search->clues, &scope);
     for (uint32_t channel = 0; channel < window->channel_count; channel++) {
-        if ((scope.clocks >> channel) & 1)
+        if ((looked_at >> channel) & 1)
             window->lanes[channel].seen = window->lanes[channel].count;
     }
     settle(search, found, false);

@@ -324,7 +324,7 @@ suspect_aliased(const Sleuth *sleuth, uint32_t channel, const SegLine *line)
     if (beat.busy > 0.6 || !seg_line_has_rhythm(line))
         return;
 
-    SegClock *clock = seg_clock_assume(sleuth->window, channel, &beat);
+    SegClock *clock = seg_clock_study(sleuth->window, channel, &beat);
     const Company company = company_of(sleuth->window, clock);
     if (company.data_count == 1 && company.strobe == NONE)
         suspect_pair(sleuth, clock, &company, true, 0);
@@ -336,7 +336,8 @@ suspect_aliased(const Sleuth *sleuth, uint32_t channel, const SegLine *line)
 static void
 suspect_nobody(const Sleuth *sleuth, const SegClock *clock, uint32_t data)
 {
-    const SegWiring wiring = {clock, pins_of((int)clock->channel, (int)data, NONE), 2};
+    const SegWiring wiring = {clock, pins_of((int)clock->channel, (int)data, NONE), 2,
+                              .edges_max = UINT32_MAX};
     const SegChip *chip = stand_in(sleuth->clues, 2, true);
     SegStrand strand;
     g_auto(SegView) view;

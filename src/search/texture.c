@@ -206,6 +206,42 @@ seg_clock_byte_share(const SegLine *clock, const SegBeat *beat, uint32_t per_byt
                byte_share(clock, beat->period * 5 / 4 + beat->high, per_byte));
 }
 
+static uint32_t
+byte_after(const SegLine *clock, uint32_t rise, const SegLine *data, uint32_t passed)
+{
+    uint32_t byte = 0;
+
+    for (uint32_t bit = 0; bit < 8; bit++, rise += 2) {
+        while (passed < data->count && data->times[passed] <= clock->times[rise])
+            passed++;
+        byte = byte << 1 | seg_line_level(data, passed);
+    }
+    return byte;
+}
+
+bool
+seg_two_wire_first_bytes(const SegLine *clock, const SegLine *data, uint64_t set[4])
+{
+    uint32_t passed = 0;
+    const uint32_t first = clock->count > 0 ? seg_line_count_until(data, clock->times[0]) : 0;
+    bool news = false;
+
+    for (uint32_t fall = first + !seg_line_level(data, first); fall < data->count; fall += 2) {
+        while (passed < clock->count && clock->times[passed] <= data->times[fall])
+            passed++;
+        if (passed + 16 > clock->count)
+            break;
+        if (!seg_line_level(clock, passed) ||
+            (passed > 0 && clock->times[passed - 1] == data->times[fall]))
+            continue;
+
+        const uint32_t byte = byte_after(clock, passed + 1, data, fall);
+        news = news || !((set[byte / 64] >> (byte % 64)) & 1);
+        set[byte / 64] |= UINT64_C(1) << (byte % 64);
+    }
+    return news;
+}
+
 double
 seg_line_share_within(const SegLine *line, const SegLine *gate, bool level)
 {

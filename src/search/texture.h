@@ -21,6 +21,9 @@ bool seg_clock_is_even(const SegLine *clock, const SegBeat *beat, const SegScale
  */
 double seg_clock_byte_share(const SegLine *clock, const SegBeat *beat, uint32_t per_byte);
 
+/* Adds each frame's first byte on a two-wire bus to a set, and returns whether any was new. */
+bool seg_two_wire_first_bytes(const SegLine *clock, const SegLine *data, uint64_t set[4]);
+
 /* The share of a line's edges that come while `gate` has this level, or as it changes. */
 double seg_line_share_within(const SegLine *line, const SegLine *gate, bool level);
 /* The share of the time between its first and last edges that it has this level. */

@@ -146,16 +146,7 @@ study_partner(const SegWindow *window, SegClock *clock, uint32_t channel)
 }
 
 SegClock *
-seg_clock_study(const SegWindow *window, uint32_t channel)
-{
-    const SegLine whole = seg_window_line(window, channel);
-    const SegBeat beat = seg_beat_of(&whole, &window->scale);
-
-    return beat.clocks ? seg_clock_assume(window, channel, &beat) : NULL;
-}
-
-SegClock *
-seg_clock_assume(const SegWindow *window, uint32_t channel, const SegBeat *beat)
+seg_clock_study(const SegWindow *window, uint32_t channel, const SegBeat *beat)
 {
     SegClock *clock = g_new0(SegClock, 1);
 
@@ -242,7 +233,7 @@ seg_wirings_find(const SegWindow *window, const SegClues *clues, const SegClock 
         company += clock->partners[channel].accompanies;
     for (uint32_t data = 0; data < window->channel_count; data++) {
         const SegPartner *partner = &clock->partners[data];
-        SegWiring wiring = {clock, seg_pins_none(), 2};
+        SegWiring wiring = {clock, seg_pins_none(), 2, .edges_max = UINT32_MAX};
         const bool given = clues->pins.channel[SEG_ROLE_DIO] == (int)data;
 
         if (!(partner->accompanies || (given && partner->relation.edges > 0)) ||
@@ -329,7 +320,7 @@ seg_strand_init(SegStrand *strand, const SegWindow *window, const SegWiring *wir
         if (lines[role].count > 1)
             strand->alive = MIN(strand->alive, lines[role].times[lines[role].count - 1]);
     }
-    strand->edges = seg_lines_merge(lines, count, from, UINT32_MAX);
+    strand->edges = seg_lines_merge(lines, count, from, wiring->edges_max);
     for (uint32_t role = 0; role < count; role++)
         g_free(room[role]);
 }

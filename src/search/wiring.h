@@ -27,9 +27,7 @@ typedef struct {
     SegPartner partners[SEG_CHANNEL_MAX];
 } SegClock;
 
-/* NULL where the channel is no clock. */
-SegClock *seg_clock_study(const SegWindow *window, uint32_t channel);
-SegClock *seg_clock_assume(const SegWindow *window, uint32_t channel, const SegBeat *beat);
+SegClock *seg_clock_study(const SegWindow *window, uint32_t channel, const SegBeat *beat);
 void seg_clock_forget(SegClock *clock);
 
 typedef struct {
@@ -39,6 +37,7 @@ typedef struct {
     bool dead_strobe; /* it is on a channel that never moves */
     uint64_t spare;   /* other such channels */
     double regularity;
+    uint32_t edges_max; /* how many of its edges are worth reading */
 } SegWiring;
 
 /* Appends to a GArray of SegWiring those with this clock that the clues allow. */

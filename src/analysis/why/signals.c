@@ -1,6 +1,7 @@
 /* Causes on the wires: dead or crossed lines, slow edges, noise, speed, and no answer. */
 #include <string.h>
 
+#include "decoders/chips/shift.h"
 #include "src/analysis/why/inquiry.h"
 
 /* What the search holds against the bus, gravest first. */
@@ -194,8 +195,12 @@ inquire_noise(SegInquiry *inquiry)
 
     SegCause *cause =
         glitch != NULL
-            ? seg_inquiry_cite(inquiry, glitch, SEG_SURE_LIKELY,
-                               "Noise puts a glitch on the bus, and the chip misreads that frame")
+            ? seg_inquiry_cite(
+                  inquiry, glitch, SEG_SURE_LIKELY,
+                  seg_chip_is_shift(inquiry->chip)
+                      ? "Noise puts a glitch on the bus, and a real register may take such a pulse "
+                        "for a clock or a latch"
+                      : "Noise puts a glitch on the bus, and the chip misreads that frame")
             : seg_inquiry_cite(inquiry, odd, SEG_SURE_POSSIBLE,
                                "A rare frame has an odd length, from noise that adds or swallows a "
                                "clock, or from a slip in the driver");
