@@ -2,10 +2,12 @@
 """Writes docs/rules.md from the program's own table of rules."""
 
 import json
+import os
 import subprocess
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
+BUILD = ROOT / os.environ.get("SEGSCOPE_BUILD", "build")
 HEAD = """# Rules
 
 Every finding has one of these ids. `segscope rules RULE` prints the same text, and
@@ -25,7 +27,7 @@ TITLES = {
 
 def main() -> None:
     printed = subprocess.run(
-        [ROOT / "build/segscope", "rules", "--json"], check=True, capture_output=True
+        [BUILD / "segscope", "rules", "--json"], check=True, capture_output=True
     )
     rules = json.loads(printed.stdout)["rules"]
     lines = [HEAD]

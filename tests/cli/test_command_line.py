@@ -29,7 +29,7 @@ def test_each_command_has_help_with_an_example(segscope):
         ("chekc FILE", 'Did you mean "check"'),
         ("check FILE --chip bdp560a", 'Did you mean "bdp650a"'),
         ("check FILE --chp x", 'Did you mean "--chip"'),
-        ("check FILE --at 1ms", '"show"'),
+        ("check FILE --changes", '"show"'),
         ("check FILE --chip", "needs a value"),
         ("check FILE --pins clk=SCK", "clk (0), dio (1)"),
         ("check FILE --pins clk", "ROLE=CHANNEL"),

@@ -118,7 +118,8 @@ def test_the_estimate_uses_every_channel(segscope, tmp_path):
 
 def test_invert(segscope, wave):
     samples = wave.raw().translate(bytes(value ^ 2 for value in range(256)))
-    assert text(segscope, "-", *RAW, *RAW_BUS, stdin=samples) != "12.34"
+    assert segscope.faults("-", *RAW, *RAW_BUS, stdin=samples) == {"signal.inverted"}
+    assert segscope.faults("-", *RAW, *RAW_BUS, "--invert", 1, stdin=samples) == set()
     assert text(segscope, "-", *RAW, *RAW_BUS, "--invert", 1, stdin=samples) == "12.34"
 
 

@@ -83,8 +83,9 @@ def test_a_limit_of_zero_is_met_in_one_sample(segscope, tmp_path):
 
 
 def test_a_limit_with_no_source_never_passes(segscope, tmp_path):
-    path = Wave("ht16k33").show("12").write(tmp_path / "a.vcd")
-    assert {row["verdict"] for row in segscope.json("check", path)["limits"]} == {"not-checked"}
+    path = Wave("pt6312").show("12").write(tmp_path / "a.vcd")
+    limits = segscope.json("check", path, "--chip", "pt6312")["limits"]
+    assert {row["verdict"] for row in limits} == {"not-checked"}
 
 
 def test_an_estimated_period_is_judged_last(segscope, tmp_path):

@@ -38,18 +38,19 @@ put_bit(Sketch *sketch, bool level)
 static void
 put_message(Sketch *sketch, const SegBus *bus, const SegMessage *message)
 {
-    const bool strobed = bus->kind->selects;
+    const bool strobed = bus->kind->lines == 3;
     const int cut = g_rand_int_range(sketch->rand, 0, 8) == 0 ? 3 : 0;
 
-    put(sketch, strobed ? STB : DIO, false);
     for (int bit = 0; bit < message->bits + 8 * message->read_bytes - cut; bit++) {
+        if (bit == 8 * bus->kind->address_bytes)
+            put(sketch, strobed ? STB : DIO, bus->strobe_high);
         put_bit(sketch, (message->bytes[bit / 8] >> (bus->lsb_first ? bit % 8 : 7 - bit % 8)) & 1);
         if (bit % 8 == 7 && bus->ninth != SEG_NINTH_NONE)
             put_bit(sketch, g_rand_int_range(sketch->rand, 0, 20) == 0);
     }
     if (!strobed)
         put_bit(sketch, false);
-    put(sketch, strobed ? STB : DIO, true);
+    put(sketch, strobed ? STB : DIO, !bus->strobe_high);
 }
 
 static GArray *
@@ -57,7 +58,9 @@ rough_traffic(const SegChip *chip, uint32_t seed)
 {
     g_autoptr(GRand) rand = g_rand_new_with_seed(seed);
     g_autoptr(GArray) messages = g_array_new(FALSE, FALSE, sizeof(SegMessage));
-    Sketch sketch = {g_array_new(FALSE, FALSE, sizeof(SegEdge)), rand, {0, CLK | DIO | STB}};
+    Sketch sketch = {g_array_new(FALSE, FALSE, sizeof(SegEdge)),
+                     rand,
+                     {0, CLK | DIO | (chip->bus.strobe_high ? 0 : STB)}};
     SegWish wish = {.ram.size = chip->ram_cells};
 
     g_array_append_val(sketch.edges, sketch.last);
@@ -103,14 +106,19 @@ static char *
 transcript(const SegChip *chip, const GArray *edges, guint batch_size, Manner manner)
 {
     GString *log = g_string_new(NULL);
-    const SegSink sink = {log_frame, log_event, manner == WITH_MARKS ? ignore_mark : NULL, NULL,
-                          log};
-    const int8_t stb = chip->bus.kind->selects ? 2 : SEG_NO_CHANNEL;
-    const SegDecoderConfig config = {
+    const SegSink sink = {.frame = log_frame,
+                          .event = log_event,
+                          .mark = manner == WITH_MARKS ? ignore_mark : NULL,
+                          .user = log};
+    SegDecoderConfig config = {
         .chip = chip,
-        .pins = {{0, 1, stb, SEG_NO_CHANNEL, SEG_NO_CHANNEL}},
+        .pins = seg_pins_none(),
         .timebase = seg_timebase_from_rate(1e8),
     };
+
+    for (uint32_t role = 0; role < seg_line_count(chip); role++)
+        config.pins.channel[role] = (int8_t)role;
+
     g_autoptr(SegDecoder) decoder = seg_decoder_new(&config, &sink);
 
     for (guint first = 0; first < edges->len; first += batch_size) {
