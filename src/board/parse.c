@@ -301,6 +301,24 @@ parse_group(SegParser *parser, const char *group)
 }
 
 static bool
+is_unwired(const SegBoard *board)
+{
+    return board->digits->len + board->icons->len + board->dots->len == 0;
+}
+
+/* Fields, glyphs and settings make sense on the plain layout too. */
+static bool
+annotates(char **groups)
+{
+    for (size_t i = 0; groups[i] != NULL; i++) {
+        if (is_field(groups[i]) || strcmp(groups[i], "glyphs") == 0 ||
+            strcmp(groups[i], "settings") == 0)
+            return true;
+    }
+    return false;
+}
+
+static bool
 parse_board(SegParser *parser)
 {
     g_auto(GStrv) groups = seg_key_file_groups(parser->file);
@@ -315,7 +333,9 @@ parse_board(SegParser *parser)
         if (!parse_group(parser, groups[i]))
             return false;
     }
-    if (board->digits->len + board->icons->len + board->dots->len == 0)
+    if (is_unwired(board) && annotates(groups))
+        seg_board_wire_plainly(parser->board);
+    if (is_unwired(board))
         return seg_parser_fail(parser, ((SegEntry){"board", NULL}),
                                "this board shows nothing; expected [digits], [digit 1], [icons] or "
                                "[matrix] after this section");

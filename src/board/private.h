@@ -48,6 +48,8 @@ struct SegBoard {
 };
 
 SegBoard *seg_board_new_plain(const SegChip *chip);
+/* Gives a board with no digits those of the plain layout. */
+void seg_board_wire_plainly(SegBoard *board);
 
 /* How many copies of the board a RAM of this size feeds, and the first wire of one, from the left.
  */

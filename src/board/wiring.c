@@ -132,17 +132,14 @@ add_pairings(SegBoard *board)
     }
 }
 
-SegBoard *
-seg_board_new_plain(const SegChip *chip)
+void
+seg_board_wire_plainly(SegBoard *board)
 {
-    SegBoard *board = seg_board_new(chip);
+    const SegChip *chip = board->chip;
     const uint32_t count =
         seg_chip_is_shift(chip) ? seg_shift_format(chip)->digits.count : seg_chip_digit_count(chip);
 
-    board->plain = true;
-    if (chip->lcd && chip->digits == SEG_DIGITS_BYTES && chip->mode_count > 0)
-        add_pairings(board);
-    if (chip->chains)
+    if (chip->chains && board->chain == SEG_CHAIN_NONE)
         board->chain = SEG_CHAIN_LEFT;
     for (uint32_t digit = 0; digit < count; digit++) {
         if (seg_board_has_characters(board))
@@ -151,6 +148,17 @@ seg_board_new_plain(const SegChip *chip)
              segment++)
             seg_board_connect(board, digit, segment, plain_wire(chip, digit, segment));
     }
+}
+
+SegBoard *
+seg_board_new_plain(const SegChip *chip)
+{
+    SegBoard *board = seg_board_new(chip);
+
+    board->plain = true;
+    if (chip->lcd && chip->digits == SEG_DIGITS_BYTES && chip->mode_count > 0)
+        add_pairings(board);
+    seg_board_wire_plainly(board);
     return board;
 }
 

@@ -88,8 +88,8 @@ cut_at_edges(const SegClock *clock, const SegTrace *latch, SegLatch edge, uint32
         edges_before = filtered.count;
 
         SegWordCut cut = {.latch = edge,
-                      .latch_glitch = filters[i],
-                      .ends = seg_trace_edges_to(&filtered, edge == SEG_LATCH_RISING)};
+                          .latch_glitch = filters[i],
+                          .ends = seg_trace_edges_to(&filtered, edge == SEG_LATCH_RISING)};
         measure(clock, bits, &cut);
         if (cut.share > best.share + SHARE_MARGIN) {
             clear_cut(&best);
@@ -148,7 +148,7 @@ seg_cut_by_latch(const SegClock *clock, const SegTrace *latch, int8_t channel, u
                  GArray *cuts)
 {
     SegWordCut both[] = {cut_at_edges(clock, latch, SEG_LATCH_RISING, bits),
-                     cut_at_edges(clock, latch, SEG_LATCH_FALLING, bits)};
+                         cut_at_edges(clock, latch, SEG_LATCH_FALLING, bits)};
     const bool falls = latches_on_fall(clock, &both[0], &both[1]);
 
     both[falls].channel = channel;
@@ -201,9 +201,9 @@ seg_cut_by_pauses(const SegClock *clock, uint32_t bits, GArray *cuts)
     for (SegTicks pause = shortest; edges->count > 0;
          pause = (SegTicks)ceil((double)pause * PAUSE_STEP)) {
         SegWordCut cut = {.latch = SEG_LATCH_NONE,
-                      .channel = SEG_NO_CHANNEL,
-                      .pause = pause,
-                      .ends = ends_before(edges, rests, pause)};
+                          .channel = SEG_NO_CHANNEL,
+                          .pause = pause,
+                          .ends = ends_before(edges, rests, pause)};
         const bool last = cut.ends.count == 1;
 
         measure(clock, bits, &cut);

@@ -67,6 +67,12 @@ def test_fields_in_json_csv_and_text(segscope, tmp_path, supply):
     assert "volts 12.00 V, amps 0.500 A" in segscope(*args).stdout
 
 
+def test_fields_alone_lie_on_the_plain_layout(segscope, tmp_path, supply):
+    supply.write_text("[board]\nversion=1\n[field amps]\ndigits=5-8\n")
+    shown = segscope.json("show", session(tmp_path / "a.vcd", "12.000.500"), "--board", supply)
+    assert shown["fields"]["amps"]["value"] == 0.5
+
+
 def test_a_painted_decimal_point(segscope, tmp_path, supply):
     supply.write_text(SUPPLY + "decimals=3\n")
     path = session(tmp_path / "a.vcd", "00000000 -25")

@@ -165,7 +165,7 @@ def test_a_flashing_set_point_is_marked(segscope, tmp_path):
         wave.show("  38", scans=20).show("    ", scans=30)
     path = wave.show("  32", scans=30).write(tmp_path / "a.vcd")
     board = tmp_path / "a.board"
-    segscope("map", path, "--reads", "0.2s=  31", "0.45s=  38", "end=  32", "--save", board, status=0)
+    segscope("map", path, "--reads", "0.2s=  31", "0.45s=  38", "end=  32", "--save", board)
     lines = segscope.lines("show", path, "--board", board, "--changes")
     assert [line["blinking"] for line in lines if line["value"] == 38] == [True] * 4
     assert (lines[0]["value"], lines[0]["blinking"]) == (31, False)

@@ -154,7 +154,7 @@ def picture_of(segscope, tmp_path, wave, *options):
     """What is lit in the picture, and the digits as the terminal draws them."""
     path, picture = wave.write(tmp_path / "a.vcd"), tmp_path / "a.svg"
     text = segscope("show", path, *options, "--picture", picture).stdout
-    lit = [shape.attrib for shape in ElementTree.parse(picture).iter() if shape.get("class") == "lit"]
+    lit = [shape for shape in ElementTree.parse(picture).iter() if shape.get("class") == "lit"]
     return [shape.get("points", shape.get("cx")) for shape in lit], text.split("\n\n")[1]
 
 

@@ -79,7 +79,7 @@ seg_art_characters(const SegFace *face, const SegArtRoom *room)
 
     for (uint32_t i = 0; i < count && roomy && !room->ascii && room->height >= 4; i++)
         boxes.rows = face->digits[i].has_dots ? 2 : boxes.rows;
-    boxes.per_line = CLAMP((MAX(room->width, 1) - 1) / (boxes.inner + 1), 1, count);
+    boxes.per_line = CLAMP((MAX(room->width, 1) - 1) / (boxes.inner + 1), 1, MAX(count, 1));
 
     const uint32_t pitch = boxes.rows + 2;
     SegArt *art = seg_art_new(boxes.per_line * (boxes.inner + 1) + 1,
