@@ -21,7 +21,7 @@ seg_serial_clear(SegSerial *serial)
 static void
 end_line(SegSerial *serial)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&serial->lock);
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&serial->lock);
 
     if (serial->lines.length == LINES_MAX)
         g_free(g_queue_pop_head(&serial->lines));
@@ -55,7 +55,7 @@ seg_serial_flush(SegSerial *serial)
 char *
 seg_serial_take(SegSerial *serial)
 {
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&serial->lock);
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&serial->lock);
 
     return g_queue_pop_head(&serial->lines);
 }

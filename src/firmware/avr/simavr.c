@@ -31,7 +31,7 @@ seg_simavr_load(GError **error)
     static GMutex lock;
     static SegSimavr lib;
     static bool loaded;
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&lock);
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&lock);
 
     if (!loaded) {
         void *handle = dlopen(LIBRARY, RTLD_NOW | RTLD_LOCAL);
