@@ -69,7 +69,8 @@ def other_buses(bench: Bench) -> None:
         info, why = (once([bench.program, verb, path], may_fail=True) for verb in ("info", "why"))
         shares.append((why / max(0.5, 20 * info), why))
     share, took = max(shares)
-    bench.row("why, on other buses", f"the worst of {len(shares)}: {ms(took)}, {share:.2f} of its limit",
+    bench.row("why, on other buses",
+              f"the worst of {len(shares)}: {ms(took)}, {share:.2f} of its limit",
               "at most 1", share <= 1)
 
 

@@ -7,6 +7,7 @@ core_sources += files(
   'gpio_events.c',
   'gpio_lines.c',
   'gpio_source.c',
+  'keeper.c',
   'libsigrok.c',
   'lookback.c',
   'recorder.c',

@@ -5,6 +5,7 @@
 #include "src/analysis/readings.h"
 #include "src/capture/writer.h"
 #include "src/live/condition.h"
+#include "src/live/keeper.h"
 #include "src/live/lookback.h"
 
 /* A reading settles some time after its frame, and the stretch before it must still exist. */
@@ -18,15 +19,10 @@ typedef struct {
 } Hit;
 
 typedef struct {
-    SegSession *session;
+    SegKeeper keeper; /* its recording is the whole source, or the stretch of the oldest hit */
     char *path;
-    void (*tell)(const char *message);
-    bool (*can_tell)(void);
     bool (*refused)(void);
     int64_t began_us;
-    GError *failure;         /* the first file that could not be written whole */
-    GPtrArray *untold;       /* of char * */
-    SegRecording *recording; /* the whole source, or the stretch of the oldest hit */
 
     SegCondition *condition; /* NULL records everything, and needs none of the rest */
     SegTicks from;           /* nothing before this triggers */
@@ -45,50 +41,16 @@ typedef struct {
     SegTicks first_edge;
 } Recorder;
 
-static void
-tell_the_rest(const Recorder *recorder)
-{
-    for (guint n = 0; n < recorder->untold->len; n++)
-        recorder->tell(recorder->untold->pdata[n]);
-    g_ptr_array_set_size(recorder->untold, 0);
-}
-
-static void G_GNUC_PRINTF(2, 3) tell(const Recorder *recorder, const char *format, ...);
-
-static void
-tell(const Recorder *recorder, const char *format, ...)
-{
-    va_list arguments;
-
-    va_start(arguments, format);
-    g_ptr_array_add(recorder->untold, g_strdup_vprintf(format, arguments));
-    va_end(arguments);
-    if (recorder->can_tell())
-        tell_the_rest(recorder);
-}
-
 static const SegTimebase *
 timebase_of(const Recorder *recorder)
 {
-    return &seg_session_info(recorder->session)->timebase;
+    return &seg_session_info(recorder->keeper.session)->timebase;
 }
 
 static const SegTimeWindow *
 window_of(const Recorder *recorder)
 {
-    return seg_source_window(seg_session_source(recorder->session));
-}
-
-static SegLabel
-span_label(const Recorder *recorder, SegTicks from, SegTicks until)
-{
-    const SegTimebase *timebase = timebase_of(recorder);
-    SegLabel label;
-
-    if (timebase->kind != SEG_TIMES_UNKNOWN)
-        return seg_label_duration(((double)until - (double)from) * seg_tick_ns(timebase));
-    g_snprintf(label.text, sizeof label.text, "%.0f samples", (double)until - (double)from);
-    return label;
+    return seg_source_window(seg_session_source(recorder->keeper.session));
 }
 
 static SegTicks
@@ -112,66 +74,11 @@ numbered_path(const char *path, uint32_t index)
     return g_strdup_printf("%.*s-%u%s", (int)(ending - path), path, index + 1, ending);
 }
 
-static bool
-open_recording(Recorder *recorder, const char *path, const SegClip *clip, GError **error)
-{
-    recorder->recording = seg_recording_open(path, seg_session_info(recorder->session),
-                                             seg_session_name(recorder->session), clip, error);
-    return recorder->recording != NULL;
-}
-
-static void
-tell_warnings(const Recorder *recorder, const char *path, const SegRecorded *recorded)
-{
-    for (guint n = 0; n < recorded->warnings->len; n++)
-        tell(recorder, "%s: %s", path, (const char *)recorded->warnings->pdata[n]);
-}
-
-/* After a failure, as on a full disk. */
-static void
-keep_what_fitted(Recorder *recorder, const char *path)
-{
-    g_autoptr(SegRecording) recording = g_steal_pointer(&recorder->recording);
-    SegRecorded recorded;
-
-    if (!recording || !seg_recording_salvage(recording, &recorded)) {
-        tell(recorder, "the recording stops, and none of it could be kept in %s", path);
-        return;
-    }
-    tell_warnings(recorder, path, &recorded);
-    tell(recorder, "the recording stops early: %s is a valid file with the first %s", path,
-         span_label(recorder, recorded.from, recorded.until).text);
-}
-
-/* False unless a whole file was written. */
-static bool
-commit(Recorder *recorder, const char *path, SegRecorded *recorded)
-{
-    if (!seg_recording_commit(recorder->recording, recorded, &recorder->failure)) {
-        keep_what_fitted(recorder, path);
-        return false;
-    }
-    if (recorded->empty)
-        tell(recorder, "nothing arrived, so %s was not written", path);
-    tell_warnings(recorder, path, recorded);
-    g_clear_pointer(&recorder->recording, seg_recording_free);
-    return !recorded->empty;
-}
-
-static bool
-report_failure(Recorder *recorder, GError **error)
-{
-    if (!recorder->failure)
-        return true;
-    g_propagate_error(error, g_steal_pointer(&recorder->failure));
-    return false;
-}
-
 /* What came before a device failed is worth keeping. A mistyped option must not cost a file. */
 static bool
 is_refused(const Recorder *recorder)
 {
-    const SegSource *source = seg_session_source(recorder->session);
+    const SegSource *source = seg_session_source(recorder->keeper.session);
 
     return recorder->refused() &&
            !(seg_source_has_failed(source) && seg_source_info(source)->stream);
@@ -184,8 +91,9 @@ record_batch(void *user, const SegBatch *batch, GError **error)
 {
     Recorder *recorder = user;
 
-    if (recorder->recording && !seg_recording_add(recorder->recording, batch, &recorder->failure))
-        keep_what_fitted(recorder, recorder->path);
+    if (recorder->keeper.recording &&
+        !seg_recording_add(recorder->keeper.recording, batch, &recorder->keeper.failure))
+        seg_keeper_salvage(&recorder->keeper, recorder->path);
     return true;
 }
 
@@ -199,7 +107,7 @@ step_aside(Recorder *recorder)
         g_free(recorder->path);
         recorder->path = numbered_path(wanted, index);
     }
-    seg_recording_rename(recorder->recording, recorder->path);
+    seg_recording_rename(recorder->keeper.recording, recorder->path);
 }
 
 /* A command may have its answer before the file ends. */
@@ -208,8 +116,8 @@ read_the_rest(Recorder *recorder)
 {
     SegBatch batch;
 
-    while (recorder->recording &&
-           seg_session_read(recorder->session, &batch, NULL) == SEG_READ_BATCH)
+    while (recorder->keeper.recording &&
+           seg_session_read(recorder->keeper.session, &batch, NULL) == SEG_READ_BATCH)
         continue;
 }
 
@@ -217,20 +125,22 @@ static bool
 record_end(void *user, GError **error)
 {
     Recorder *recorder = user;
-    const bool live = seg_session_info(recorder->session)->stream;
+    const bool live = seg_session_info(recorder->keeper.session)->stream;
     SegRecorded recorded;
 
-    if (recorder->recording && is_refused(recorder)) {
+    if (recorder->keeper.recording && is_refused(recorder)) {
         if (!live || g_get_monotonic_time() - recorder->began_us < PRECIOUS_US)
             return true;
         step_aside(recorder);
     }
     if (!live)
         read_the_rest(recorder);
-    if (recorder->recording && commit(recorder, recorder->path, &recorded))
-        tell(recorder, "recorded %s to %s",
-             span_label(recorder, recorded.from, recorded.until).text, recorder->path);
-    return report_failure(recorder, error);
+    if (recorder->keeper.recording &&
+        seg_keeper_commit(&recorder->keeper, recorder->path, &recorded))
+        seg_keeper_tell(&recorder->keeper, "recorded %s to %s",
+                        seg_keeper_span(&recorder->keeper, recorded.from, recorded.until).text,
+                        recorder->path);
+    return seg_keeper_report(&recorder->keeper, error);
 }
 
 /* ---- Around a trigger ---- */
@@ -266,7 +176,7 @@ static void
 on_reading(void *user, const SegReading *settled)
 {
     Recorder *recorder = user;
-    const SegBoard *board = seg_session_board(recorder->session);
+    const SegBoard *board = seg_session_board(recorder->keeper.session);
     g_autofree char *text = seg_board_text(board, settled->state);
     const bool matches = seg_condition_matches_text(recorder->condition, board, text);
 
@@ -307,8 +217,8 @@ open_stretch(Recorder *recorder, const Hit *hit, const char *path, GError **erro
     const SegClip clip = {shifted(hit->time, -recorder->before),
                           shifted(hit->time, recorder->after), true};
 
-    return open_recording(recorder, path, &clip, error) &&
-           seg_lookback_save(&recorder->lookback, recorder->recording, error);
+    return seg_keeper_open(&recorder->keeper, path, &clip, error) &&
+           seg_lookback_save(&recorder->lookback, recorder->keeper.recording, error);
 }
 
 static void
@@ -316,36 +226,38 @@ close_stretch(Recorder *recorder, const Hit *hit, const char *path)
 {
     SegRecorded recorded;
 
-    if (!commit(recorder, path, &recorded))
+    if (!seg_keeper_commit(&recorder->keeper, path, &recorded))
         return;
 
     const bool cut = recorded.from > shifted(hit->time, -recorder->before) &&
                      recorded.from > recorder->first_edge;
-    tell(recorder, "triggered by %s at %s: saved %s before it%s and %s after it to %s", hit->reason,
-         seg_label_moment(timebase_of(recorder), hit->time).text,
-         span_label(recorder, recorded.from, hit->time).text,
-         cut ? " (all that was still held)" : "",
-         span_label(recorder, hit->time, recorded.until).text, path);
+    seg_keeper_tell(&recorder->keeper,
+                    "triggered by %s at %s: saved %s before it%s and %s after it to %s",
+                    hit->reason, seg_label_moment(timebase_of(recorder), hit->time).text,
+                    seg_keeper_span(&recorder->keeper, recorded.from, hit->time).text,
+                    cut ? " (all that was still held)" : "",
+                    seg_keeper_span(&recorder->keeper, hit->time, recorded.until).text, path);
 }
 
 /* `batch` is already in the lookback; NULL says that no more will come. */
 static void
 save_stretches(Recorder *recorder, const SegBatch *batch)
 {
-    for (; recorder->saved < recorder->hits->len && !recorder->failure; recorder->saved++) {
+    for (; recorder->saved < recorder->hits->len && !recorder->keeper.failure; recorder->saved++) {
         const Hit *hit = &g_array_index(recorder->hits, Hit, recorder->saved);
         g_autofree char *path = numbered_path(recorder->path, recorder->saved);
-        GError **error = &recorder->failure;
-        const bool written = recorder->recording
-                                 ? !batch || seg_recording_add(recorder->recording, batch, error)
-                                 : open_stretch(recorder, hit, path, error);
+        GError **error = &recorder->keeper.failure;
+        const bool written =
+            recorder->keeper.recording
+                ? !batch || seg_recording_add(recorder->keeper.recording, batch, error)
+                : open_stretch(recorder, hit, path, error);
 
         if (written && batch && batch->until < shifted(hit->time, recorder->after))
             return;
         if (written)
             close_stretch(recorder, hit, path);
         else
-            keep_what_fitted(recorder, path);
+            seg_keeper_salvage(&recorder->keeper, path);
     }
 }
 
@@ -368,10 +280,11 @@ static void
 tell_no_display(Recorder *recorder)
 {
     if (!recorder->told_no_display)
-        tell(recorder,
-             "the trigger has no display to watch, so %s is not written; use `check` or `show` "
-             "with --chip and --pins, or leave out --trigger",
-             recorder->path);
+        seg_keeper_tell(
+            &recorder->keeper,
+            "the trigger has no display to watch, so %s is not written; use `check` or `show` "
+            "with --chip and --pins, or leave out --trigger",
+            recorder->path);
     recorder->told_no_display = true;
 }
 
@@ -379,7 +292,7 @@ static bool
 watch_batch(void *user, const SegBatch *batch, GError **error)
 {
     Recorder *recorder = user;
-    const SegDecoderConfig *config = seg_session_config(recorder->session);
+    const SegDecoderConfig *config = seg_session_config(recorder->keeper.session);
 
     if (!config) {
         tell_no_display(recorder);
@@ -411,14 +324,16 @@ watch_end(void *user, GError **error)
     if (recorder->readings)
         seg_readings_finish(recorder->readings);
     if (is_refused(recorder))
-        return report_failure(recorder, error);
+        return seg_keeper_report(&recorder->keeper, error);
     save_stretches(recorder, NULL);
     if (recorder->hits->len == 0)
-        tell(recorder, "the trigger never fired, so %s was not written", recorder->path);
+        seg_keeper_tell(&recorder->keeper, "the trigger never fired, so %s was not written",
+                        recorder->path);
     if (recorder->unsaved > 0)
-        tell(recorder, "the trigger fired %" G_GUINT64_FORMAT " more %s; --max-saves keeps more",
-             recorder->unsaved, recorder->unsaved == 1 ? "time" : "times");
-    return report_failure(recorder, error);
+        seg_keeper_tell(&recorder->keeper,
+                        "the trigger fired %" G_GUINT64_FORMAT " more %s; --max-saves keeps more",
+                        recorder->unsaved, recorder->unsaved == 1 ? "time" : "times");
+    return seg_keeper_report(&recorder->keeper, error);
 }
 
 /* ---- Setting up ---- */
@@ -431,14 +346,11 @@ recorder_free(void *user)
     for (guint n = 0; n < recorder->hits->len; n++)
         g_free(g_array_index(recorder->hits, Hit, n).reason);
     g_array_unref(recorder->hits);
-    tell_the_rest(recorder);
-    g_ptr_array_unref(recorder->untold);
     seg_lookback_clear(&recorder->lookback);
     seg_decoder_free(recorder->decoder);
     seg_readings_free(recorder->readings);
     seg_condition_free(recorder->condition);
-    seg_recording_free(recorder->recording);
-    g_clear_error(&recorder->failure);
+    seg_keeper_clear(&recorder->keeper);
     g_free(recorder->path);
     g_free(recorder);
 }
@@ -487,13 +399,13 @@ seg_recorder_attach(SegSession *session, const SegRecordRequest *request, GError
     g_autoptr(Recorder) recorder = g_new0(Recorder, 1);
     SegTap tap = {SEG_TAP_ARRIVING, true, record_batch, record_end, recorder_free, recorder};
 
-    recorder->session = session;
+    recorder->keeper.session = session;
     recorder->path = g_strdup(request->path);
-    recorder->tell = request->tell;
-    recorder->can_tell = request->can_tell;
+    recorder->keeper.tell = request->tell;
+    recorder->keeper.can_tell = request->can_tell;
     recorder->refused = request->refused;
     recorder->began_us = g_get_monotonic_time();
-    recorder->untold = g_ptr_array_new_with_free_func(g_free);
+    recorder->keeper.untold = g_ptr_array_new_with_free_func(g_free);
     recorder->hits = g_array_new(FALSE, FALSE, sizeof(Hit));
     if (!check_paths(session, request, error))
         return false;
@@ -501,10 +413,10 @@ seg_recorder_attach(SegSession *session, const SegRecordRequest *request, GError
     /* With a trigger too, so that a path that cannot be written shows now and not at night. */
     const SegClip clip =
         seg_clip_of_window(window_of(recorder), timebase_of(recorder), request->path);
-    if (!open_recording(recorder, request->path, &clip, error))
+    if (!seg_keeper_open(&recorder->keeper, request->path, &clip, error))
         return false;
     if (request->triggers && request->triggers[0]) {
-        g_clear_pointer(&recorder->recording, seg_recording_free);
+        g_clear_pointer(&recorder->keeper.recording, seg_recording_free);
         if (!arm(recorder, request, error))
             return false;
         tap.point = SEG_TAP_READ;

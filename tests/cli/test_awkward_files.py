@@ -117,7 +117,7 @@ def test_dsview_with_fewer_samples_than_it_counts(segscope, tmp_path, blocks, da
 
 
 def test_a_dated_table_knows_the_time_of_day(segscope):
-    data = b"Time,a\n" + b"".join(b"2024-05-01T12:00:0%d.5+02:00,%d\n" % (n, n % 2) for n in range(4))
+    data = "Time,a\n" + "".join(f"2024-05-01T12:00:0{n}.5+02:00,{n % 2}\n" for n in range(4))
     assert segscope.json("info", "-", stdin=data)["wall_time"] == "2024-05-01T10:00:00.500000Z"
 
 

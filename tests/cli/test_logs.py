@@ -91,7 +91,7 @@ def test_what_needs_times_is_refused(segscope, options):
     assert "bytes" in segscope.refusal("show", "-", *options, stdin=SPELLINGS["plain"].encode())
 
 
-@pytest.mark.parametrize("table", ["0,1\n1,1\n1,0\n", "0,0,1\n10,1,1\n20,1,0\n", "t,v\n10,33\n20,0\n"])
+@pytest.mark.parametrize("table", ["0,1\n1,1\n1,0\n", "0,0,1\n10,1,1\n", "t,v\n10,33\n20,0\n"])
 def test_small_tables_stay_tables(segscope, table):
     assert segscope.json("info", "-", stdin=table.encode())["format"] == "csv"
 

@@ -82,7 +82,8 @@ def test_a_bad_chunk_is_a_hole(segscope, tmp_path, how):
     chunks = [exports.sal_chunk(RECORD, 0, 2, *span) for span in spans]
     chunks[1:2] = [] if how == "missing" else [chunks[1][:-1] + bytes([chunks[1][-1] ^ 1])]
     members = sal_members(RECORD, 2, CHUNK)
-    path = pack(tmp_path / "a.sal", {**members, "digital-1.bin": exports.sal_channel(RECORD, 2, chunks)})
+    members["digital-1.bin"] = exports.sal_channel(RECORD, 2, chunks)
+    path = pack(tmp_path / "a.sal", members)
     assert "digital-1.bin" in segscope.findings(path, *BUS)["capture.damaged"]["message"]
     assert frames(segscope, path) == sent()[:1] + sent()[2:]
 

@@ -299,16 +299,15 @@ def sal_members(
 ) -> dict[str, str | bytes]:
     """Those of a Saleae .sal file. Each channel has chunks of its own length, and an odd number."""
     members: dict[str, str | bytes] = {}
-    rows = []
+    rows = [{"name": "volts", "channel": {"type": "Analog", "deviceChannel": 1}}]
     for bit, name in enumerate(r.names):
         size = chunk + bit
-        chunks = [
-            sal_chunk(r, bit, version, at, min(at + size, r.count)) for at in range(0, r.count, size)
-        ]
+        starts = range(0, r.count, size)
+        chunks = [sal_chunk(r, bit, version, at, min(at + size, r.count)) for at in starts]
         members[f"digital-{2 * bit + 1}.bin"] = sal_channel(r, version, chunks, trim)
         rows.append({"name": name, "channel": {"type": "Digital", "deviceChannel": 2 * bit + 1}})
     data = {
-        "rowsSettings": [{"name": "volts", "channel": {"type": "Analog", "deviceChannel": 1}}, *rows],
+        "rowsSettings": rows,
         "timeManager": {"t0": {"type": "startOfCapture" if trigger is None else "trigger"}},
         "digitalTriggerTime": -1 if trigger is None else trigger / r.rate,
     }

@@ -4,24 +4,16 @@
 #include <string.h>
 #include <sys/mman.h>
 
-#include "src/capture/zip/huffman.h"
-
-#define INLINE static inline __attribute__((always_inline))
+#include "src/capture/zip/inflate_steps.h"
 
 #define WINDOW 32768
 #define PIECE_SIZE ((size_t)128 << 10) /* small enough to stay in the cache for the CRC */
+#define SMALL_PAGES_SIZE ((size_t)192 << 10)
 #define HUGE_PAGE ((size_t)2 << 20)
 #define INPUT_SIZE 32768
 #define INPUT_MARGIN 24
 #define MATCH_MAX 258
-#define COPY_STEP 64 /* a copy may write this much too far */
 #define RUN_MIN WINDOW
-
-typedef struct {
-    const uint8_t *next;
-    uint64_t buffer;
-    uint32_t count;
-} Bits;
 
 typedef enum { AT_HEADER, IN_CODES, IN_STORED } Stage;
 
@@ -76,18 +68,6 @@ load_input(SegInflate *inflate, const uint8_t *next)
     return inflate->input + sizeof(uint64_t);
 }
 
-/* Leaves at least 56 bits, which is enough for a match. */
-INLINE void
-top_up(Bits *bits)
-{
-    uint64_t word = 0;
-
-    memcpy(&word, bits->next, sizeof word);
-    bits->buffer |= GUINT64_FROM_LE(word) << bits->count;
-    bits->next += (63 - bits->count) / 8;
-    bits->count |= 56;
-}
-
 /* Past the input's end the bits are zeros. */
 INLINE void
 refill(SegInflate *inflate, Bits *bits)
@@ -97,30 +77,11 @@ refill(SegInflate *inflate, Bits *bits)
     top_up(bits);
 }
 
-INLINE uint32_t
-take(Bits *bits, uint32_t count)
-{
-    const uint32_t value = (uint32_t)(bits->buffer & ((UINT64_C(1) << count) - 1));
-
-    bits->buffer >>= count;
-    bits->count -= count;
-    return value;
-}
-
 /* Whether the bits taken, and `more` after them, include any of those zeros. */
 INLINE bool
 overran(const SegInflate *inflate, const Bits *bits, uint32_t more)
 {
     return G_UNLIKELY((bits->next - inflate->input_end) * 8 + more > (ptrdiff_t)bits->count);
-}
-
-INLINE SegCode
-take_code(const SegHuffman *huffman, Bits *bits)
-{
-    const SegCode code = seg_huffman_decode(huffman, bits->buffer);
-
-    take(bits, code.bits);
-    return code;
 }
 
 static void
@@ -231,40 +192,6 @@ copy_stored(SegInflate *inflate)
     if (inflate->stored_left == 0)
         inflate->stage = AT_HEADER;
     return inflate->stored_left > 0 && arrived == 0 ? SEG_INFLATE_CUT : SEG_INFLATE_MORE;
-}
-
-typedef uint8_t Vector __attribute__((vector_size(32), aligned(1), may_alias));
-
-INLINE void
-copy_match(uint8_t *out, size_t distance, size_t length)
-{
-    const uint8_t *const end = out + length;
-    Vector pattern = *(const Vector *)(out - distance);
-
-    if (G_LIKELY(distance >= sizeof(Vector))) {
-        *(Vector *)out = pattern;
-        for (out += sizeof(Vector); out < end; out += COPY_STEP) {
-            ((Vector *)out)[0] = ((const Vector *)(out - distance))[0];
-            ((Vector *)out)[1] = ((const Vector *)(out - distance))[1];
-        }
-        return;
-    }
-    if (distance == 1) {
-        pattern = (Vector){0} + out[-1];
-        distance = sizeof(Vector);
-    }
-    /* Reading back what was just written stalls, so a short pattern is stored over and over. */
-    if (distance < sizeof(Vector) / 4 && length > sizeof(Vector)) {
-        const uint8_t *const start = out;
-        for (; out + distance <= start + sizeof(Vector); out += distance)
-            *(Vector *)out = pattern;
-        pattern = *(const Vector *)start;
-        distance = (size_t)(out - start);
-    }
-    for (; out < end; out += 2 * distance) {
-        *(Vector *)out = pattern;
-        *(Vector *)(out + distance) = pattern;
-    }
 }
 
 /* Takes as many more copies of the `size` bits in `match` as follow, and counts them. */
@@ -493,17 +420,19 @@ SegInflate *
 seg_inflate_new(size_t room)
 {
     SegInflate *inflate = g_new(SegInflate, 1);
-    const size_t alignment = room >= HUGE_PAGE ? HUGE_PAGE : COPY_STEP;
+    const size_t slack = room >= HUGE_PAGE ? HUGE_PAGE : 0;
 
     /* A run's stand-in can be nearly two windows long, for a run of only one. */
     inflate->room = MAX(room, WINDOW);
-    inflate->allocation =
-        g_malloc(alignment + inflate->room + 2 * WINDOW + PIECE_SIZE + MATCH_MAX + 2 * COPY_STEP);
-    inflate->output =
-        (uint8_t *)inflate->allocation + alignment - (uintptr_t)inflate->allocation % alignment;
-    /* One huge page saves 500 page faults. */
-    if (room >= HUGE_PAGE)
-        madvise(inflate->output, room - room % HUGE_PAGE, MADV_HUGEPAGE);
+    inflate->output = inflate->allocation =
+        g_malloc(slack + inflate->room + 2 * (size_t)WINDOW + PIECE_SIZE + MATCH_MAX +
+                 2 * (size_t)COPY_STEP);
+    if (slack == 0)
+        return inflate;
+
+    /* One huge page saves 500 page faults, but takes a while to clear: idle chunks need none. */
+    inflate->output += slack - ((uintptr_t)inflate->output + SMALL_PAGES_SIZE) % HUGE_PAGE;
+    madvise(inflate->output + SMALL_PAGES_SIZE, room - room % HUGE_PAGE, MADV_HUGEPAGE);
     return inflate;
 }
 
