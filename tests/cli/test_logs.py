@@ -57,6 +57,10 @@ def test_registers_printed_without_leading_zeros(segscope):
     assert shown["chip"] == "max7219" and shown["text"].endswith("1234")
 
 
+def test_bytes_that_fit_no_chip_ask_for_one(segscope):
+    assert "--chip" in segscope.refusal("show", "-", stdin=b"01 02 03\n99 aa bb\n")
+
+
 def test_seven_bit_addresses(segscope):
     result = segscope("show", "-", "--json", stdin=b"70 21\n70 00 06 00 5b 00\n70 81\n70 ef\n")
     assert (result.json()["chip"], result.json()["ram"][:3]) == ("ht16k33", [0x06, 0, 0x5B])

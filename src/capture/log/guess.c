@@ -13,7 +13,7 @@
 typedef struct {
     uint32_t frames;
     uint32_t understood; /* frames that wrote, set or read something, and lost nothing */
-    uint32_t complaints;
+    uint32_t complaints; /* a fault counts twice */
 } Trial;
 
 static const SegChip *
@@ -57,7 +57,8 @@ on_frame(void *user, const SegFrameReport *report)
 static void
 on_event(void *user, const SegEvent *event)
 {
-    ((Trial *)user)->complaints += g_str_has_prefix(seg_rule_info(event->rule)->id, "protocol.");
+    if (g_str_has_prefix(seg_rule_info(event->rule)->id, "protocol."))
+        ((Trial *)user)->complaints += event->severity == SEG_SEVERITY_NOTE ? 1 : 2;
 }
 
 /* Of chips with the same commands, the one whose digits hold the lit bits, and all hold some. */
@@ -114,7 +115,7 @@ score(char *const *text, const SegLogStyle *style)
 
     /* An address that the chip answers to says more than commands, which many chips share. */
     const double share =
-        (trial.understood - fmin(trial.complaints, trial.frames) / 4) / trial.frames;
+        (trial.understood - fmin(trial.complaints, 2.0 * trial.frames) / 4) / trial.frames;
     return share * (chip->address != 0 ? 1.3 : 1) +
            (share > 0 ? digit_fit(chip, &seg_decoder_state(decoder)->ram) / 20 : 0);
 }
