@@ -116,7 +116,7 @@ def test_contradiction_is_named_and_nothing_is_saved(segscope, scrambled, tmp_pa
 
 def test_save_spares_the_capture(segscope, scrambled):
     before = scrambled[0].read_bytes()
-    assert "is the capture" in segscope.refusal("map", *scrambled, "--save", scrambled[0])
+    assert "being read" in segscope.refusal("map", *scrambled, "--save", scrambled[0])
     assert scrambled[0].read_bytes() == before
 
 
