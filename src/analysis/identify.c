@@ -255,6 +255,19 @@ seg_session_take_suspect(SegSession *session)
 }
 
 bool
+seg_session_identify_or_suspect(SegSession *session, GError **error)
+{
+    g_autoptr(GError) failure = NULL;
+
+    if (seg_session_identify(session, &failure) ||
+        (g_error_matches(failure, SEG_ERROR, SEG_ERROR_NO_CHIP) &&
+         seg_session_take_suspect(session)))
+        return true;
+    g_propagate_error(error, g_steal_pointer(&failure));
+    return false;
+}
+
+bool
 seg_session_is_guess(const SegSession *session)
 {
     return session->chosen.footing == SEG_FOOTING_SUSPECT && session->clues.chip == NULL;

@@ -38,6 +38,8 @@ bool seg_session_identify(SegSession *session, GError **error);
  * chip, identifies the session with a chip that stands in. False if there is no such fault.
  */
 bool seg_session_take_suspect(SegSession *session);
+/* The two in turn. */
+bool seg_session_identify_or_suspect(SegSession *session, GError **error);
 bool seg_session_is_guess(const SegSession *session);
 
 /* Before identifying: where `like`'s chip fits too, or nothing does, take its chip and pins. */

@@ -139,3 +139,13 @@ def test_bare_frames_have_a_page_without_a_display(segscope, capture, tmp_path):
     segscope("report", capture, "--chip", "i2c", "--html", tmp_path / "bare.html", status=0)
     text = (tmp_path / "bare.html").read_text()
     assert "Bare frames" in text and 'id="display"' not in text
+
+
+def test_a_bus_too_broken_to_name_a_chip_still_gets_its_cause(segscope, tmp_path):
+    wave = scale(READINGS * 3)
+    dead = wave.select("clk").add_channel("dio", 0).write(tmp_path / "dead.vcd", samplerate=100e6)
+    page = tmp_path / "dead.html"
+    segscope("report", dead, "--html", page, status=0)
+    report = embedded(page, "report")
+    assert (report["chip"], report["causes"][0]["rule"]) == (None, "signal.stuck-line")
+    assert "No known chip" in page.read_text() and 'id="display"' not in page.read_text()

@@ -77,7 +77,8 @@ run(const SegArgs *args, GError **error)
     SegSession *session = seg_cli_open(args, seg_args_operand(args, 0), error);
     if (session == NULL)
         return SEG_EXIT_FAILED;
-    if (!seg_session_identify(session, error))
+    if (page != NULL ? !seg_session_identify_or_suspect(session, error)
+                     : !seg_session_identify(session, error))
         return SEG_EXIT_FAILED;
 
     g_autoptr(SegMonitor) monitor =
@@ -87,7 +88,7 @@ run(const SegArgs *args, GError **error)
         return SEG_EXIT_FAILED;
     if (seg_args_has(args, "json"))
         seg_print_json(seg_json_report(session, monitor));
-    else
+    else if (!seg_session_is_guess(session))
         print_text(session, monitor);
     if (page != NULL)
         seg_message("wrote %s", page);

@@ -33,14 +33,8 @@ run(const SegArgs *args, GError **error)
     SegSession *session = seg_cli_open(args, seg_args_operand(args, 0), error);
     g_autoptr(SegDecoder) decoder = NULL;
 
-    if (session == NULL)
+    if (session == NULL || !seg_session_identify_or_suspect(session, error))
         return SEG_EXIT_FAILED;
-    if (!seg_session_identify(session, error)) {
-        if (!g_error_matches(*error, SEG_ERROR, SEG_ERROR_NO_CHIP) ||
-            !seg_session_take_suspect(session))
-            return SEG_EXIT_FAILED;
-        g_clear_error(error);
-    }
 
     g_autoptr(SegDiagnosis) diagnosis = seg_diagnose_session(session, &decoder, error);
     if (diagnosis == NULL)

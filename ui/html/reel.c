@@ -68,11 +68,14 @@ plot(SegReel *reel, const SegReading *reading)
         SegNumber number;
         g_autofree char *text = fields ? seg_board_field_text(reel->board, &reel->face, i, &number)
                                        : seg_board_face_text(reel->board, &reel->face);
+        const bool flashes =
+            reading->blinking &&
+            (!fields || seg_board_field_touches(reel->board, i, reading->flashing.word));
 
         if (!fields)
             number = seg_reading_number(text);
         seg_series_add(reel->series->pdata[i], reading->time,
-                       number.valid && !reading->blinking ? number.value : NAN);
+                       number.valid && !flashes ? number.value : NAN);
     }
 }
 

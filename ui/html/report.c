@@ -80,11 +80,14 @@ seg_html_report_write(SegSession *session, const char *path, GError **error)
         return NULL;
     config.histograms = true;
 
-    g_autoptr(SegReel) reel = config.chip->ram_cells > 0 ? seg_reel_new(&config, board) : NULL;
+    g_autoptr(SegReel) reel = config.chip->ram_cells > 0 && !seg_session_is_guess(session)
+                                  ? seg_reel_new(&config, board)
+                                  : NULL;
     g_autoptr(SegTape) tape = seg_tape_new(seg_pins_mask(&config.pins));
     const SegMonitorOptions options = {.sink.user = reel,
                                        .reading = reel != NULL ? seg_reel_add : NULL,
                                        .diagnoses = true,
+                                       .blinks = SEG_BLINKS_HINDSIGHT,
                                        .board = board,
                                        .info = seg_session_info(session)};
     g_autoptr(SegMonitor) monitor = seg_monitor_new(&config, &options);
@@ -106,9 +109,10 @@ seg_html_report_save(const SegRequest *request, const char *path, GError **error
 {
     g_autoptr(SegSession) session =
         seg_html_check_path(path, request->source, error) ? seg_session_open(request, error) : NULL;
-    g_autoptr(SegMonitor) monitor = session != NULL && seg_session_identify(session, error)
-                                        ? seg_html_report_write(session, path, error)
-                                        : NULL;
+    g_autoptr(SegMonitor) monitor =
+        session != NULL && seg_session_identify_or_suspect(session, error)
+            ? seg_html_report_write(session, path, error)
+            : NULL;
 
     return monitor != NULL;
 }

@@ -184,12 +184,13 @@ seg_page_view(const SegPageParts *parts, size_t budget)
 
     seg_decoder_totals(decoder, &page.totals);
 
-    json_t *view =
-        json_pack("{ss so ss so sI so so so}", "version", SEG_VERSION, "source",
-                  source_name(parts->session), "chip_name", page.config->chip->name, "wiring",
-                  json_sprintf("%s%s", pins, seg_session_choice(parts->session)), "frames",
-                  (json_int_t)page.totals.frames, "start", moment(&page, page.totals.start), "end",
-                  moment(&page, page.totals.end), "remarks", remarks(parts->session, report));
+    json_t *view = json_pack(
+        "{ss so ss so sI so so so}", "version", SEG_VERSION, "source", source_name(parts->session),
+        "chip_name",
+        seg_session_is_guess(parts->session) ? "No known chip" : page.config->chip->name, "wiring",
+        json_sprintf("%s%s", pins, seg_session_choice(parts->session)), "frames",
+        (json_int_t)page.totals.frames, "start", moment(&page, page.totals.start), "end",
+        moment(&page, page.totals.end), "remarks", remarks(parts->session, report));
     json_object_update_new(view, json_pack("{so sb so so so so so}", "report", report, "embeds",
                                            budget > 0, "display", display_view(&page, budget),
                                            "findings", findings_view(&page, findings), "limits",

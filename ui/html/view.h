@@ -8,7 +8,7 @@
 typedef struct {
     const SegSession *session;
     const SegMonitor *monitor; /* finished */
-    const SegReel *reel;       /* NULL for bare frames */
+    const SegReel *reel;       /* NULL for bare frames, and where no chip is known */
     SegTape *tape;
 } SegPageParts;
 

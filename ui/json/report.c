@@ -18,6 +18,8 @@ seg_json_report(const SegSession *session, const SegMonitor *monitor)
     json_object_set_new(object, "frames", json_integer((json_int_t)totals.frames));
     json_object_set_new(object, "findings", seg_json_findings(findings, timebase));
     json_object_set_new(object, "limits", seg_json_limits(limits, timebase));
+    if (seg_session_is_guess(session))
+        json_object_set_new(object, "chip", json_null());
     seg_json_add_diagnosis(object, diagnosis, timebase);
     return object;
 }
