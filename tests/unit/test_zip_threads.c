@@ -112,6 +112,7 @@ test_crew(gconstpointer room)
     size_t next = 0;
 
     seg_samples_init(&samples, 1, NULL, 3);
+    seg_crew_watch(crew, &samples);
     for (guint i = 0; i < chunks->len; i++) {
         SegJob *job = seg_crew_next(crew);
         g_assert_cmpint(job->verdict, ==, SEG_MEMBER_SOUND);

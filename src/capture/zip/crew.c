@@ -18,13 +18,15 @@ struct SegCrew {
 
     pthread_mutex_t lock;
     pthread_cond_t changed;
+    bool scans;
+    SegSamples samples;
     uint32_t claimed; /* chunks that somebody has started on */
     uint32_t handed;  /* chunks that the reader has asked for */
 };
 
 /* Call it with the lock held, which it gives up while it works. False if nothing can be started. */
 static bool
-work_once(SegCrew *crew)
+work_once(SegCrew *crew, bool scans)
 {
     const uint32_t index = crew->claimed;
 
@@ -32,9 +34,12 @@ work_once(SegCrew *crew)
         return false;
 
     Slot *slot = &crew->slots[index % crew->slot_count];
+    const SegChunk *chunk = &g_array_index(crew->chunks, SegChunk, index);
+    SegSamples samples = crew->samples;
     crew->claimed++;
     pthread_mutex_unlock(&crew->lock);
-    seg_job_run(&slot->job, &crew->plan, g_array_index(crew->chunks, SegChunk, index).entry);
+    scans = scans && seg_samples_seek(&samples, chunk->start) == 0;
+    seg_job_run(&slot->job, &crew->plan, chunk->entry, scans ? &samples : NULL);
     pthread_mutex_lock(&crew->lock);
     slot->ready = true;
     pthread_cond_broadcast(&crew->changed);
@@ -48,7 +53,7 @@ work(void *user)
 
     pthread_mutex_lock(&crew->lock);
     while (!crew->plan.cancelled && crew->claimed < crew->chunks->len) {
-        if (!work_once(crew))
+        if (!work_once(crew, crew->scans))
             pthread_cond_wait(&crew->changed, &crew->lock);
     }
     pthread_mutex_unlock(&crew->lock);
@@ -120,10 +125,19 @@ seg_crew_next(SegCrew *crew)
     pthread_cond_broadcast(&crew->changed);
     /* Rather than wait, the reader works too. */
     while (!slot->ready) {
-        if (!work_once(crew))
+        if (!work_once(crew, false))
             pthread_cond_wait(&crew->changed, &crew->lock);
     }
     slot->ready = false;
     pthread_mutex_unlock(&crew->lock);
     return &slot->job;
+}
+
+void
+seg_crew_watch(SegCrew *crew, const SegSamples *samples)
+{
+    pthread_mutex_lock(&crew->lock);
+    crew->scans = crew->plan.room <= SEG_JOB_ROOM_USUAL;
+    crew->samples = *samples;
+    pthread_mutex_unlock(&crew->lock);
 }

@@ -2,8 +2,26 @@
 
 #include "src/capture/busy.h"
 
+#define EDGES_SPARE 1024
+
+/* Gives up where the edges would take more room than the samples, as beside a clock. */
+static void
+scan_piece(SegJob *job, const SegJobPlan *plan, const SegPiece *piece)
+{
+    const size_t capacity = MIN(job->edge_count + piece->length / sizeof(SegEdge) + EDGES_SPARE,
+                                plan->room / sizeof(SegEdge));
+
+    if (job->edges == NULL)
+        job->edges = g_malloc(plan->room);
+    if (piece->length > 0)
+        job->scanned = seg_samples_feed(&job->samples, piece->data, piece->length, job->edges,
+                                        &job->edge_count, capacity) == piece->length;
+    job->samples.scan.time += (SegTicks)piece->repeats;
+}
+
 void
-seg_job_run(SegJob *job, const SegJobPlan *plan, const SegZipEntry *entry)
+seg_job_run(SegJob *job, const SegJobPlan *plan, const SegZipEntry *entry,
+            const SegSamples *samples)
 {
     if (job->member == NULL) {
         job->member = seg_member_new(plan->room);
@@ -11,10 +29,16 @@ seg_job_run(SegJob *job, const SegJobPlan *plan, const SegZipEntry *entry)
     }
     g_array_set_size(job->pieces, 0);
     job->next_piece = 0;
+    job->edge_count = 0;
+    job->scanned = samples != NULL;
+    if (samples != NULL)
+        job->samples = *samples;
     seg_member_start(job->member, plan->zip, entry, plan->unit);
     do {
         SegPiece piece;
         job->verdict = seg_member_next(job->member, &piece);
+        if (job->scanned)
+            scan_piece(job, plan, &piece);
         if (seg_member_holds_all(job->member))
             g_array_append_val(job->pieces, piece);
         else if (plan->room > SEG_JOB_ROOM_USUAL)
@@ -23,6 +47,7 @@ seg_job_run(SegJob *job, const SegJobPlan *plan, const SegZipEntry *entry)
 
     const bool sound = job->verdict == SEG_MEMBER_SOUND || job->verdict == SEG_MEMBER_CUT;
     const bool held = seg_member_holds_all(job->member);
+    job->scanned &= sound && held && job->edge_count > 0;
     if (!sound || !held)
         g_array_set_size(job->pieces, 0);
     job->rereading = sound && !held ? SEG_MEMBER_MORE : SEG_MEMBER_SOUND;
@@ -45,6 +70,7 @@ seg_job_take(SegJob *job, SegPiece *piece)
 void
 seg_job_clear(SegJob *job)
 {
+    g_clear_pointer(&job->edges, g_free);
     g_clear_pointer(&job->pieces, g_array_unref);
     g_clear_pointer(&job->member, seg_member_free);
 }

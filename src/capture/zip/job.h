@@ -3,6 +3,7 @@
 
 #include <stdatomic.h>
 
+#include "src/capture/samples.h"
 #include "src/capture/zip/member.h"
 
 #define SEG_JOB_ROOM_USUAL                                                                         \
@@ -24,10 +25,17 @@ typedef struct {
     GArray *pieces; /* of SegPiece, while the member still holds them all */
     guint next_piece;
     SegMemberStatus rereading; /* SEG_MEMBER_MORE: the pieces come from a second unpacking */
+
+    /* Where a thread had time for it, and they are few: all of the chunk's edges. */
+    bool scanned;
+    SegSamples samples; /* as they stand after the chunk */
+    SegEdge *edges;
+    size_t edge_count;
 } SegJob;
 
-/* Any thread may do this. */
-void seg_job_run(SegJob *job, const SegJobPlan *plan, const SegZipEntry *entry);
+/* Any thread may do this. With `samples`, set to the chunk's start, it tries to find the edges. */
+void seg_job_run(SegJob *job, const SegJobPlan *plan, const SegZipEntry *entry,
+                 const SegSamples *samples);
 /* The piece lasts until the next call. False at the chunk's end, and at once if it is unsound. */
 bool seg_job_take(SegJob *job, SegPiece *piece);
 void seg_job_clear(SegJob *job);

@@ -10,7 +10,7 @@
 #define BATCH_EDGES 2048             /* they stay in the first-level cache for the decoder */
 #define MAIN_ROOM ((size_t)32 << 20) /* for all the chunks that are held at once */
 #define SIDE_ROOM ((size_t)384 << 10)
-#define THREADS_MAX 5 /* with more, they would only wait for the decoder */
+#define THREADS_MAX 3 /* with more, they would only wait for the decoder */
 #define THREADED_BYTES_MIN (UINT64_C(6) << 20)
 
 typedef struct {
@@ -18,8 +18,11 @@ typedef struct {
     SegCrew *crew;
     SegJob *job; /* NULL between chunks */
     guint next_chunk;
-    SegPiece piece; /* what is left of it */
-    uint32_t skip;  /* bytes left of a sample that began before the chunk */
+    SegPiece piece;   /* what is left of it */
+    size_t next_edge; /* of a job that a thread has scanned */
+    uint64_t watched;
+    uint64_t levels; /* of the last edge */
+    uint32_t skip;   /* bytes left of a sample that began before the chunk */
 
     bool joined; /* the next edge follows from the last without a hole */
     SegTicks until;
@@ -59,6 +62,8 @@ lane_new(const SegLaneSpec *spec)
     lane->damage = g_string_new(NULL);
     lane->crew = seg_crew_new(spec->zip, g_array_ref(spec->chunks), spec->samples.unit, room,
                               useful_threads(spec, room));
+    lane->watched = UINT64_MAX;
+    seg_crew_watch(lane->crew, &spec->samples);
     return lane;
 }
 
@@ -130,6 +135,7 @@ start_chunk(Lane *lane)
     if (lane->damage->len > 0)
         lane->skip = seg_samples_seek(&lane->spec.samples, chunk->start);
     lane->job = seg_crew_next(lane->crew);
+    lane->next_edge = 0;
 }
 
 /* Notes what was wrong with the chunk that has been used up, and with the end if that follows. */
@@ -160,7 +166,9 @@ static bool
 find_samples(Lane *lane)
 {
     while (is_used_up(&lane->piece)) {
-        if (lane->job != NULL && !seg_job_take(lane->job, &lane->piece))
+        if (lane->job != NULL && lane->job->scanned && lane->next_edge < lane->job->edge_count)
+            return true;
+        if (lane->job != NULL && (lane->job->scanned || !seg_job_take(lane->job, &lane->piece)))
             finish_chunk(lane);
         else if (lane->job == NULL && lane->next_chunk < lane->spec.chunks->len)
             start_chunk(lane);
@@ -171,8 +179,8 @@ find_samples(Lane *lane)
 }
 
 /*
- * Edges are made only now, so that a channel costs nothing from the moment nobody watches it. A
- * batch stays within one chunk.
+ * Where no thread has done so, edges are made only now, and so a channel costs nothing from the
+ * moment nobody watches it. A batch stays within one chunk.
  */
 static size_t
 make_edges(Lane *lane)
@@ -231,24 +239,64 @@ apply_threshold(Lane *lane, SegEdge *edges, size_t count)
     return kept;
 }
 
+/* Drops what was made for channels that are no longer watched. */
+static size_t
+narrow(SegEdge *edges, size_t count, uint64_t levels, uint64_t watched, bool starts)
+{
+    size_t kept = 0;
+
+    for (size_t i = 0; i < count; i++) {
+        const SegEdge edge = {edges[i].time, edges[i].levels & watched};
+        edges[kept] = edge;
+        kept += edge.levels != (levels & watched) || (starts && i == 0);
+        levels = edge.levels;
+    }
+    return kept;
+}
+
+/* The next edges that a thread has found. Its chunk starts with one, change or not. */
+static SegEdge *
+take_scanned(Lane *lane, size_t *count)
+{
+    const SegJob *job = lane->job;
+    SegSamples *samples = &lane->spec.samples;
+    SegEdge *edges = job->edges + lane->next_edge;
+    const uint64_t mask = samples->scan.mask;
+
+    *count = MIN(job->edge_count - lane->next_edge, BATCH_EDGES);
+    lane->next_edge += *count;
+    *samples = job->samples;
+    samples->scan.mask = mask;
+    if (lane->next_edge < job->edge_count)
+        samples->scan.time = job->edges[lane->next_edge].time;
+    if (mask != job->samples.scan.mask) {
+        *count = narrow(edges, *count, lane->levels, lane->watched, !lane->joined);
+    } else if (lane->joined && edges->levels == (lane->levels & lane->watched)) {
+        edges++;
+        --*count;
+    }
+    return edges;
+}
+
 static void
-hand_out(Lane *lane, size_t count, SegBatch *batch)
+hand_out(Lane *lane, SegEdge *edges, size_t count, SegBatch *batch)
 {
     const SegTicks end = lane->spec.length > 0 ? lane->spec.length : INT64_MAX;
     const SegTicks until = MIN(lane->spec.samples.scan.time, end);
 
-    while (count > 0 && lane->edges[count - 1].time >= until)
+    while (count > 0 && edges[count - 1].time >= until)
         count--;
     if (count > 0) {
+        lane->levels = edges[count - 1].levels;
         if (lane->damage->len > 0)
             report_damage(lane, batch, SEG_GAP_DAMAGED);
         if (lane->spec.analog != NULL)
-            count = apply_threshold(lane, lane->edges, count);
+            count = apply_threshold(lane, edges, count);
         lane->joined = true;
     }
     if (lane->joined)
         lane->until = until;
-    batch->edges = lane->edges;
+    batch->edges = edges;
     batch->count = count;
     batch->until = lane->until;
 }
@@ -259,12 +307,17 @@ lane_read(void *strand, SegBatch *batch)
     Lane *lane = strand;
 
     *batch = (SegBatch){.until = lane->until};
-    if (find_samples(lane))
-        hand_out(lane, make_edges(lane), batch);
-    else if (lane->damage->len > 0)
+    if (!find_samples(lane)) {
+        if (lane->damage->len == 0)
+            return false;
         report_damage(lane, batch, SEG_GAP_TRUNCATED);
-    else
-        return false;
+    } else if (lane->job->scanned) {
+        size_t count = 0;
+        SegEdge *edges = take_scanned(lane, &count);
+        hand_out(lane, edges, count, batch);
+    } else {
+        hand_out(lane, lane->edges, make_edges(lane), batch);
+    }
     return true;
 }
 
@@ -273,8 +326,11 @@ lane_watch(void *strand, uint64_t channels)
 {
     Lane *lane = strand;
 
-    if (lane->spec.analog == NULL)
-        seg_samples_watch(&lane->spec.samples, channels);
+    if (lane->spec.analog != NULL)
+        return;
+    lane->watched = channels;
+    seg_samples_watch(&lane->spec.samples, channels);
+    seg_crew_watch(lane->crew, &lane->spec.samples);
 }
 
 static double
