@@ -4,7 +4,6 @@
 
 #include "ui/tui/moves.h"
 
-#define SLICE_US 3000
 #define QUERY_HINT "bytes such as 6A ??, a rule such as no-ack, a meaning, or a reading"
 
 static void
@@ -149,9 +148,9 @@ continue_filter(SegTui *tui, int64_t deadline)
 }
 
 void
-seg_find_continue(SegTui *tui)
+seg_find_continue(SegTui *tui, int64_t microseconds)
 {
-    const int64_t deadline = g_get_monotonic_time() + SLICE_US;
+    const int64_t deadline = g_get_monotonic_time() + microseconds;
 
     if (tui->contents->index == NULL) {
         tui->searching = tui->sifting = false;

@@ -158,8 +158,8 @@ take_new_index(SegTui *tui)
                     "No chip can be made out, so a %s stands in. w says why, p picks one",
                     tui->contents->choice.chip->name);
     else if (tui->contents->defect != NULL)
-        seg_tui_say(tui, SEG_TONE_WARNING,
-                    "This is what the driver meant, not what the chip got. Press w for why");
+        seg_tui_say(tui, SEG_TONE_WARNING, "Read through a defect: %s. Press w for why",
+                    tui->contents->defect);
 }
 
 void

@@ -11,6 +11,8 @@
 #define FIRST_WAIT_US 20000 /* a small capture is whole on the first screen */
 #define KEYS_PER_SCREEN 64
 #define ALIGN_MS 10
+#define SLICE_US 3000
+#define KEY_SLICE_US 1000 /* the key still waits for its screen */
 #define PROGRESS_US 50000
 
 typedef struct {
@@ -76,7 +78,7 @@ take_keys(Desk *desk)
         tui->repaint = false;
         /* A search ends at the next key, so one that was typed ahead must not come first. */
         if (tui->searching)
-            seg_find_continue(tui);
+            seg_find_continue(tui, KEY_SLICE_US);
         take_news(desk);
     }
     return keys;
@@ -95,7 +97,7 @@ take_turn(Desk *desk)
     if (keys == KEYS_PER_SCREEN)
         wait.milliseconds = 0;
     if (keys == 0 || !active_side(desk)->searching) {
-        seg_find_continue(active_side(desk));
+        seg_find_continue(active_side(desk), keys == 0 ? SLICE_US : KEY_SLICE_US);
         take_news(desk);
     }
     /* Drawing costs more than a slice of a search, and the next key would have to wait for it. */
@@ -119,7 +121,7 @@ is_worth_a_screen(const Desk *desk)
     for (uint32_t i = 0; i < desk->count; i++) {
         SegTimeline *timeline = desk->sides[i]->load->timeline;
 
-        seg_timeline_wait(timeline, FIRST_WAIT_US);
+        seg_timeline_wait(timeline, FIRST_WAIT_US / desk->count);
         hopeless |= seg_contents_are_hopeless(seg_timeline_lock(timeline));
         seg_timeline_unlock(timeline);
     }
