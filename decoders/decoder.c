@@ -12,6 +12,7 @@ seg_decoder_raise(SegDecoder *decoder, const SegEvent *event, const char *text)
     if (!decoder->judging)
         return;
     if (tally->count++ == 0 || event->severity > tally->first.severity ||
+        event->conviction > tally->first.conviction ||
         (event->severity == tally->first.severity && text != NULL && tally->text == NULL)) {
         tally->first = *event;
         g_free(tally->text);

@@ -187,8 +187,8 @@ comes_late(const SegRegrouper *regrouper, const SegByte *byte)
 {
     const SegByte *last = &regrouper->bytes[regrouper->count - 1];
 
-    return regrouper->count > 1 && ((double)byte->start - (double)last->start) >
-                                       1.3 * ((double)last->start - (double)last[-1].start);
+    return regrouper->count > 1 && (double)byte->start - (double)last->end >
+                                       1.5 * ((double)last->start - (double)last[-1].end);
 }
 
 /* Whether the gathered bytes and one more, which is in place, do more than they did without it. */

@@ -173,7 +173,12 @@ static bool
 is_dead(const SegLifelines *lifelines, SegRole role, const Aftermath *after, uint64_t neighbours)
 {
     const uint32_t *edges = after->edges;
-    const bool lasting = after->bursts >= 2 || after->total >= TAIL_EDGES * 3 / 4;
+    const uint32_t longest_frame =
+        lifelines->chip->chains ? 520 : 18U * (lifelines->chip->ram_cells + 4U);
+    const bool lasting = after->bursts >= 2 || after->total >= TAIL_EDGES * 3 / 4 ||
+                         (role == SEG_ROLE_CLK ? after->total >= 64
+                                               : edges[SEG_ROLE_CLK] > longest_frame &&
+                                                     !seg_chip_is_shift(lifelines->chip));
 
     /* A chip's own strobe shows that the frames are meant for it. Shift registers take any word. */
     if (lifelines->count == 3 && role == SEG_ROLE_CLK)

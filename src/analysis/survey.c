@@ -66,15 +66,19 @@ feed(SegSession *session, bool keep, uint64_t *dropped, GError **error)
 }
 
 static bool
-search_once(SegSession *session, uint32_t displays, bool keep, uint64_t *dropped, GError **error)
+search_once(SegSession *session, uint32_t displays, bool keep, uint64_t *dropped, uint64_t awaited,
+            GError **error)
 {
     seg_search_free(session->search);
     session->search = seg_search_new(seg_session_info(session), &session->clues, displays,
                                      seg_session_wanted_channels(session));
+    seg_search_await(session->search, awaited);
     if (session->backlog == NULL)
         session->backlog = seg_backlog_new();
     if (!feed(session, keep, dropped, error))
         return false;
+    if (seg_search_awaits(session->search))
+        return true;
     g_array_unref(session->candidates);
     session->candidates = seg_search_finish(session->search);
     return true;
@@ -97,14 +101,15 @@ seg_session_search(SegSession *session, uint32_t displays, bool keep, GError **e
         !seg_session_info(session)->stream && !seg_session_needs_all_channels(session);
     uint64_t dropped = 0;
 
-    if (!search_once(session, displays, keep, masks ? &dropped : NULL, error))
+    if (!search_once(session, displays, keep, masks ? &dropped : NULL, 0, error))
         return false;
     if (dropped == 0 || is_all_given(&session->clues) ||
         (session->candidates->len > 0 &&
          g_array_index(session->candidates, SegCandidate, 0).footing == SEG_FOOTING_FITS))
         return true;
     /* A pin that ticked or floated at first may have become the bus later. */
-    return start_again(session, error) && search_once(session, displays, keep, NULL, error);
+    return start_again(session, error) &&
+           search_once(session, displays, keep, NULL, dropped, error);
 }
 
 bool

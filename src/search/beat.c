@@ -16,6 +16,7 @@ seg_scale_of(const SegTimebase *timebase)
     return (SegScale){
         .sample = unknown ? 1 : (SegTicks)CLAMP(ceil(timebase->period_ns / tick - 1e-6), 1, 1e15),
         .microsecond = unknown ? 8 : (SegTicks)CLAMP(1000 / tick, 1, 1e15),
+        .tick_us = unknown ? 0.125 : tick / 1000,
         .sampled = timebase->kind != SEG_TIMES_EXACT,
     };
 }
@@ -124,11 +125,16 @@ is_proper(const SegLine *line, uint32_t first, const Burst *burst, const SegBeat
 {
     const SegTicks mean =
         (line->times[burst->end - 1] - line->times[first]) / MAX(burst->periods, 1);
-    const bool could_be_ramp = !line->first_level && beat->idles_high && mean * 8 < beat->period;
+    const bool from_nothing = !line->first_level && beat->idles_high;
+    const bool could_be_ramp = from_nothing && mean * 8 < beat->period;
+    /* A first burst that a long rest follows has to be the more convincing. */
+    const bool may_ramp = from_nothing && first == 0 && burst->end < line->count &&
+                          line->times[0] > BURST_GAP * beat->period &&
+                          burst->in_step * 2 < burst->periods;
 
-    return burst->periods >= 6 &&
-           (burst->on_beat * 2 >= burst->periods || (burst->in_step * 10 >= burst->periods * 7 &&
-                                                     mean >= 6 * scale->sample && !could_be_ramp));
+    return burst->periods >= 6 && (burst->on_beat * 10 >= burst->periods * (may_ramp ? 7 : 5) ||
+                                   (burst->in_step * 10 >= burst->periods * 7 &&
+                                    mean >= 6 * scale->sample && !could_be_ramp));
 }
 
 /* Returns the index of the first proper burst's first edge, or the line's count. */
@@ -147,7 +153,7 @@ find_first(const SegLine *line, const SegScale *scale, SegBeat *beat)
         on_beat += burst.on_beat;
         first = burst.end;
     }
-    beat->chatters = on_beat * 2 < periods || periods == 0;
+    beat->chatters = on_beat * 10 < periods * 7 || periods == 0;
     return first;
 }
 

@@ -7,6 +7,7 @@
 typedef struct {
     SegTicks sample;
     SegTicks microsecond;
+    double tick_us;
     bool sampled; /* an analyzer's samples, rather than a simulator's exact times */
 } SegScale;
 

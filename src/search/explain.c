@@ -425,6 +425,8 @@ try_dead_strobe(const Attempt *plain)
     attempt.defect.spare = wiring->spare;
     attempt.defect.sent =
         (plain->explainer->window->levels & channels_of(&wiring->pins, STROBE)) != 0;
+    /* An interrupt may stretch a byte, and a busy bus may never rest for long. */
+    try_view(attempt, &(SegMends){.pause = 100 * period}, DEFECT_EDGES, try_regrouped);
     try_view(attempt, &(SegMends){.pause = 12 * period}, DEFECT_EDGES, try_regrouped);
     try_view(attempt, &(SegMends){.pause = period * 5 / 4}, DEFECT_EDGES, try_unframed);
 }

@@ -136,7 +136,8 @@ outbid_look_alikes(const SegExplainer *explainer, const SegShiftFind *found, Seg
 
     for (uint32_t i = 0; i < explainer->explanations->len; i++) {
         const SegExplanation *other = &g_array_index(explainer->explanations, SegExplanation, i);
-        const bool outbid = scans ? seg_explanation_may_be_scan(other)
+        const bool outbid = scans ? seg_explanation_may_be_scan(other) ||
+                                        (found->evidence >= 20 && other->fit.worst_misfit > 0)
                                   : found->evidence >= 20 && other->fit.misfit >= 0.15 &&
                                         other->candidate.defect_count == 0;
 
@@ -148,10 +149,14 @@ outbid_look_alikes(const SegExplainer *explainer, const SegShiftFind *found, Seg
 
 /* With no scan to go by, ragged words are more likely a broken bus of another kind. */
 static bool
-is_convincing(const SegShiftFind *found)
+is_convincing(const SegWindow *window, const SegShiftFind *found)
 {
-    return found->evidence > 0 &&
-           (seg_shift_is_scanned(found->chip) || found->strays <= 2 + found->words / 4);
+    const SegLine clock = seg_window_line(window, (uint32_t)found->pins.channel[SEG_ROLE_CLK]);
+
+    if (seg_shift_is_scanned(found->chip))
+        return found->evidence > 3;
+    return found->evidence > 0 && found->strays <= 2 + found->words / 4 &&
+           (found->strays == 0 || seg_line_narrow_share(&clock, &window->scale) < 0.5);
 }
 
 /* `found` must outlast the explanation. */
@@ -176,7 +181,7 @@ explain_as_shift(SegExplainer *explainer, const SegTimebase *timebase, uint64_t 
     g_autoptr(GArray) edges = seg_lines_merge(lines, window->channel_count, 0, UINT32_MAX);
     if (!seg_shift_find((const SegEdge *)edges->data, edges->len, timebase, moving, &clues->pins,
                         clues->chip, found) ||
-        (clues->chip == NULL && !is_convincing(found)))
+        (clues->chip == NULL && !is_convincing(window, found)))
         return;
 
     const double most = clues->chip != NULL                 ? SCANNED_BITS_MAX

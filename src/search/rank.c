@@ -98,9 +98,18 @@ weigh_sampling(const SegWindow *window, SegExplanation *found)
 {
     SegCandidate *candidate = &found->candidate;
 
-    if (found->reason == NULL && (found->fit.frames == 0 || found->fit.broken > 0) &&
-        candidate->defect_count == 0 && candidate->chip->ram_cells > 0 && is_coarse(window, found))
-        seg_candidate_add_defect(candidate, SEG_RULE_UNDERSAMPLED, found->fit.first);
+    const bool doubtful = candidate->defect_count > 0 && candidate->score < 8 &&
+                          found->fit.broken * 8 > found->fit.frames;
+
+    if (found->reason != NULL || candidate->chip->ram_cells == 0 ||
+        (found->fit.frames > 0 && found->fit.broken == 0) ||
+        (candidate->defect_count > 0 && !doubtful) || !is_coarse(window, found))
+        return;
+    /* Missed pulses can make any defect seem to fit. */
+    candidate->defect_count = 0;
+    candidate->mends =
+        (SegMends){.skips = candidate->mends.skips, .skip_until = candidate->mends.skip_until};
+    seg_candidate_add_defect(candidate, SEG_RULE_UNDERSAMPLED, found->fit.first);
 }
 
 /* A channel that moves while it is the chip's turn, and hardly otherwise, carries its answers. */
@@ -225,9 +234,12 @@ lead_of(const SegExplainer *explainer, uint32_t first)
 
     for (uint32_t i = first + 1; i < explainer->explanations->len; i++) {
         const SegCandidate *other = &explanation_at(explainer, i)->candidate;
-        if ((seg_pins_mask(&leader->pins) & seg_pins_mask(&other->pins)) != 0 &&
-            (!seg_candidates_rival(leader, other) ||
-             (leader->defect_count > 0 && other->defects[0].roles != leader->defects[0].roles)))
+        const bool same_blame = leader->defect_count > 0 && other->defect_count > 0 &&
+                                other->defects[0].rule == leader->defects[0].rule &&
+                                other->defects[0].roles == leader->defects[0].roles;
+
+        if ((seg_pins_mask(&leader->pins) & seg_pins_mask(&other->pins)) != 0 && !same_blame &&
+            (leader->defect_count > 0 || !seg_candidates_rival(leader, other)))
             return leader->score - MAX(other->score, 0);
     }
     return leader->score;

@@ -324,7 +324,8 @@ take_frame(void *user, const SegFrame *frame)
     if (chip->address != 0 && scorer->fit->address == 0 &&
         (frame->count > 1 || first->ack != SEG_ACK_LOW) &&
         seg_chip_answers_to(chip, 0, first->value) &&
-        (frame->count > 1 || scorer->trial->framing->unanswered[first->value] > 2))
+        (frame->count > 1 || scorer->trial->meaning != NULL ||
+         scorer->trial->framing->unanswered[first->value] > 2))
         scorer->fit->address = first->value >> 1;
 
     const SegRun run = run_frame(scorer, frame);

@@ -15,6 +15,7 @@ struct SegSearch {
     uint64_t ruled_out;
     uint64_t familiar;       /* channels that were already moving at the last look */
     uint64_t first_bytes[4]; /* seen on the wires of settled displays */
+    uint64_t awaited;
     uint32_t looks;
     bool done;
     GArray *settled; /* candidates of displays that are sure */
@@ -47,6 +48,18 @@ seg_search_free(SegSearch *search)
     if (search->doubtful != NULL)
         g_array_unref(search->doubtful);
     g_free(search);
+}
+
+void
+seg_search_await(SegSearch *search, uint64_t channels)
+{
+    search->awaited = channels;
+}
+
+bool
+seg_search_awaits(const SegSearch *search)
+{
+    return search->awaited != 0 && (search->awaited & search->window->readmitted) == 0;
 }
 
 static bool
@@ -182,6 +195,8 @@ look(SegSearch *search, SegLookScope scope)
 
     const uint64_t looked_at = scope.clocks;
 
+    if (seg_search_awaits(search))
+        return;
     spare_settled(search, &scope);
     window->scale = seg_scale_of(&search->timebase);
 
@@ -250,15 +265,15 @@ seg_search_feed(SegSearch *search, const SegBatch *batch)
     window->returned = 0;
     for (size_t taken = 0; taken < batch->count && !search->done;) {
         taken += seg_window_feed(window, batch->edges + taken, batch->count - taken, &full);
-        if (full && seg_window_sift(window) && !only_waits(search)) {
+        if (full && seg_window_sift(window) && !only_waits(search) && !seg_search_awaits(search)) {
             const bool last = has_seen_given_pins(search);
             /* A defect is in every frame, so a long search need not try them at every look. */
             const bool defects = ++search->looks <= 4 || __builtin_popcount(search->looks) == 1;
 
-            look(search,
-                 (SegLookScope){last ? UINT64_MAX : fresh_clocks(window, 4),
-                                .defects = defects || last,
-                                .shifts = (defects && search->looks > 1) || last, .last = last});
+            look(search, (SegLookScope){last ? UINT64_MAX : fresh_clocks(window, 4),
+                                        .defects = defects || last,
+                                        .shifts = (defects && search->looks % 2 == 0) || last,
+                                        .last = last});
             search->done = search->done || last;
         }
         if (full && !search->done)

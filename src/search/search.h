@@ -12,6 +12,10 @@ SegSearch *seg_search_new(const SegSourceInfo *info, const SegClues *clues, uint
 void seg_search_free(SegSearch *search);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegSearch, seg_search_free)
 
+/* For a second reading: no look is taken until one of these has stopped ticking or hissing. */
+void seg_search_await(SegSearch *search, uint64_t channels);
+bool seg_search_awaits(const SegSearch *search);
+
 /* Returns true once it has seen enough. How the edges are split into batches does not matter. */
 bool seg_search_feed(SegSearch *search, const SegBatch *batch);
 /* For a live source that has kept it waiting: it looks now. Returns as seg_search_feed() does. */

@@ -108,7 +108,7 @@ is_taken(const Sleuth *sleuth, const SegPins *pins)
 
     const SegLine clock = seg_window_line(sleuth->window, (uint32_t)named->channel[SEG_ROLE_CLK]);
     const SegLine strobe = seg_window_line(sleuth->window, (uint32_t)pins->channel[SEG_ROLE_STB]);
-    return seg_line_share_within(&clock, &strobe, false) < 0.02;
+    return clock.count >= 8 * MOVES_MIN && seg_line_share_within(&clock, &strobe, false) < 0.02;
 }
 
 static void
@@ -118,7 +118,10 @@ accuse_dead(const Sleuth *sleuth, SegRole role, SegPins pins, bool ninth, const 
     uint64_t dead = seg_dead_channels(sleuth->window, sleuth->clues, role, witness->times[0]) &
                     ~seg_pins_mask(&pins);
 
-    if (role == SEG_ROLE_CLK && pins.channel[SEG_ROLE_STB] != NONE && is_taken(sleuth, &pins))
+    const bool taken =
+        role == SEG_ROLE_CLK && pins.channel[SEG_ROLE_STB] != NONE && is_taken(sleuth, &pins);
+
+    if (taken)
         dead = UINT64_C(1) << sleuth->clues->named.channel[role];
     if (dead == 0)
         return;
@@ -128,8 +131,7 @@ accuse_dead(const Sleuth *sleuth, SegRole role, SegPins pins, bool ninth, const 
     if (defect != NULL) {
         defect->roles = 1U << role;
         defect->spare = dead & (dead - 1);
-        defect->meant =
-            settled_line(sleuth->window, (uint32_t)pins.channel[role]).count >= 2 * MOVES_MIN;
+        defect->meant = taken;
         defect->sent = (int32_t)((sleuth->window->levels >> pins.channel[role]) & 1);
     }
 }
@@ -178,7 +180,7 @@ suspect_pair(const Sleuth *sleuth, const SegClock *clock, const Company *company
     if (relation->edges * 3 > clock->line.count * 2 || !beat->idles_high)
         return;
     if (seg_line_narrow_share(&clock->line, &sleuth->window->scale) >= SEG_NARROW_SHARE) {
-        if (company->regularity < 0.9)
+        if (company->regularity < 0.97 && relation->inside >= 24)
             accuse(sleuth, SEG_RULE_UNDERSAMPLED, pins, true, &clock->line, 6);
     } else if (bytes > 0.85 && relation->in_high * 10 > relation->inside * 6 &&
                company->regularity < 0.6) {
@@ -388,6 +390,7 @@ seg_suspect_faults(SegExplainer *explainer, const GPtrArray *clocks)
         suspect_clock(&sleuth, clock);
         for (uint32_t data = 0; data < sleuth.window->channel_count; data++) {
             if (clock->partners[data].two_wire[0].regularity > 0.85 && sleuth.clues->chip == NULL &&
+                seg_line_narrow_share(&clock->line, &sleuth.window->scale) < SEG_NARROW_SHARE &&
                 company_of(sleuth.window, clock).strobe == NONE)
                 suspect_nobody(&sleuth, clock, data);
         }

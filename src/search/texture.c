@@ -127,7 +127,7 @@ seg_line_is_like_data(const SegLine *line, const SegScale *scale)
     uint32_t uneven = 0;
 
     if (count < 16 || usual < 2 * scale->sample || usual * 2 < scale->microsecond ||
-        usual / 400 > scale->microsecond)
+        (double)usual * scale->tick_us > 400)
         return false;
     for (uint32_t edge = 1; edge < line->count; edge++) {
         const double size = (double)width_before(line, edge) / (double)usual;
@@ -174,7 +174,7 @@ seg_clock_is_even(const SegLine *clock, const SegBeat *beat, const SegScale *sca
         even[high] += ABS(width_before(clock, edge) - usual) <= usual / 2 + scale->sample;
     }
     return MIN(even[0], even[1]) * 20 >= clock->count * 7 &&
-           beat->period / 250 <= scale->microsecond;
+           (double)beat->period * scale->tick_us <= 400;
 }
 
 static double

@@ -313,7 +313,7 @@ inquire_answer(SegInquiry *inquiry)
     } else if (silence == NULL) {
         return;
     } else if (totals->own_frames == 0) {
-        seg_inquiry_blame(inquiry, SEG_RULE_NO_ACK, SEG_SURE_CERTAIN, silence->first,
+        seg_inquiry_blame(inquiry, SEG_RULE_NO_ACK, SEG_SURE_LIKELY, silence->first,
                           "The I²C address is wrong: from %s on, %s.",
                           seg_inquiry_when(inquiry, silence->first).text, silence->message);
     } else if (totals->acks_missed == totals->acks_due && inquiry->evidence->others_answer) {
