@@ -188,7 +188,7 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
                                "for each MAX7219, or one block of a CCB chip.",
                                "Send one word for each MAX7219, with no-ops for those that should "
                                "not change; send a CCB block whole.",
-                               "0A 06 0B latches 06 0B, and so writes a digit.", .misfit = 0.6,
+                               "0A 06 0B latches 06 0B, and so writes a digit.", .misfit = 0.8,
                                .price = 5},
     [SEG_RULE_RUNT] = {"protocol.runt-frame", NOTE, "A frame holds no whole byte.",
                        "Nothing, if it comes at start-up or as a habit of the driver.",

@@ -47,9 +47,8 @@ def test_every_chip_shows_the_text_with_no_finding(segscope, drive, chip):
     assert shown["ram"] == ram_for(chip, "12.3")
     assert shown["display_on"] is True
     assert segscope.findings(path, "--chip", chip, "--from-power-on") == {}
-    # Where the traffic also fits a chip with more RAM, that it leaves some unwritten is a note.
-    assert {*segscope.findings(path, "--from-power-on")} <= {"state.on-before-ram"}
-    assert segscope.faults(path) == segscope.faults(path, "--from-power-on") == set()
+    assert segscope.faults(path) == set()
+    segscope("check", path, "--from-power-on", "--fail-on", "warning", status=0)
 
 
 @pytest.mark.parametrize("chip", CORE_CHIPS)
