@@ -285,3 +285,12 @@ def test_a_member_of_2_gib_needs_little_memory(segscope, samples, tmp_path):
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (64 << 20, 64 << 20)),
     )
     assert (done.returncode, done.stderr) == (0, "") and "1234" in done.stdout
+
+
+@pytest.mark.threads
+def test_a_clock_that_starts_inside_a_chunk(segscope, tmp_path):
+    """Threads find a chunk's edges until they prove too many."""
+    slow, fast = (b"\0" * 50 + b"\1" * 50) * 20_000, b"\2\0" * 500_000
+    members = sr_members((slow + fast) * 4, {0: "slow", 1: "fast"}, chunk=len(slow + fast))
+    info = segscope.json("info", pack(tmp_path / "a.sr", members))
+    assert [channel["edges"] for channel in info["channels"]] == [4 * 40_000, 4 * len(fast)]

@@ -106,9 +106,8 @@ test_crew(gconstpointer room)
     g_autoptr(SegZip) zip = seg_zip_open(input, NULL);
     g_autoptr(GArray) chunks = seg_chunks_find(zip, "logic-1-", 1, NULL, NULL);
     SegCrew *crew = seg_crew_new(zip, chunks, 1, *(const uint32_t *)room, 6);
-    g_autofree SegEdge *edges = g_new(SegEdge, EDGES + SEG_SCAN_ROOM);
+    g_autofree SegEdge *edges = g_new(SegEdge, EDGES);
     SegSamples samples;
-    size_t count = 0;
     size_t next = 0;
 
     seg_samples_init(&samples, 1, NULL, 3);
@@ -116,14 +115,19 @@ test_crew(gconstpointer room)
     for (guint i = 0; i < chunks->len; i++) {
         SegJob *job = seg_crew_next(crew);
         g_assert_cmpint(job->verdict, ==, SEG_MEMBER_SOUND);
+        if (job->scanned) {
+            follow(job->edges, job->edge_count, 7, &next);
+            samples = job->samples;
+            continue;
+        }
         for (SegPiece piece; seg_job_take(job, &piece);) {
-            seg_samples_feed(&samples, piece.data, piece.length, edges, &count,
-                             EDGES + SEG_SCAN_ROOM);
+            size_t count = 0;
+            seg_samples_feed(&samples, piece.data, piece.length, edges, &count, EDGES);
             samples.scan.time += (SegTicks)piece.repeats;
+            follow(edges, count, 7, &next);
         }
     }
     seg_crew_free(crew);
-    follow(edges, count, 7, &next);
     g_assert_cmpuint(next, ==, EDGES);
 }
 

@@ -2,14 +2,12 @@
 
 #include <glib.h>
 #include <string.h>
-#include <sys/mman.h>
 
 #include "src/capture/zip/inflate_steps.h"
+#include "src/capture/zip/pages.h"
 
 #define WINDOW 32768
 #define PIECE_SIZE ((size_t)128 << 10) /* small enough to stay in the cache for the CRC */
-#define SMALL_PAGES_SIZE ((size_t)192 << 10)
-#define HUGE_PAGE ((size_t)2 << 20)
 #define INPUT_SIZE 32768
 #define INPUT_MARGIN 24
 #define MATCH_MAX 258
@@ -36,6 +34,7 @@ struct SegInflate {
     uint32_t copy_distance;
     bool after_run;
     bool has_slid;
+    bool released;
     uint8_t *out;
     const uint8_t *stop; /* the piece ends at or just after this */
 
@@ -328,7 +327,7 @@ copy_long_match(SegInflate *inflate)
 static void
 begin_piece(SegInflate *inflate)
 {
-    if ((size_t)(inflate->out - inflate->output) > inflate->room) {
+    if ((size_t)(inflate->out - inflate->output) > (inflate->released ? WINDOW : inflate->room)) {
         memmove(inflate->output, inflate->out - WINDOW, WINDOW);
         inflate->out = inflate->output + WINDOW;
         inflate->has_slid = true;
@@ -396,6 +395,12 @@ seg_inflate_next(SegInflate *inflate, SegPiece *piece)
     return status;
 }
 
+void
+seg_inflate_release(SegInflate *inflate)
+{
+    inflate->released = true;
+}
+
 bool
 seg_inflate_holds_all(const SegInflate *inflate)
 {
@@ -420,19 +425,12 @@ SegInflate *
 seg_inflate_new(size_t room)
 {
     SegInflate *inflate = g_new(SegInflate, 1);
-    const size_t slack = room >= HUGE_PAGE ? HUGE_PAGE : 0;
 
     /* A run's stand-in can be nearly two windows long, for a run of only one. */
     inflate->room = MAX(room, WINDOW);
-    inflate->output = inflate->allocation =
-        g_malloc(slack + inflate->room + 2 * (size_t)WINDOW + PIECE_SIZE + MATCH_MAX +
-                 2 * (size_t)COPY_STEP);
-    if (slack == 0)
-        return inflate;
-
-    /* One huge page saves 500 page faults, but takes a while to clear: idle chunks need none. */
-    inflate->output += slack - ((uintptr_t)inflate->output + SMALL_PAGES_SIZE) % HUGE_PAGE;
-    madvise(inflate->output + SMALL_PAGES_SIZE, room - room % HUGE_PAGE, MADV_HUGEPAGE);
+    inflate->output = seg_pages_new(inflate->room + 2 * (size_t)WINDOW + PIECE_SIZE + MATCH_MAX +
+                                        2 * (size_t)COPY_STEP,
+                                    &inflate->allocation);
     return inflate;
 }
 

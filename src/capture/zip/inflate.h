@@ -39,3 +39,5 @@ void seg_inflate_start(SegInflate *inflate, bool stored, uint32_t unit, SegInfla
 SegInflateStatus seg_inflate_next(SegInflate *inflate, SegPiece *piece);
 /* Whether all the pieces since the start are still good. */
 bool seg_inflate_holds_all(const SegInflate *inflate);
+/* They need not be, for the rest of this stream, which can then stay in the cache. */
+void seg_inflate_release(SegInflate *inflate);

@@ -1,6 +1,7 @@
 #include "src/capture/zip/job.h"
 
 #include "src/capture/busy.h"
+#include "src/capture/zip/pages.h"
 
 #define EDGES_SPARE 1024
 
@@ -12,11 +13,14 @@ scan_piece(SegJob *job, const SegJobPlan *plan, const SegPiece *piece)
                                 plan->room / sizeof(SegEdge));
 
     if (job->edges == NULL)
-        job->edges = g_malloc(plan->room);
+        job->edges = seg_pages_new(plan->room + SEG_SMALL_PAGES_SIZE, &job->allocation);
     if (piece->length > 0)
         job->scanned = seg_samples_feed(&job->samples, piece->data, piece->length, job->edges,
                                         &job->edge_count, capacity) == piece->length;
     job->samples.scan.time += (SegTicks)piece->repeats;
+    /* A chunk that starts with few edges mostly goes on so. If not, it is unpacked twice. */
+    if (job->scanned && piece->length >= sizeof(SegEdge) * 4 * EDGES_SPARE)
+        seg_member_release(job->member);
 }
 
 void
@@ -47,10 +51,10 @@ seg_job_run(SegJob *job, const SegJobPlan *plan, const SegZipEntry *entry,
 
     const bool sound = job->verdict == SEG_MEMBER_SOUND || job->verdict == SEG_MEMBER_CUT;
     const bool held = seg_member_holds_all(job->member);
-    job->scanned &= sound && held && job->edge_count > 0;
+    job->scanned &= sound && job->edge_count > 0;
     if (!sound || !held)
         g_array_set_size(job->pieces, 0);
-    job->rereading = sound && !held ? SEG_MEMBER_MORE : SEG_MEMBER_SOUND;
+    job->rereading = sound && !held && !job->scanned ? SEG_MEMBER_MORE : SEG_MEMBER_SOUND;
     if (job->rereading == SEG_MEMBER_MORE)
         seg_member_start(job->member, plan->zip, entry, plan->unit);
 }
@@ -70,7 +74,7 @@ seg_job_take(SegJob *job, SegPiece *piece)
 void
 seg_job_clear(SegJob *job)
 {
-    g_clear_pointer(&job->edges, g_free);
+    g_clear_pointer(&job->allocation, g_free);
     g_clear_pointer(&job->pieces, g_array_unref);
     g_clear_pointer(&job->member, seg_member_free);
 }

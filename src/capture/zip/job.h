@@ -31,6 +31,7 @@ typedef struct {
     SegSamples samples; /* as they stand after the chunk */
     SegEdge *edges;
     size_t edge_count;
+    void *allocation;
 } SegJob;
 
 /* Any thread may do this. With `samples`, set to the chunk's start, it tries to find the edges. */

@@ -128,6 +128,12 @@ seg_member_holds_all(const SegMember *member)
     return seg_inflate_holds_all(member->inflate);
 }
 
+void
+seg_member_release(SegMember *member)
+{
+    seg_inflate_release(member->inflate);
+}
+
 double
 seg_member_place(const SegMember *member)
 {
