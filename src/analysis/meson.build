@@ -1,4 +1,5 @@
 core_sources += files(
+  'alternatives.c',
   'backlog.c',
   'blame.c',
   'expect.c',

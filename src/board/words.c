@@ -1,5 +1,6 @@
 #include "src/board/words.h"
 
+#include "decoders/chips/shift.h"
 #include "src/board/fields.h"
 
 char *
@@ -82,4 +83,34 @@ seg_fields_text(const SegBoard *board, const SegFace *face)
             append_item(list, " ", field.unit);
     }
     return g_string_free(list, false);
+}
+
+const char *
+seg_wiring_assumption(const SegBoard *board)
+{
+    if (!seg_board_is_assumed(board))
+        return NULL;
+    return seg_chip_is_shift(seg_board_chip(board))
+               ? "A shift register is wired freely, and this reading is a guess from its data. "
+                 "`segscope map` works out the real wiring, for --board"
+               : "LCD glass is wired freely, and this reading assumes segments A to G and the dot "
+                 "in bit order. `segscope map` works out the real wiring, for --board";
+}
+
+GPtrArray *
+seg_assumptions(const SegBoard *board, const SegState *state)
+{
+    GPtrArray *assumptions = g_ptr_array_new_with_free_func(g_free);
+
+    if (seg_board_is_assumed(board))
+        g_ptr_array_add(assumptions, g_strdup(seg_wiring_assumption(board)));
+    for (SegSetting setting = 0; setting < SEG_SET_COUNT; setting++) {
+        if (((state->assumed >> setting) & 1U) == 0)
+            continue;
+        g_ptr_array_add(assumptions,
+                        g_strdup_printf("The %s setting is at its power-on value wherever "
+                                        "the capture does not show it",
+                                        seg_setting_label(setting).text));
+    }
+    return assumptions;
 }

@@ -13,3 +13,8 @@ char *seg_lit_icons(const SegFace *face, const char *separator);
 char *seg_key_names(const SegBoard *board, uint64_t keys, const char *separator);
 /* "volts 12.00 V, amps 0.500 A"; "" for a board with no fields. */
 char *seg_fields_text(const SegBoard *board, const SegFace *face);
+
+/* What a reading with no board takes for granted, or NULL. */
+const char *seg_wiring_assumption(const SegBoard *board);
+/* That, and each setting that decoding assumed, as a GPtrArray that owns its sentences. */
+GPtrArray *seg_assumptions(const SegBoard *board, const SegState *state);

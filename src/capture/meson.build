@@ -16,6 +16,7 @@ core_sources += files(
   'scan.c',
   'sniff.c',
   'source.c',
+  'time_of_day.c',
 )
 
 subdir('csv')

@@ -34,22 +34,3 @@ seg_print_diagnosis(const SegDiagnosis *diagnosis, uint32_t most)
     if (diagnosis->capture_next != NULL)
         print_paragraph(SEG_STYLE_BOLD, "Next", diagnosis->capture_next);
 }
-
-void
-seg_json_add_diagnosis(json_t *object, const SegDiagnosis *diagnosis, const SegTimebase *timebase)
-{
-    json_t *causes = json_array();
-
-    for (uint32_t i = 0; i < diagnosis->causes->len; i++) {
-        const SegCause *cause = &g_array_index(diagnosis->causes, SegCause, i);
-        json_array_append_new(
-            causes,
-            json_pack("{ss so so ss so}", "rule", seg_rule_info(cause->rule)->id, "message",
-                      seg_json_text(cause->message), "advice", seg_json_text(cause->advice),
-                      "sureness", seg_sureness_name(cause->sureness), "time_ns",
-                      cause->has_time ? seg_json_time(timebase, cause->time) : json_null()));
-    }
-    json_object_set_new(object, "causes", causes);
-    json_object_set_new(object, "verdict", seg_json_text(diagnosis->verdict));
-    json_object_set_new(object, "capture_next", seg_json_text(diagnosis->capture_next));
-}

@@ -3,24 +3,15 @@
 
 #include "src/analysis/watch.h"
 #include "src/board/words.h"
+#include "src/capture/time_of_day.h"
 #include "ui/cli/cli.h"
 #include "ui/cli/output.h"
+#include "ui/json/display.h"
 
 /* The large digits, the reading, and whether the display is lit. */
 void seg_print_display(const SegSession *session, const SegState *state);
 /* The RAM in hex, the settings that are known, and the keys. */
 void seg_print_state(const SegSession *session, const SegState *state);
-
-/* The object that `show --json` prints. */
-json_t *seg_json_display(const SegSession *session, const SegState *state, SegTicks time);
-
-/* What a reading with no board takes for granted, or NULL. */
-const char *seg_wiring_assumption(const SegBoard *board);
-/* "2020-06-03T22:08:05.163430Z": a moment of the source, or microseconds since 1970. NULL if
- * unknown. */
-char *seg_wall_time(const SegSourceInfo *info, SegTicks time);
-char *seg_utc_text(int64_t us);
-json_t *seg_json_keys(const SegBoard *board, uint64_t keys);
 
 /* As seg_cli_open_display(), but it refuses the bare framings, which have no display. */
 SegSession *seg_cli_open_board(const SegArgs *args, const char *source, GError **error);

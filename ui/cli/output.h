@@ -1,9 +1,8 @@
 /* Printing that the commands share. */
 #pragma once
 
-#include <jansson.h>
-
 #include "src/analysis/session.h"
+#include "ui/json/values.h"
 
 typedef enum {
     SEG_STYLE_PLAIN,
@@ -40,8 +39,6 @@ SegStyle seg_severity_style(SegSeverity severity);
 /* A moment for people: "12.48 ms", or "sample 1248" where there is no sample rate. */
 SegLabel seg_moment(const SegTimebase *timebase, SegTicks time);
 
-/* Sentences that name the chip's twins and the other displays. */
-GStrv seg_alternatives(const SegSession *session);
 /* "scale.sr: BDP650A, clk=D1 dio=D0 (detected)", with twins and other displays named. */
 void seg_print_heading(const SegSession *session);
 void seg_print_choice(const SegSession *session);              /* its first line alone */
@@ -49,10 +46,3 @@ void seg_print_tally(uint64_t frames, const GArray *findings); /* "42 frames, 1 
 void seg_print_findings(const GArray *findings, const SegTimebase *timebase);
 
 void seg_print_json(json_t *value); /* as one line; takes the reference */
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(json_t, json_decref)
-json_t *seg_json_text(const char *text);                           /* null for NULL */
-json_t *seg_json_time(const SegTimebase *timebase, SegTicks time); /* null with no sample rate */
-json_t *seg_json_ns(double ns); /* a duration, as a whole number */
-json_t *seg_json_pins(const SegPins *pins, const SegSourceInfo *info);
-json_t *seg_json_findings(const GArray *findings, const SegTimebase *timebase);
-json_t *seg_json_limits(const GArray *limits, const SegTimebase *timebase);

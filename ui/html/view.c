@@ -1,6 +1,7 @@
 #include "ui/html/view.h"
 
 #include "config.h"
+#include "src/analysis/alternatives.h"
 #include "ui/html/charts.h"
 #include "ui/json/report.h"
 

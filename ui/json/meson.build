@@ -1,3 +1,5 @@
 ui_sources += files(
+  'display.c',
   'report.c',
+  'values.c',
 )

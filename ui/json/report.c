@@ -1,7 +1,25 @@
 #include "ui/json/report.h"
 
-#include "ui/cli/causes.h"
-#include "ui/cli/display.h"
+#include "ui/json/display.h"
+
+void
+seg_json_add_diagnosis(json_t *object, const SegDiagnosis *diagnosis, const SegTimebase *timebase)
+{
+    json_t *causes = json_array();
+
+    for (uint32_t i = 0; i < diagnosis->causes->len; i++) {
+        const SegCause *cause = &g_array_index(diagnosis->causes, SegCause, i);
+        json_array_append_new(
+            causes,
+            json_pack("{ss so so ss so}", "rule", seg_rule_info(cause->rule)->id, "message",
+                      seg_json_text(cause->message), "advice", seg_json_text(cause->advice),
+                      "sureness", seg_sureness_name(cause->sureness), "time_ns",
+                      cause->has_time ? seg_json_time(timebase, cause->time) : json_null()));
+    }
+    json_object_set_new(object, "causes", causes);
+    json_object_set_new(object, "verdict", seg_json_text(diagnosis->verdict));
+    json_object_set_new(object, "capture_next", seg_json_text(diagnosis->capture_next));
+}
 
 json_t *
 seg_json_report(const SegSession *session, const SegMonitor *monitor)

@@ -79,8 +79,8 @@ blame_never_on(SegInquiry *inquiry, const SegFinding *never)
     static const char *const leads[] = {
         [SEG_OMITS_PERHAPS] = "The display may never have been switched on",
         [SEG_OMITS_DISPLAY_ON] = "The display is never switched on",
-        [SEG_OMITS_OSCILLATOR] = "The start-up never starts the chip's oscillator, so the display "
-                                 "stays dark although it is switched on",
+        [SEG_OMITS_OSCILLATOR] = ("The start-up never starts the chip's oscillator, so the display "
+                                  "stays dark although it is switched on"),
     };
     const SegEvidence *evidence = inquiry->evidence;
     const bool sure = inquiry->totals.startup == SEG_STARTUP_KNOWN ||
