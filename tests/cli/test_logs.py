@@ -61,6 +61,15 @@ def test_bytes_that_fit_no_chip_ask_for_one(segscope):
     assert "--chip" in segscope.refusal("show", "-", stdin=b"01 02 03\n99 aa bb\n")
 
 
+def test_bytes_that_fit_chips_on_several_buses_say_so(segscope):
+    assert "fit the TM1637 too" in segscope("show", "-", stdin=SPELLINGS["plain"]).stderr
+
+
+def test_a_script_names_a_chip_that_bytes_cannot(segscope):
+    script = "segscope-script 1\n# shift register on a.sr\nsend 06 5b\n"
+    assert segscope.json("show", "-", stdin=script)["chip"] == "shift"
+
+
 def test_seven_bit_addresses(segscope):
     result = segscope("show", "-", "--json", stdin=b"70 21\n70 00 06 00 5b 00\n70 81\n70 ef\n")
     assert (result.json()["chip"], result.json()["ram"][:3]) == ("ht16k33", [0x06, 0, 0x5B])

@@ -135,9 +135,10 @@ try_chip(char *const *lines, const SegChip *chip, SegLogStyle *style)
 }
 
 static bool
-has_same_digits(const SegChip *a, const SegChip *b)
+is_twin(const SegChip *a, const SegChip *b)
 {
-    return a->digits == b->digits && seg_chip_digit_step(a) == seg_chip_digit_step(b);
+    return a->bus.kind == b->bus.kind && a->bus.ninth == b->bus.ninth && a->digits == b->digits &&
+           seg_chip_digit_step(a) == seg_chip_digit_step(b);
 }
 
 bool
@@ -165,7 +166,7 @@ seg_log_guess(char *const *lines, SegLogStyle *style, const SegChip **rival)
         return false;
     }
     for (size_t i = seg_chip_count(); i-- > 0;) {
-        if (scores[i] >= best - CLOSE && !has_same_digits(seg_chip_at(i), style->chip))
+        if (scores[i] >= best - CLOSE && !is_twin(seg_chip_at(i), style->chip))
             *rival = seg_chip_at(i);
     }
     return true;

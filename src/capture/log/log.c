@@ -118,11 +118,12 @@ first_lines(SegText *text, GError **error)
     return g_strsplit_set(sample->str, "\r\n", -1);
 }
 
-/* A script is a program, so a mistake in it is refused as `drive` would refuse it. */
+/* A script is a program, so a mistake in it is refused as `drive` would refuse it. Its first
+ * comment may name the chip. */
 static bool
-check_script(char *const *text, const SegChip *chip, GError **error)
+check_script(char *const *text, const SegChip **chip, GError **error)
 {
-    g_autoptr(SegScriptParser) parser = seg_script_parser_new(chip);
+    g_autoptr(SegScriptParser) parser = seg_script_parser_new(*chip);
     SegScriptAction action;
 
     for (size_t n = 0; text[n] != NULL; n++) {
@@ -132,6 +133,7 @@ check_script(char *const *text, const SegChip *chip, GError **error)
             return false;
         }
     }
+    *chip = seg_script_parser_chip(parser);
     return true;
 }
 
@@ -146,7 +148,7 @@ choose_style(Log *log, SegLogStyle *style, const SegSourceOptions *options, GErr
     style->chip =
         options->chip != NULL ? seg_chip_open(options->chip, error) : seg_log_named_chip(lines);
     if ((options->chip != NULL && style->chip == NULL) ||
-        (style->is_script && !check_script(lines, style->chip, error)))
+        (style->is_script && !check_script(lines, &style->chip, error)))
         return false;
 
     const SegChip *rival = NULL;
