@@ -61,7 +61,7 @@ on_event(void *user, const SegEvent *event)
         ((Trial *)user)->complaints += event->severity == SEG_SEVERITY_NOTE ? 1 : 2;
 }
 
-/* Of chips with the same commands, the one whose digits hold the lit bits, and all hold some. */
+/* Of chips with the same commands, the one whose digits, from the first, hold the lit bits. */
 static double
 digit_fit(const SegChip *chip, const SegRam *ram)
 {
@@ -69,6 +69,7 @@ digit_fit(const SegChip *chip, const SegRam *ram)
     uint32_t lit_in_digits = 0;
     uint32_t written_digits = 0;
     uint32_t lit_digits = 0;
+    bool from_first = false;
 
     for (uint32_t cell = 0; cell < ram->size; cell++)
         lit += (uint32_t)__builtin_popcount(ram->cell[cell]);
@@ -81,9 +82,12 @@ digit_fit(const SegChip *chip, const SegRam *ram)
             lit_in_digits += ram->cell[cell] >> bit & 1;
         }
         written_digits += ram->known[cell] != 0;
+        from_first |= digit == 0 && ram->known[cell] != 0;
         lit_digits += lit_in_digits > before;
     }
-    return lit > 0 ? (double)lit_in_digits / lit + (double)lit_digits / MAX(written_digits, 1) : 0;
+    return lit > 0 ? (double)lit_in_digits / lit + (double)lit_digits / MAX(written_digits, 1) +
+                         from_first / 2.0
+                   : 0;
 }
 
 static double

@@ -161,19 +161,28 @@ is_used_up(const SegPiece *piece)
     return piece->length == 0 && piece->repeats == 0;
 }
 
+static bool
+has_more(Lane *lane)
+{
+    if (lane->job->scanned)
+        return lane->next_edge < lane->job->edge_count;
+    while (is_used_up(&lane->piece)) {
+        if (!seg_job_take(lane->job, &lane->piece))
+            return false;
+    }
+    return true;
+}
+
 /* False at the end of the last chunk. */
 static bool
 find_samples(Lane *lane)
 {
-    while (is_used_up(&lane->piece)) {
-        if (lane->job != NULL && lane->job->scanned && lane->next_edge < lane->job->edge_count)
-            return true;
-        if (lane->job != NULL && (lane->job->scanned || !seg_job_take(lane->job, &lane->piece)))
+    while (lane->job == NULL || !has_more(lane)) {
+        if (lane->job != NULL)
             finish_chunk(lane);
-        else if (lane->job == NULL && lane->next_chunk < lane->spec.chunks->len)
-            start_chunk(lane);
-        else if (lane->job == NULL)
+        if (lane->next_chunk == lane->spec.chunks->len)
             return false;
+        start_chunk(lane);
     }
     return true;
 }
