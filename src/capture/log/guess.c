@@ -141,7 +141,9 @@ try_chip(char *const *lines, const SegChip *chip, SegLogStyle *style)
 static bool
 is_twin(const SegChip *a, const SegChip *b)
 {
-    return a->bus.kind == b->bus.kind && a->bus.ninth == b->bus.ninth && a->digits == b->digits &&
+    const bool same_bus = a->bus.kind == b->bus.kind && a->bus.ninth == b->bus.ninth;
+
+    return (same_bus || a->ram_cells == b->ram_cells) && a->digits == b->digits &&
            seg_chip_digit_step(a) == seg_chip_digit_step(b);
 }
 

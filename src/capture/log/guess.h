@@ -8,6 +8,6 @@ const SegChip *seg_log_named_chip(char *const *lines);
 
 /*
  * Fills in what `style` leaves open. False if it names no chip and none fits: it is then bare.
- * `*rival` becomes a chip that fits as well but has another bus or other digits, or NULL.
+ * `*rival` becomes a chip that fits as well but is no mere twin, or NULL.
  */
 bool seg_log_guess(char *const *lines, SegLogStyle *style, const SegChip **rival);
