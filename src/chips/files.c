@@ -125,7 +125,7 @@ open_file(const char *path, GError **error)
 {
     static GHashTable *opened; /* from a path to its latest chip */
     G_LOCK_DEFINE_STATIC(opened);
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&G_LOCK_NAME(opened));
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&G_LOCK_NAME(opened));
 
     if (opened == NULL)
         opened = g_hash_table_new(g_str_hash, g_str_equal);
