@@ -75,7 +75,7 @@ seg_shift_chip(const SegShiftFormat *format)
 {
     static GMutex lock;
     static GSList *instances;
-    g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&lock);
+    G_GNUC_UNUSED g_autoptr(GMutexLocker) locker = g_mutex_locker_new(&lock);
 
     for (const GSList *each = instances; each != NULL; each = each->next) {
         const Instance *instance = each->data;
