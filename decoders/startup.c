@@ -6,6 +6,7 @@
 #define LEAD_IN_BYTES 4 /* unless the bus is very slow */
 #define BURST_GAP_NS 20e6
 #define STEADY_REWRITES 4
+#define PERIOD_SPREAD 1.5 /* no gap in a steady refresh is longer, in periods */
 
 /* Drivers have no reason to send these in mid-run, except as part of a whole set-up. */
 #define SET_UP                                                                                     \
@@ -61,10 +62,18 @@ weigh_opening_frame(SegDecoder *decoder, const SegRun *run)
         startup->drew |= patterns.cell[cell] != 0;
     }
     startup->cleared |= !startup->drew && blanks >= MIN(patterns.size, 4);
-    for (uint32_t cell = 0; !startup->wrote && cell < patterns.size; cell++) {
-        startup->wrote = seg_effect_wrote(&run->effect, cell);
-        startup->first_cell = cell;
-    }
+    startup->wrote = true;
+}
+
+/* Its writes count the refreshes. */
+static uint32_t
+first_cell_of(const SegEffect *effect)
+{
+    uint32_t cell = 0;
+
+    while (cell + 1 < SEG_RAM_MAX && !seg_effect_wrote(effect, cell))
+        cell++;
+    return cell;
 }
 
 static void
@@ -97,7 +106,12 @@ seg_startup_frame(SegDecoder *decoder, const SegRun *run)
     startup->last_frame = frame->end;
     startup->reset |= (run->effect.did & SEG_DID_RESET) != 0 && !decoder->audit.ever_on;
 
-    const bool rewrites = startup->wrote && seg_effect_wrote(&run->effect, startup->first_cell);
+    const bool writes = (run->effect.did & SEG_DID_WRITE) != 0;
+    const bool first = writes && frame->start == decoder->audit.first_write;
+    if (first)
+        startup->first_cell = first_cell_of(&run->effect);
+
+    const bool rewrites = writes && !first && seg_effect_wrote(&run->effect, startup->first_cell);
     startup->rewrites += rewrites;
     startup->opened |= rewrites && startup->drew;
     if (!startup->opened) {
@@ -106,7 +120,7 @@ seg_startup_frame(SegDecoder *decoder, const SegRun *run)
     }
     startup->later_settings |= run->effect.settings;
     startup->burst_settings |= run->effect.settings;
-    startup->burst_writes |= (run->effect.did & SEG_DID_WRITE) != 0;
+    startup->burst_writes |= writes;
 }
 
 static bool
@@ -126,6 +140,19 @@ comes_from_nothing(const SegDecoder *decoder)
     return !idles_low || ns_between(decoder, startup->rise, startup->first_traffic) >= LEAD_IN_NS;
 }
 
+/* A capture may begin between a refresh's write and the display-on that ends it. */
+static bool
+opens_with_end_of_refresh(const SegDecoder *decoder)
+{
+    const SegStartup *startup = &decoder->startup;
+    const double rest_ns =
+        ns_between(decoder, startup->first_frame, startup->last_frame) - startup->longest_gap_ns;
+
+    return !startup->wrote && (startup->settings & ~startup->later_settings) == 0 &&
+           startup->rewrites > 0 &&
+           startup->longest_gap_ns * (double)startup->rewrites <= PERIOD_SPREAD * rest_ns;
+}
+
 /* The opening frames do what the refresh does not, or the lead-in is far longer than its pauses. */
 static bool
 opens_with_set_up(const SegDecoder *decoder)
@@ -137,13 +164,16 @@ opens_with_set_up(const SegDecoder *decoder)
     const uint32_t set_up = (startup->settings & ~CONTROL) |
                             (controls && (startup->cleared || !startup->wrote) ? control : 0);
 
-    if (lead_ns < MAX(LEAD_IN_NS, LEAD_IN_BYTES * startup->byte_ns))
+    if (lead_ns < MAX(LEAD_IN_NS, LEAD_IN_BYTES * startup->byte_ns) ||
+        opens_with_end_of_refresh(decoder))
         return false;
     if ((set_up & ~(startup->wrote ? startup->later_settings : startup->lone_settings)) != 0)
         return true;
-    if (startup->rewrites < STEADY_REWRITES || lead_ns < 3 * startup->longest_gap_ns)
+    if (startup->rewrites < STEADY_REWRITES || lead_ns < PERIOD_SPREAD * startup->longest_gap_ns)
         return false;
-    return set_up != 0 || startup->cleared;
+    if (controls && (control & ~startup->later_settings) != 0)
+        return true;
+    return lead_ns >= 3 * startup->longest_gap_ns && (set_up != 0 || startup->cleared);
 }
 
 SegStartupSign

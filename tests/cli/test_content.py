@@ -35,6 +35,21 @@ def test_codes_where_segments_belong(causes, chip, sent, kind, meant):
     assert rule == "data.not-segments" and kind in message and f'"{meant}"' in message
 
 
+@pytest.mark.parametrize("chip", ["bdp650a", "tm1638", "ht16k33"])
+@pytest.mark.parametrize("sent", [b"0000", b"2222", b"   0", b"8884", b"0789"])
+def test_ascii_numerals_that_are_few_or_look_like_letters(causes, chip, sent):
+    assert "ASCII" in causes(showing(chip, sent))["data.not-segments"]
+
+
+def test_numbers_that_look_like_signs(causes):
+    run = showing("max7219", *([0, 0, 1, n] for n in range(10)))
+    assert "plain numbers" in causes(run)["data.not-segments"]
+
+
+def test_inverted_blanks_do_not_make_a_reading_legible(causes):
+    assert '"67.7"' in causes(showing("bdp650a", [0xFF, 0x82, 0x78, 0xF8]))["data.inverted"]
+
+
 def test_a_word_in_ascii(causes):
     assert '"HELP"' in causes(showing("tm1637", b"HELP"))["data.not-segments"]
 
@@ -66,6 +81,8 @@ def test_nothing_but_blanks(causes, chip):
     "pictures",
     [
         [patterns("----"), patterns("E-E-"), patterns("8.8.8.8.")],
+        [patterns("LLLL")],
+        [[0x36] * 4],
         [patterns("CLL1"), patterns("C0LL")],
         [[1 << n] * 4 for n in range(6)],  # a spinner
         [[(1 << n) - 1] * 4 for n in range(1, 5)],  # a bar graph

@@ -138,6 +138,18 @@ def test_a_colon_that_is_set_and_wiped_flickers(causes, chip, first, second):
     assert ("a segment" if chip == "ht1621" else "dot or colon") in causes(run)["data.flicker"]
 
 
+@pytest.mark.parametrize("chip", ["bdp650a", "bl55088", "max7219"])
+def test_a_colon_that_is_wiped_at_once_is_dimmed_to_nothing(causes, chip):
+    def loop(first, second):
+        run = running(chip, 1)
+        for _ in range(9):
+            run.draw(first).refresh([second], 100)
+        return run
+
+    assert "sets the dot or colon" in causes(loop("12.34", "1234"))["data.flicker"]
+    assert causes(loop("1234", "12.34")) == {}
+
+
 def test_a_loop_with_no_pause_dims_the_display(causes):
     assert list(causes(running("bdp650a", 1).refresh(["", "1234"] * 20, 0))) == ["data.flicker"]
 
@@ -225,6 +237,42 @@ def test_the_controller_restarts(causes, chip, texts):
     assert milliseconds(message, "about every") == pytest.approx(700, rel=0.02)
 
 
+@pytest.mark.parametrize("chip", ["bct72328", "max7219", "tm1637"])
+def test_the_capture_ends_just_after_the_second_restart(causes, chip):
+    run = Run(chip).power_up()
+    for texts in ("01234", "01234", "0"):
+        run.start().wait(40).refresh(texts, 80)
+    assert list(causes(run)) == ["state.restarts"]
+
+
+# ---- A supply that comes back ----
+
+
+def with_dips(chip, count):
+    run = Run(chip).add_channel("VDD").power_up().set("VDD", 1).wait(100).start()
+    run.repeats_on = True
+    for _ in range(count):
+        run.measure(3).set("VDD", 0).wait(30).set("VDD", 1).wait(80)
+    return run.measure(3)
+
+
+def test_a_set_up_that_is_lost_with_the_supply(causes):
+    run = with_dips("max7219", 1)
+    assert "never repeats" in causes(run)["state.power-lost"]
+    assert causes(run.show("12.34")) == {}
+
+
+def test_a_set_up_from_before_the_capture_is_lost_too(causes):
+    run = with_dips("bl55088", 1)
+    assert "before the capture" in causes(run.crop(400 * MS))["state.power-lost"]
+
+
+def test_a_refresh_that_restores_everything(ask, causes):
+    answer = ask("why", with_dips("tm1637", 1))
+    assert answer["causes"] == [] and "loses its supply" in answer["verdict"]
+    assert "3 times" in causes(with_dips("tm1637", 3))["state.power-lost"]
+
+
 # ---- A chip that stops answering ----
 
 
@@ -289,6 +337,24 @@ def test_an_address_that_is_a_command(causes, chip, address, harm):
 @pytest.mark.parametrize("chip", ["bdp650a", "bl1616", "bl55088", "ht16k33"])
 def test_an_address_that_is_no_command(causes, chip):
     assert causes(beside_a_sensor(chip, 0x48)) == {}
+
+
+def with_lone_writes(command, values):
+    run = running("bdp650a", 2)
+    for value in values:
+        run.frame([command, value]).wait(30).measure(3)
+    return run
+
+
+@pytest.mark.parametrize("address", [0x34, 0x36])
+def test_a_device_that_is_only_sent_single_bytes(causes, address):
+    [(rule, message)] = causes(with_lone_writes(address << 1, [0x55, 0x13, 0x2A, 0x13])).items()
+    assert rule == "protocol.address-clash" and f"0x{address:02X}" in message
+
+
+@pytest.mark.parametrize("values", [[0x00] * 4, [0x86, 0x06] * 2, [0x3F, 0x5B, 0x4F, 0x66]])
+def test_a_digit_that_the_driver_writes_by_itself(causes, values):
+    assert "protocol.address-clash" not in causes(with_lone_writes(0x6C, values))
 
 
 def test_writes_that_an_sdi1640_hears_and_ignores(ask):

@@ -50,6 +50,21 @@ def test_a_capture_begun_in_mid_run(why, chip, into_a_frame):
     assert "--from-power-on" in answer["capture_next"]
 
 
+@pytest.mark.parametrize("chip", ["bdp650a", "tm1637", "bl55088"])
+@pytest.mark.parametrize("period_ms", [150, 500])
+def test_the_end_of_a_refresh_is_no_start_up(why, chip, period_ms):
+    run = Run(chip)
+    run.repeats_on = True
+    assert why(run.wait(3).display_on().wait(period_ms).measure(5, period_ms))["rules"] == []
+
+
+@pytest.mark.parametrize("lead_ms, rules", [(200, ["state.display-never-on"]), (60, [])])
+def test_a_brightness_that_opens_a_steady_refresh(why, lead_ms, rules):
+    run = Run("ht16k33").wait(lead_ms).frame("e0 e8")
+    run.repeats_on = True
+    assert why(run.measure(6))["rules"] == rules
+
+
 def test_a_mode_in_every_refresh_is_no_start_up(why):
     run = Run("bct72328").wait(60)
     for _ in range(6):

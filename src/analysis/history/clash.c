@@ -3,9 +3,11 @@
 #include <string.h>
 
 #include "decoders/chips/family.h"
+#include "src/board/font.h"
 
 #define APART_BYTES 6 /* frames of one refresh follow each other more closely */
 #define PROOFS 2
+#define UNDONE_PROOFS 3
 #define NAMED_MAX 3
 
 void
@@ -119,6 +121,40 @@ altered_settings(const SegFrameReport *report)
     return altered;
 }
 
+static bool
+is_character(uint8_t pattern)
+{
+    return seg_font_read(seg_font_for(SEG_MASK_SEVEN), pattern & SEG_MASK_SEVEN) != 0;
+}
+
+/*
+ * A device that is sent single bytes gets frames just like a digit's. But they come alone, turn a
+ * character into none, and the refresh puts a character back.
+ */
+static void
+follow_strays(SegClash *clash, SegAddressUse *use, const SegFrameReport *report,
+              const SegUpdate *update, bool apart)
+{
+    const int32_t cell = seg_cells_first(&update->written);
+
+    if (clash->lone != 0 && !apart)
+        clash->uses[clash->lone].stray.any = false;
+    clash->lone = 0;
+    if (cell < 0 || report->frame->count != 2 || clash->chip->bus.lsb_first)
+        return;
+
+    const uint8_t was = report->before->ram.cell[cell];
+    const uint8_t is = report->after->ram.cell[cell];
+    if (use->stray.any && is_character(is) && (!apart || cell == 0)) {
+        use->stray.any = false;
+        if (use->undone++ == 0)
+            use->undone_harm = (SegHarm){true, use->stray.time, use->stray.command, cell};
+    } else if (apart && report->before->ram.known[cell] && is_character(was) && !is_character(is)) {
+        use->stray = (SegHarm){true, report->frame->start, report->frame->bytes[0].value, cell};
+        clash->lone = (uint8_t)(use - clash->uses);
+    }
+}
+
 void
 seg_clash_frame(SegClash *clash, const SegFrameReport *report, const SegUpdate *update)
 {
@@ -147,6 +183,7 @@ seg_clash_frame(SegClash *clash, const SegFrameReport *report, const SegUpdate *
     }
     if (proof && !use->harm.any)
         use->harm = use->suspect;
+    follow_strays(clash, use, report, update, apart);
     clash->last_end = update->end;
     clash->after_restart = frame->ending == SEG_END_RESTART;
 }
@@ -162,7 +199,7 @@ proved_harm(const SegClash *clash, const SegAddressUse *use)
         (clash->chip->bus.lsb_first ? use->overlongs == use->frames
                                     : 2 * use->overlongs <= use->frames))
         return &use->overlong_harm;
-    return NULL;
+    return use->undone >= UNDONE_PROOFS ? &use->undone_harm : NULL;
 }
 
 static void

@@ -18,9 +18,12 @@ typedef struct {
     uint64_t frames;
     uint64_t proofs;    /* frames that only an I²C device's driver would send */
     uint64_t overlongs; /* frames that go on after the command, and are acknowledged to the end */
+    uint64_t undone;    /* lone writes of no character, which the next refresh takes back */
     SegHarm suspect;    /* by the latest write that stood apart from the refresh */
     SegHarm harm;
     SegHarm overlong_harm;
+    SegHarm undone_harm;
+    SegHarm stray; /* such a write, while it stands */
 } SegAddressUse;
 
 /* Plain data. */
@@ -30,6 +33,7 @@ typedef struct {
     uint64_t plain_writes; /* frames that are the display's own beyond doubt */
     SegTicks last_end;
     bool after_restart;
+    uint8_t lone; /* the last frame's address if it was a stray, else 0 */
     SegAddressUse uses[SEG_I2C_ADDRESSES];
 } SegClash;
 

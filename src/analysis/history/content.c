@@ -71,13 +71,20 @@ count_legible(const Survey *survey)
     uint32_t legible = 0;
     uint32_t dotted = 0;
 
-    for (uint32_t pattern = 1; pattern < PATTERNS; pattern++) {
+    /* The last pattern is also an inverted blank. */
+    for (uint32_t pattern = 1; pattern < PATTERNS - 1; pattern++) {
         legible += survey->seen[pattern] && character_of((uint8_t)pattern) != 0;
         dotted += survey->seen[pattern] && (pattern & DOT) && character_of((uint8_t)pattern) != 0 &&
                   !g_unichar_isdigit(character_of((uint8_t)pattern));
     }
     /* A dot after a numeral is usual. One after every letter is not. */
     return dotted >= 2 ? legible - dotted : legible;
+}
+
+static bool
+is_garbled(const Survey *survey)
+{
+    return survey->count >= 2 && count_legible(survey) * 10 <= survey->count * 7;
 }
 
 static gunichar
@@ -180,6 +187,31 @@ is_inverted(const Survey *survey, const SegChip *chip, Reader reader)
     return trial.numerals >= (telling_dots ? 2U : 3U) && trial.numerals * 2 >= survey->count;
 }
 
+/*
+ * The codes of numerals, with spaces. Several of them are also letters or bars in segments, so it
+ * takes many, or one that is nothing else. 30, an upright bar, counts where it is all there is.
+ */
+static bool
+is_ascii_number(const Survey *survey, const SegChip *chip)
+{
+    uint32_t numerals = 0;
+    uint32_t telling = 0;
+    uint32_t others = 0;
+
+    for (uint32_t pattern = 1; pattern < PATTERNS; pattern++) {
+        const uint8_t byte = byte_of(chip, (uint8_t)pattern);
+        if (!survey->seen[pattern] || byte == ' ')
+            continue;
+        numerals += g_ascii_isdigit(byte);
+        others += !g_ascii_isdigit(byte);
+        telling += byte != '6' && character_of((uint8_t)pattern) == 0;
+    }
+
+    const bool zeros = numerals == 1 && survey->seen['0'] && byte_of(chip, '0') == '0';
+    return others == 0 && count_plain_numerals(survey) < numerals &&
+           (numerals >= 4 || (!chip->lcd && survey->fullest_count >= 3 && (telling > 0 || zeros)));
+}
+
 /* Half of all bytes are letters or digits, so letters alone must look like a word. */
 static bool
 is_ascii(const Survey *survey, const SegChip *chip)
@@ -203,6 +235,13 @@ is_numbers(const Survey *survey, const SegChip *chip)
 
     return trial.read == survey->count && trial.numerals >= needed &&
            trial.numerals * 2 > survey->count && !trial.dots_only && !trial.bars_only;
+}
+
+/* Small numbers light few segments, which often makes a sign or a letter by chance. */
+static bool
+is_counting(const Survey *survey, const SegChip *chip)
+{
+    return survey->count >= 5 && try_reader(survey, chip, read_number).numerals == survey->count;
 }
 
 static char *
@@ -253,19 +292,18 @@ may_decode(const SegDecoder *decoder)
 }
 
 static void
-judge_codes(const SegSamples *samples, SegTicks time, SegDecoder *decoder)
+judge_codes(const SegSamples *samples, bool garbled, SegTicks time, SegDecoder *decoder)
 {
     const SegChip *chip = seg_decoder_config(decoder)->chip;
     g_autoptr(SegBoard) plain = seg_board_open(NULL, chip, NULL);
     const Survey survey = survey_all(samples, plain, seg_decoder_state(decoder));
 
-    if (survey.count < 2)
-        return;
-    if (is_ascii(&survey, chip))
+    if (is_ascii_number(&survey, chip) || (garbled && is_ascii(&survey, chip)))
         raise_content(decoder, SEG_RULE_NOT_SEGMENTS, time,
                       "RAM holds ASCII codes rather than segment patterns",
                       meant_text(&survey, plain, read_ascii));
-    else if (is_numbers(&survey, chip) && !may_decode(decoder))
+    else if ((garbled || is_counting(&survey, chip)) && is_numbers(&survey, chip) &&
+             !may_decode(decoder))
         raise_content(decoder, SEG_RULE_NOT_SEGMENTS, time,
                       "RAM holds plain numbers rather than segment patterns",
                       meant_text(&survey, plain, read_number));
@@ -282,9 +320,11 @@ seg_content_judge(const SegSamples *samples, const SegBoard *board, SegTicks tim
         return;
 
     const Survey survey = survey_all(samples, board, seg_decoder_state(decoder));
-    if (!survey.all_seven || survey.count < 2 || count_legible(&survey) * 10 > survey.count * 7)
+    if (!survey.all_seven)
         return;
-    for (size_t i = 0; i < G_N_ELEMENTS(inversions); i++) {
+
+    const bool garbled = is_garbled(&survey);
+    for (size_t i = 0; garbled && i < G_N_ELEMENTS(inversions); i++) {
         if (is_inverted(&survey, chip, inversions[i])) {
             raise_content(decoder, SEG_RULE_DATA_INVERTED, time,
                           "RAM reads as digits only with its segment bits inverted",
@@ -292,5 +332,6 @@ seg_content_judge(const SegSamples *samples, const SegBoard *board, SegTicks tim
             return;
         }
     }
-    judge_codes(samples, time, decoder);
+    if (garbled || count_plain_numerals(&survey) <= 3)
+        judge_codes(samples, garbled, time, decoder);
 }

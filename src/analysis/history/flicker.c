@@ -43,7 +43,8 @@ is_seen(const SegFlicker *flicker, const SegLane *lane, double blip_ns)
     const bool resets = lane->cell < 0 && flicker->chip->lcd;
     const double least_ns = resets ? SEEN_RESET_NS : flicker->chip->lcd ? SEEN_LCD_NS : SEEN_NS;
 
-    if (blip_ns < least_ns &&
+    /* However short a flash is, segments that were meant to be lit are dimmed to it. */
+    if (dark && blip_ns < least_ns &&
         blip_ns < (resets ? 2 : 1) * DIMMING_SHARE * (blip_ns + former_ns(flicker, lane)))
         return false;
     return blip_ns < BLINK_NS ||

@@ -80,6 +80,26 @@ follows_pictures(const SegHistory *history)
     return history->pacer.tick_ns > 0 && !history->pacer.scanned;
 }
 
+static void
+note_choices(SegHistory *history, const SegFrameReport *report)
+{
+    if (report->effect.did & SEG_DID_RESET)
+        history->chosen = 0;
+    history->chosen |= report->effect.settings;
+    for (uint32_t left = report->effect.settings; left != 0; left &= left - 1)
+        history->choices[__builtin_ctz(left)] = report->after->setting[__builtin_ctz(left)];
+}
+
+uint32_t
+seg_history_lost_settings(const SegHistory *history, const SegState *state)
+{
+    uint32_t lost = 0;
+
+    for (uint32_t setting = 0; setting < SEG_SET_COUNT; setting++)
+        lost |= (uint32_t)(state->setting[setting] != history->choices[setting]) << setting;
+    return lost & history->chosen;
+}
+
 void
 seg_history_frame(SegHistory *history, const SegFrameReport *report, const SegUpdate *update)
 {
@@ -91,6 +111,7 @@ seg_history_frame(SegHistory *history, const SegFrameReport *report, const SegUp
         history->drawn = true;
         history->first_drawn = update->start;
     }
+    note_choices(history, report);
     seg_pacer_add(&history->pacer, update);
     seg_clash_frame(&history->clash, report, update);
     if (follows_pictures(history)) {

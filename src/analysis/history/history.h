@@ -17,8 +17,10 @@ typedef struct {
     SegFlicker flicker;
     SegRestarts restarts;
     SegClash clash;
-    SegCrosstalk *crosstalk; /* NULL unless the batches hold every channel */
-    SegSamples samples;      /* of the settled readings */
+    SegCrosstalk *crosstalk;        /* NULL unless the batches hold every channel */
+    SegSamples samples;             /* of the settled readings */
+    uint32_t chosen;                /* bit per SegSetting that the driver has sent */
+    int16_t choices[SEG_SET_COUNT]; /* its last value for each */
     bool written;
     SegTicks first_write;
     bool drawn; /* RAM has held something other than blanks */
@@ -38,6 +40,9 @@ void seg_history_end_batch(SegHistory *history);
 void seg_history_event(SegHistory *history, const SegEvent *event);
 void seg_history_frame(SegHistory *history, const SegFrameReport *report, const SegUpdate *update);
 void seg_history_reading(SegHistory *history, const SegState *state);
+
+/* Bit per SegSetting that no longer has the value that the driver gave it. */
+uint32_t seg_history_lost_settings(const SegHistory *history, const SegState *state);
 
 /* Raises its findings on a finished decoder. */
 void seg_history_judge(const SegHistory *history, SegDecoder *decoder);

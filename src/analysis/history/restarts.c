@@ -61,10 +61,12 @@ count_wipe(SegWipes *wipes, const SegCycle *cycle, double dark_ns)
 }
 
 static void
-close_cycle(SegRestarts *restarts, SegTicks end)
+close_cycle(SegRestarts *restarts, SegTicks end, bool cut)
 {
     const SegCycle *cycle = &restarts->cycle;
-    const bool replays = cycle->blanked && cycle->pictures >= STORY_PICTURES &&
+    /* The capture's end may leave too little of a cycle to judge, so it need only begin alike. */
+    const bool repeats = cut && restarts->with_set_up.count + restarts->replays.count > 0;
+    const bool replays = cycle->blanked && (repeats || cycle->pictures >= STORY_PICTURES) &&
                          cycle->first_picture == restarts->former_picture;
 
     restarts->former_picture = cycle->first_picture;
@@ -74,19 +76,21 @@ close_cycle(SegRestarts *restarts, SegTicks end)
     const double dark_ns = seg_ns_between(restarts->tick_ns, cycle->start, cycle->relit_at);
     const double length_ns = seg_ns_between(restarts->tick_ns, cycle->start, end);
     const uint64_t rounds = restarts->rounds - cycle->first_round;
-    const uint32_t rare = rare_settings(cycle, rounds);
+    const uint32_t rare = rare_settings(cycle, rounds) | (cut ? cycle->near & restarts->rare : 0);
     const bool seen = replays || (cycle->blanked && dark_ns >= SEEN_BLANK_NS) ||
                       ((rare & SET_UP & ~SEG_BIT(SEG_SET_SLEEP)) && dark_ns >= SEEN_DARK_NS);
-    const bool own_loop = rounds >= 4 || length_ns >= LOOP_NS || (rare & SEG_BIT(RESET));
+    const bool own_loop = repeats || rounds >= 4 || length_ns >= LOOP_NS || (rare & SEG_BIT(RESET));
     /* A blink may switch on as it draws. A start-up does so while there is nothing to show. */
     const bool switches_early = (rare & CONTROL) && cycle->blanked && 2 * dark_ns < length_ns &&
                                 (replays || seg_ns_between(restarts->tick_ns, cycle->last_near,
                                                            cycle->relit_at) >= SEEN_BLANK_NS);
 
-    if (seen && own_loop && ((rare & SET_UP) || switches_early))
+    if (seen && own_loop && ((rare & SET_UP) || switches_early)) {
         count_wipe(&restarts->with_set_up, cycle, dark_ns);
-    else if (replays && cycle->near != 0 && cycle->in_place && dark_ns < PAUSE_NS)
+        restarts->rare = rare;
+    } else if (replays && cycle->near != 0 && cycle->in_place && dark_ns < PAUSE_NS) {
         count_wipe(&restarts->replays, cycle, dark_ns);
+    }
 }
 
 static uint32_t
@@ -106,7 +110,7 @@ wipe(SegRestarts *restarts, const SegCells *lit_before, SegTicks time, uint64_t 
 {
     SegCycle *cycle = &restarts->cycle;
 
-    close_cycle(restarts, time);
+    close_cycle(restarts, time, false);
     *cycle = (SegCycle){
         .wiped = true,
         .start = time,
@@ -202,7 +206,7 @@ seg_restarts_judge(const SegRestarts *restarts, SegDecoder *decoder)
     SegTotals totals;
 
     seg_decoder_totals(decoder, &totals);
-    close_cycle(&ended, totals.end);
+    close_cycle(&ended, totals.end, true);
 
     const bool sure = ended.with_set_up.count >= 2;
     const SegWipes *wipes = sure ? &ended.with_set_up : &ended.replays;

@@ -42,6 +42,7 @@ typedef struct {
     SegCycle cycle;
     uint32_t former_picture;
     SegWipes with_set_up;
+    uint32_t rare;    /* the settings that marked the last of those */
     SegWipes replays; /* with no command that each refresh lacks, but the same pictures follow */
 } SegRestarts;
 

@@ -2,6 +2,10 @@
 #include "decoders/chips/family.h"
 #include "src/analysis/why/inquiry.h"
 
+#define SET_UP                                                                                     \
+    (SEG_BIT(SEG_SET_CONTRAST) | SEG_BIT(SEG_SET_MODE) | SEG_BIT(SEG_SET_SCAN_LIMIT) |             \
+     SEG_BIT(SEG_SET_DECODE) | SEG_BIT(SEG_SET_BIAS))
+
 /* For a finding whose message tells the whole story. */
 static SegCause *
 tell(SegInquiry *inquiry, const SegFinding *finding, SegSureness sureness, const char *lead)
@@ -34,6 +38,40 @@ blame_hang(SegInquiry *inquiry, const SegFinding *stuck)
     inquiry->explained[SEG_RULE_STUCK_LINE] = true;
 }
 
+/* The refresh lights the display again after a loss of supply, but may restore only a part. */
+static void
+inquire_recovery(SegInquiry *inquiry)
+{
+    const uint32_t set_up = inquiry->chip->family->settings(inquiry->chip) & SET_UP;
+    const SegHistory *history = inquiry->evidence->history;
+    const SegFinding *loss = seg_inquiry_open(inquiry, SEG_RULE_POWER_LOST);
+
+    if (loss == NULL || loss->value != SEG_LOSS_SUPPLY || inquiry->lit != 1)
+        return;
+
+    const SegLabel when = seg_inquiry_when(inquiry, loss->first);
+    const uint32_t lost =
+        seg_history_lost_settings(history, inquiry->state) & (set_up | SEG_BIT(SEG_SET_BRIGHTNESS));
+    if (lost != 0)
+        seg_inquiry_blame(inquiry, SEG_RULE_POWER_LOST, SEG_SURE_LIKELY, loss->first,
+                          "The chip loses its supply at %s. The driver switches the display on "
+                          "again, but never repeats its %s setting.",
+                          when.text, seg_setting_label((SegSetting)__builtin_ctz(lost)).text);
+    else if (set_up != 0 && (history->chosen & set_up) == 0)
+        seg_inquiry_blame(inquiry, SEG_RULE_POWER_LOST, SEG_SURE_POSSIBLE, loss->first,
+                          "The chip loses its supply at %s. The driver switches the display on "
+                          "again, but any set-up from before the capture is lost.",
+                          when.text);
+    else if (loss->count > 1)
+        seg_inquiry_cite(inquiry, loss, SEG_SURE_POSSIBLE,
+                         "The display goes dark each time that the chip loses its supply");
+    else
+        g_string_append_printf(inquiry->hints,
+                               " The chip loses its supply at %s, and is dark until the driver "
+                               "switches it on again.",
+                               when.text);
+}
+
 void
 seg_inquire_surroundings(SegInquiry *inquiry)
 {
@@ -42,6 +80,7 @@ seg_inquire_surroundings(SegInquiry *inquiry)
     const SegFinding *clash = seg_inquiry_open(inquiry, SEG_RULE_ADDRESS_CLASH);
 
     seg_inquire_supply(inquiry);
+    inquire_recovery(inquiry);
     if (level != NULL && inquiry->causes->len == 0)
         tell(inquiry, level, SEG_SURE_LIKELY, "A voltage is outside the datasheet's range");
     if (stuck != NULL && inquiry->totals.hung)
