@@ -74,6 +74,19 @@ def test_readings_give_a_board_that_reads_and_drives(segscope, tmp_path, name):
     assert segscope.json("show", driven, "--board", board)["text"] == unseen[0]
 
 
+def test_a_leading_one_may_share_its_field_with_lamps(segscope, tmp_path):
+    """As on the Balboa GS100, whose heater lamp is on the line that would be the hundreds' e."""
+    panel = replace(PANELS["gs100"], origins=[17, 10, 3])
+    shown, unseen = [" 98", "102", " 76", "104", " 35"], ["113", " 59", "100"]
+    wave, other = PanelWave(panel), PanelWave(panel)
+    times = wave.play(shown)
+    other.play(unseen)
+    board = tmp_path / "a.board"
+    result = segscope("map", wave.write(tmp_path / "a.vcd"), *reads(times, shown), "--save", board)
+    assert "same segment order" in result.stdout
+    assert texts(segscope, other.write(tmp_path / "b.vcd"), "--board", board) == unseen
+
+
 def test_a_counter_gives_its_board_with_no_readings(segscope, tmp_path):
     panel = PANELS["scrambled"]
     wave, other = PanelWave(panel), PanelWave(panel).show("2468")

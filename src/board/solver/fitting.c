@@ -1,11 +1,25 @@
 #include "src/board/solver/fitting.h"
 
+#include <string.h>
+
 void
 seg_fit_merge(SegFit *fit, const SegFit *other, uint32_t digits)
 {
     for (uint32_t slot = 0; slot < seg_slot(digits, 0); slot++) {
         for (size_t word = 0; word < SEG_WIRE_WORDS; word++)
             fit->options[slot][word] |= other->options[slot][word];
+    }
+}
+
+/* The lines that a half digit leaves over are lamps, or nothing. */
+static void
+unwire_half_digit(const SegPuzzle *puzzle, SegFit *fit)
+{
+    for (uint32_t slot = 0; slot < seg_slot(1, 0); slot++) {
+        if (seg_signature_was_on(&puzzle->slots[slot]))
+            continue;
+        fit->choice[slot] = SEG_NO_WIRE;
+        memset(fit->options[slot], 0, sizeof fit->options[slot]);
     }
 }
 
@@ -18,10 +32,14 @@ fit_geometry(const SegPuzzle *puzzle, SegLayout layout, const SegGeometry *geome
     if (layout == SEG_LAYOUT_PER_DIGIT)
         return !geometry->transposed && seg_fit_per_digit(puzzle, geometry, thorough, fit) &&
                seg_fit_marks(puzzle, thorough, fit);
-    return (seg_fit_shared(puzzle, geometry, true, thorough, fit) &&
-            seg_fit_marks(puzzle, thorough, fit)) ||
-           (seg_fit_shared(puzzle, geometry, false, thorough, fit) &&
-            seg_fit_marks(puzzle, thorough, fit));
+
+    const bool fits = (seg_fit_shared(puzzle, geometry, true, thorough, fit) &&
+                       seg_fit_marks(puzzle, thorough, fit)) ||
+                      (seg_fit_shared(puzzle, geometry, false, thorough, fit) &&
+                       seg_fit_marks(puzzle, thorough, fit));
+    if (fits && puzzle->half_digit)
+        unwire_half_digit(puzzle, fit);
+    return fits;
 }
 
 static uint32_t

@@ -194,28 +194,17 @@ guess_slot(const SegPuzzle *puzzle, uint32_t slot, int32_t wanted, int32_t reach
     fit->unseen[slot] = true;
 }
 
-static uint16_t
-lit_bars(const SegPuzzle *puzzle, uint32_t digit)
-{
-    uint16_t lit = 0;
-    for (SegSegment segment = 0; segment < SEG_SEGMENT_COUNT; segment++) {
-        if (seg_signature_was_on(&puzzle->slots[seg_slot(digit, segment)]))
-            lit |= SEG_MASK(segment);
-    }
-    return lit & puzzle->bars;
-}
-
 /* Glass has digits that are only a sign, or only a 1 whose two bars are on one wire. */
 bool
 seg_fit_freely(const SegPuzzle *puzzle, bool thorough, SegFit *fit)
 {
-    const uint16_t one = SEG_MASK(SEG_SEGMENT_B) | SEG_MASK(SEG_SEGMENT_C);
     g_autoptr(GArray) slots = g_array_new(false, false, sizeof(uint32_t));
 
     seg_fit_clear(fit, puzzle->digits);
     for (uint32_t slot = 0; slot < seg_slot(puzzle->digits, 0); slot++) {
-        const bool may_be_tied = puzzle->chip->lcd && slot % SEG_SEGMENT_COUNT == SEG_SEGMENT_C &&
-                                 lit_bars(puzzle, slot / SEG_SEGMENT_COUNT) == one;
+        const bool may_be_tied =
+            puzzle->chip->lcd && slot % SEG_SEGMENT_COUNT == SEG_SEGMENT_C &&
+            seg_puzzle_lit_bars(puzzle, slot / SEG_SEGMENT_COUNT) == SEG_MASK_ONE;
         const bool is_bar = (puzzle->bars & SEG_MASK(slot % SEG_SEGMENT_COUNT)) != 0;
         if ((seg_signature_was_on(&puzzle->slots[slot]) && !may_be_tied) ||
             (is_bar && !puzzle->chip->lcd))

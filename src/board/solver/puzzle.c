@@ -105,6 +105,8 @@ draw_clue(SegPuzzle *puzzle, uint32_t index, uint32_t style)
         seg_puzzle_shape(puzzle->bars, place.character, style, &must, &may);
         must |= place.marks;
         may |= place.character == '?' ? SEG_MASK_MARKS : place.marks;
+        if (digit == 0 && puzzle->half_digit)
+            may |= (puzzle->bars & ~SEG_MASK_ONE) | SEG_MASK_MARKS;
 
         for (SegSegment segment = 0; segment < SEG_SEGMENT_COUNT; segment++) {
             SegSignature *slot = &puzzle->slots[seg_slot(digit, segment)];
@@ -124,6 +126,17 @@ seg_puzzle_draw(SegPuzzle *puzzle, uint32_t style)
         if (puzzle->clues[i].active)
             draw_clue(puzzle, i, style);
     }
+}
+
+uint16_t
+seg_puzzle_lit_bars(const SegPuzzle *puzzle, uint32_t digit)
+{
+    uint16_t lit = 0;
+    for (SegSegment segment = 0; segment < SEG_SEGMENT_COUNT; segment++) {
+        if (seg_signature_was_on(&puzzle->slots[seg_slot(digit, segment)]))
+            lit |= SEG_MASK(segment);
+    }
+    return lit & puzzle->bars;
 }
 
 bool

@@ -13,6 +13,7 @@
 #define SEG_CLUE_WORDS SEG_WORDS(SEG_CLUE_MAX + SEG_SETTLING_MAX)
 #define SEG_SLOT_MAX (SEG_SOLVER_DIGIT_MAX * SEG_SEGMENT_COUNT)
 #define SEG_WIRE_WORDS SEG_WORDS(SEG_WIRE_COUNT)
+#define SEG_MASK_ONE (SEG_MASK(SEG_SEGMENT_B) | SEG_MASK(SEG_SEGMENT_C))
 
 static inline uint32_t
 seg_slot(uint32_t digit, SegSegment segment)
@@ -45,6 +46,7 @@ typedef struct {
     uint32_t digits;
     uint16_t bars;   /* the segments of a digit, less dot and colon */
     uint32_t styles; /* the SegFontStyle flags that would make a difference */
+    bool half_digit; /* the first digit is only a 1, and its other lines may light anything */
     uint32_t clue_count;
     SegPuzzleClue clues[SEG_CLUE_MAX + SEG_SETTLING_MAX];
     SegSignature wires[SEG_WIRE_COUNT];
@@ -62,6 +64,9 @@ void seg_puzzle_draw(SegPuzzle *puzzle, uint32_t style);
 /* The bars that a character must light and may light. False if the font lacks it. */
 bool seg_puzzle_shape(uint16_t bars, gunichar character, uint32_t style, uint16_t *must,
                       uint16_t *may);
+
+/* The bars of a digit that any active clue lights. */
+uint16_t seg_puzzle_lit_bars(const SegPuzzle *puzzle, uint32_t digit);
 
 bool seg_signature_was_on(const SegSignature *signature);
 bool seg_signature_was_known(const SegSignature *signature);

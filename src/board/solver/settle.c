@@ -49,7 +49,7 @@ worth(const Plan *plan, uint32_t digit, uint16_t lit)
 char *
 seg_fit_settling_text(const SegPuzzle *puzzle, const SegFit *fit, uint32_t style, bool shared)
 {
-    const char *choices = puzzle->bars == SEG_MASK_SEVEN ? "1234567890" : "1234568ABKMNRTVWXYZ";
+    const char *characters = puzzle->bars == SEG_MASK_SEVEN ? "1234567890" : "1234568ABKMNRTVWXYZ";
     g_autofree Plan *plan = g_new0(Plan, 1);
     GString *text = g_string_new(NULL);
 
@@ -64,6 +64,7 @@ seg_fit_settling_text(const SegPuzzle *puzzle, const SegFit *fit, uint32_t style
     }
 
     for (uint32_t digit = 0; digit < puzzle->digits; digit++) {
+        const char *choices = digit == 0 && puzzle->half_digit ? "1" : characters;
         char best = choices[0];
         double best_worth = -1;
         for (size_t i = 0; i < 4 * strlen(choices); i++) {

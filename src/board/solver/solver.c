@@ -73,6 +73,20 @@ check_puzzle(SegPuzzle *puzzle, GError **error)
     return anything_lit;
 }
 
+/* An LED display of "2½ digits" often has lamps on the lines that its leading 1 does not need. */
+static bool
+fit_with_half_digit(SegPuzzle *puzzle, SegFitting *fitting)
+{
+    if (puzzle->chip->lcd)
+        return false;
+    for (uint32_t i = 0; i < puzzle->clue_count; i++)
+        puzzle->clues[i].offset = puzzle->digits - puzzle->clues[i].places->len;
+    seg_puzzle_draw(puzzle, 0);
+    puzzle->half_digit = puzzle->digits > 1 && seg_puzzle_lit_bars(puzzle, 0) == SEG_MASK_ONE;
+    puzzle->half_digit = puzzle->half_digit && seg_fit_aligned(puzzle, SEG_LAYOUT_SHARED, fitting);
+    return puzzle->half_digit;
+}
+
 static bool
 fit_simplest(SegPuzzle *puzzle, SegFitting *fitting)
 {
@@ -86,7 +100,7 @@ fit_simplest(SegPuzzle *puzzle, SegFitting *fitting)
         return true;
     puzzle->bars = bars;
     return seg_fit_layout(puzzle, SEG_LAYOUT_PER_DIGIT, fitting) ||
-           seg_fit_layout(puzzle, SEG_LAYOUT_FREE, fitting);
+           fit_with_half_digit(puzzle, fitting) || seg_fit_layout(puzzle, SEG_LAYOUT_FREE, fitting);
 }
 
 /* The only clue whose absence lets this kind of wiring fit, or -1. */
