@@ -42,7 +42,9 @@ seg_expectations_parse(const char *const *timed, const char *const *in_turn, GEr
         g_autofree char *time = equals != NULL ? g_strndup(*timed, equals - *timed) : NULL;
         SegExpectation expectation = {SEG_EXPECT_AT};
 
-        if (time == NULL || !seg_parse_time(time, &expectation.at_ns, NULL)) {
+        if (g_strcmp0(time, "end") == 0) {
+            expectation.kind = SEG_EXPECT_AT_END;
+        } else if (time == NULL || !seg_parse_time(time, &expectation.at_ns, NULL)) {
             g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
                         "\"%s\" is not TIME=TEXT. Write --expect like 0.7s=12.34, or give the "
                         "reading at the end with --expect-text",
@@ -245,6 +247,7 @@ seg_expectations_check(GArray *expectations, SegSession *session, GError **error
     const SegDecoderConfig *config = seg_session_config(session);
     g_autofree SegMoment *moments = g_new0(SegMoment, expectations->len);
     g_autofree bool *settled_well = g_new0(bool, expectations->len);
+    bool needs_times = false;
     Checker checker = {
         .expectations = expectations,
         .config = config,
@@ -269,9 +272,11 @@ seg_expectations_check(GArray *expectations, SegSession *session, GError **error
 
         moments[i].asked =
             timed ? seg_ns_to_ticks(&config->timebase, expectation->at_ns) : SEG_AT_END;
-        checker.next_in_turn += timed;
+        needs_times |= timed;
+        if (checker.next_in_turn == i && expectation->kind != SEG_EXPECT_IN_TURN)
+            checker.next_in_turn++;
     }
-    if (checker.next_in_turn > 0 && config->timebase.kind == SEG_TIMES_UNKNOWN) {
+    if (needs_times && config->timebase.kind == SEG_TIMES_UNKNOWN) {
         g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
                     "--expect needs times, and %s has none. Use --expect-text, or give a "
                     "capture's rate with --samplerate",
