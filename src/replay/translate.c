@@ -38,7 +38,10 @@ loses_something(const SegFace *face, uint32_t digits, const SegRam *ram)
     bool any_lit = false;
 
     for (uint32_t digit = 0; digit < face->digit_count; digit++) {
-        if (digit >= digits && face->digits[digit].lit != 0)
+        const SegDigit *cell = &face->digits[digit];
+        const bool has_character =
+            cell->is_character && !seg_digit_is_unwritten(cell) && cell->character != ' ';
+        if (digit >= digits && (cell->lit != 0 || has_character))
             return true;
     }
     for (uint32_t row = 0; row < face->rows; row++)

@@ -134,6 +134,15 @@ def test_a_decimal_point_survives_on_character_cells(segscope, tmp_path):
     assert bytes(segscope.json("show", copy, "--chip", "upd16432b")["ram"][:6]) == b"12.34 "
 
 
+@pytest.mark.parametrize("text, is_cut", [("CD 1  ", False), ("NO DISC", True)])
+def test_characters_that_do_not_fit_are_reported(segscope, tmp_path, text, is_cut):
+    source = tmp_path / "in.vcd"
+    segscope("drive", "--chip", "upd16432b", "--text", text, "--to", source, status=0)
+    result = segscope("replay", source, "--chip", "upd16432b", "--as", "tm1637", "--to",
+                      tmp_path / "out.vcd", status=0)
+    assert ("does not fit the 6 digits" in result.stderr) == is_cut
+
+
 @pytest.mark.parametrize("panel", ["module", "purespa", "gs510"])
 def test_two_runs_of_a_panel_with_no_board(segscope, tmp_path, panel):
     def run(name, texts, start):
