@@ -60,7 +60,9 @@ parse_chips(SegParser *parser)
         g_autoptr(GError) cause = NULL;
         const SegChip *chip = seg_chip_find(board->chips[i], &cause);
         if (chip == NULL)
-            return seg_parser_fail(parser, entry, "expected a chip: %s", cause->message);
+            return seg_parser_fail(
+                parser, entry, "expected a chip: %s. One from a chip file needs --chip FILE too",
+                cause->message);
         g_free(board->chips[i]);
         board->chips[i] = g_strdup(chip->id);
         if (board->chip == NULL)

@@ -54,17 +54,19 @@ write_picture(const SegSession *session, const SegMoment *moment, const char *pa
 }
 
 static void
-print_moment(const SegSession *session, const SegMoment *moment, bool json)
+print_moment(const SegSession *session, const SegMoment *moment, const SegArgs *args)
 {
+    const char *end =
+        seg_args_has(args, "until") ? ", the end of the window" : ", the end of the capture";
     const SegTimebase *timebase = &seg_session_config(session)->timebase;
 
-    if (json) {
+    if (seg_args_has(args, "json")) {
         seg_print_json(seg_json_display(session, &moment->state, moment->time));
         return;
     }
     seg_print_heading(session);
     seg_print("At %s%s:\n\n", seg_moment(timebase, moment->time).text,
-              moment->asked > moment->time ? ", the end of the capture" : "");
+              moment->asked > moment->time ? end : "");
     seg_print_display(session, &moment->state);
     seg_print_state(session, &moment->state);
 }
@@ -106,7 +108,7 @@ run(const SegArgs *args, GError **error)
 
     seg_cli_warn_outside(session, at_ns, &moment);
     if (!wants_changes(args))
-        print_moment(session, &moment, json);
+        print_moment(session, &moment, args);
     else if (changes.count == 0)
         seg_message(
             seg_args_has(args, "from")
