@@ -21,6 +21,7 @@ typedef struct {
     bool absent;                /* no chip answers */
     bool live;                  /* in real time, and with no end unless a duration is given */
     const char *const *presses; /* "KS6/K1@0.5s+100ms"; ends with NULL */
+    int64_t asked_ns; /* the latest moment that is asked about: a run of no set length covers it */
 } SegFirmwareOptions;
 
 /* What the user asked for. All zeros is the default. */

@@ -12,6 +12,7 @@
 #define DEFAULT_CLOCK 16e6
 #define CLOCK_MIN 1e4
 #define CLOCK_MAX 1e8
+#define RUN_ON_NS INT64_C(1000000000) /* past the latest time that an option names */
 
 typedef SegImage *(*Loader)(const uint8_t *bytes, size_t size, GError **error);
 
@@ -214,7 +215,14 @@ duration_of(const SegSourceOptions *options)
 {
     if (options->duration_ns > 0)
         return options->duration_ns;
-    return options->window.has_until ? MAX(options->window.until_ns, 1) : SEG_FIRMWARE_DEFAULT_NS;
+    if (options->window.has_until)
+        return MAX(options->window.until_ns, 1);
+
+    int64_t latest =
+        MAX(options->firmware.asked_ns, seg_presses_last_ns(options->firmware.presses));
+    if (options->window.has_from)
+        latest = MAX(latest, options->window.from_ns);
+    return MAX(MIN(latest, INT64_MAX - RUN_ON_NS) + RUN_ON_NS, SEG_FIRMWARE_DEFAULT_NS);
 }
 
 static SegReader *

@@ -10,28 +10,52 @@ clear_press(void *data)
     g_free(((SegPress *)data)->name);
 }
 
+/* The end is INT64_MAX for a key that stays down. */
 static bool
-parse_press(const char *text, const SegTimebase *timebase, SegPress *press)
+parse_times(const char *text, int64_t *start_ns, int64_t *end_ns)
 {
     const char *at = strrchr(text, '@');
-    int64_t start_ns = 0;
-    int64_t length_ns = 0;
+    int64_t length_ns = INT64_MAX;
 
     if (at == NULL || at == text)
         return false;
 
     g_auto(GStrv) times = g_strsplit(at + 1, "+", 2);
-    if (times[0] == NULL || !seg_parse_time(times[0], &start_ns, NULL) || start_ns < 0 ||
+    if (times[0] == NULL || !seg_parse_time(times[0], start_ns, NULL) || *start_ns < 0 ||
         (times[1] != NULL && (!seg_parse_time(times[1], &length_ns, NULL) || length_ns <= 0)))
         return false;
+    *end_ns = *start_ns + MIN(length_ns, INT64_MAX - *start_ns);
+    return true;
+}
+
+static bool
+parse_press(const char *text, const SegTimebase *timebase, SegPress *press)
+{
+    int64_t start_ns = 0;
+    int64_t end_ns = 0;
+
+    if (!parse_times(text, &start_ns, &end_ns))
+        return false;
     *press = (SegPress){
-        .name = g_strndup(text, (size_t)(at - text)),
+        .name = g_strndup(text, (size_t)(strrchr(text, '@') - text)),
         .start = seg_ns_to_ticks(timebase, start_ns),
-        .end = length_ns > 0 && length_ns < INT64_MAX - start_ns
-                   ? seg_ns_to_ticks(timebase, start_ns + length_ns)
-                   : INT64_MAX,
+        .end = end_ns < INT64_MAX ? seg_ns_to_ticks(timebase, end_ns) : INT64_MAX,
     };
     return true;
+}
+
+int64_t
+seg_presses_last_ns(const char *const *texts)
+{
+    int64_t last_ns = 0;
+
+    for (; texts != NULL && *texts != NULL; texts++) {
+        int64_t start_ns = 0;
+        int64_t end_ns = 0;
+        if (parse_times(*texts, &start_ns, &end_ns))
+            last_ns = MAX(last_ns, end_ns < INT64_MAX ? end_ns : start_ns);
+    }
+    return last_ns;
 }
 
 GArray *
@@ -104,6 +128,15 @@ seg_keys_of_chip(const SegChip *chip)
     return keys;
 }
 
+/* A scan line that is also a segment line has two names: SG6 in one datasheet is KS6 in another. */
+static bool
+names_pins(const char *name, const char *pins)
+{
+    return g_ascii_strcasecmp(name, pins) == 0 ||
+           (g_str_has_prefix(pins, "SG") && g_ascii_strncasecmp(name, "KS", 2) == 0 &&
+            g_ascii_strcasecmp(name + 2, pins + 2) == 0);
+}
+
 bool
 seg_key_find(const SegBoard *board, const char *name, uint32_t *key, GError **error)
 {
@@ -114,7 +147,7 @@ seg_key_find(const SegBoard *board, const char *name, uint32_t *key, GError **er
         *key = (uint32_t)__builtin_ctzll(rest);
         const SegLabel label = seg_board_key_name(board, *key);
         if (g_ascii_strcasecmp(name, label.text) == 0 ||
-            g_ascii_strcasecmp(name, seg_chip_key_name(chip, *key).text) == 0)
+            names_pins(name, seg_chip_key_name(chip, *key).text))
             return true;
         g_ptr_array_add(names, g_strdup(label.text));
     }

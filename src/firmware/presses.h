@@ -12,6 +12,8 @@ typedef struct {
 
 /* A GArray of SegPress, from texts like "KS6/K1@0.5s+100ms". `texts` may be NULL. */
 GArray *seg_presses_parse(const char *const *texts, const SegTimebase *timebase, GError **error);
+/* The latest time that such texts name, or 0. */
+int64_t seg_presses_last_ns(const char *const *texts);
 bool seg_presses_resolve(GArray *presses, const SegBoard *board, GError **error);
 
 uint64_t seg_presses_down(const GArray *presses, SegTicks time);

@@ -356,3 +356,18 @@ def test_a_bad_option_is_refused(segscope, keypad, options, words):
 def test_a_capture_has_no_keys_to_press(segscope):
     capture = ROOT / "captures/scale.sr"
     assert "is for firmware" in segscope.refusal("check", capture, "--press", "A@1s")
+
+
+@pytest.mark.parametrize(
+    "command", [("show", "--at", "6s"), ("check", "--expect", "6s=12.34"), ("show", "--from", "6s"),
+                ("map", "--reads", "6s=12.34"), ("show", "--press", "KS6/K1@5.5s+500ms")]
+)
+def test_a_run_covers_the_times_that_options_name(segscope, keypad, command):
+    slow = keypad("tm1637", hertz=1_000_000), "--mcu-clock", "1MHz", *wired("tm1637")[:4]
+    result = segscope(*command, *slow, status=0)
+    assert "for 7 s" in result.stderr and "12.34" in result.stdout
+
+
+def test_a_scan_line_has_both_its_names(segscope, keypad):
+    changes = segscope.lines("show", keypad("tm1637"), *SHORT, "--changes", "--press", "KS6/K1@0.1s")
+    assert [line["pressed"] for line in changes if line["pressed"]] == [["SG6/K1"]]

@@ -1,6 +1,7 @@
 /* Opens sources for the batch commands, and closes them when the command is over. */
 #include <signal.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "src/capture/busy.h"
 #include "src/firmware/firmware.h"
@@ -33,6 +34,24 @@ read_window(const SegArgs *args, SegTimeWindow *window, GError **error)
     return false;
 }
 
+/* A time that cannot be parsed is refused by the command whose option it is. */
+static int64_t
+latest_time_asked(const SegArgs *args)
+{
+    static const char *const options[] = {"at", "expect", "reads"};
+    int64_t latest = 0;
+
+    for (size_t i = 0; i < G_N_ELEMENTS(options); i++) {
+        for (const char *const *value = seg_args_values(args, options[i]); *value; value++) {
+            g_autofree char *time = g_strndup(*value, strcspn(*value, "="));
+            int64_t ns = 0;
+            if (seg_parse_time(time, &ns, NULL))
+                latest = MAX(latest, ns);
+        }
+    }
+    return latest;
+}
+
 bool
 seg_cli_request(const SegArgs *args, const char *source, SegRequest *request, GError **error)
 {
@@ -52,6 +71,7 @@ seg_cli_request(const SegArgs *args, const char *source, SegRequest *request, GE
         .options.firmware.mcu = seg_args_value(args, "mcu"),
         .options.firmware.absent = seg_args_has(args, "absent"),
         .options.firmware.presses = seg_args_values(args, "press"),
+        .options.firmware.asked_ns = latest_time_asked(args),
     };
     if (!seg_args_number(args, "unitsize", 1, UINT32_MAX, &options->unitsize, error) ||
         !seg_args_rate(args, "samplerate", &options->samplerate, error) ||
@@ -185,7 +205,8 @@ seg_cli_open(const SegArgs *args, const char *source, GError **error)
 
     SegFirmware *firmware = seg_source_firmware(seg_session_source(session));
     if (firmware != NULL) {
-        seg_message("%s runs on a simulated %s", source, seg_firmware_summary(firmware));
+        seg_message("%s runs on a simulated %s", seg_session_name(session),
+                    seg_firmware_summary(firmware));
         seg_session_add_tap(session, &(SegTap){.batch = print_serial, .user = firmware});
     }
     if (seg_session_info(session)->stream) {
