@@ -222,3 +222,19 @@ def test_characters_are_reversed_and_named_by_a_board(segscope, tmp_path):
     segscope("drive", "--chip", "upd16432b", "--board", board, "--text", "A 59", "--to", source[0])
     assert segscope.json("show", *source)["ram"][9:13] == [0xEA, 0xE8, 0x20, 0x41]
     assert "no wiring gives" in segscope.refusal("map", *source, "--reads", "end=SAFE")
+
+
+def test_a_log_has_no_moments(segscope, tmp_path):
+    log = tmp_path / "log.txt"
+    log.write_text("48 01\n68 06\n")
+    assert "a log of bytes has no times" in segscope.refusal("show", log, "--at", "1s")
+
+
+def test_the_end_of_a_window_is_named(segscope, two_values):
+    assert "At 8 ms, the end of the window" in segscope("show", two_values, "--until", "8ms").stdout
+
+
+def test_a_first_write_that_no_digit_shows_is_named(segscope, tmp_path):
+    wave = Wave("tm1638").frames("44 | c0 06 | 8f").idle(100 * MS).frame("c1 00").idle(100 * MS)
+    result = segscope("show", wave.write(tmp_path / "a.vcd"), "--chip", "tm1638", "--changes")
+    assert result.stdout.endswith("RAM 01=00\n")

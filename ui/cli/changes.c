@@ -50,7 +50,7 @@ print_hidden_change(const SegChanges *changes, const SegState *state, const char
     if (strcmp(before, text) != 0)
         return;
     for (uint32_t i = 0; i < ram->size; i++) {
-        if (ram->cell[i] == changes->ram.cell[i])
+        if (ram->cell[i] == changes->ram.cell[i] && ram->known[i] == changes->ram.known[i])
             continue;
         if (count++ < CELLS_LISTED_MAX)
             seg_print_styled(SEG_STYLE_DIM, "%s %02X=%s", count == 1 ? "  RAM" : "", i,

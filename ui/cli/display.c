@@ -164,6 +164,13 @@ seg_cli_moment(const SegSession *session, int64_t ns, SegMoment *moment, GError 
 {
     const SegTimebase *timebase = &seg_session_config(session)->timebase;
 
+    if (seg_session_info(session)->untimed) {
+        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
+                    "a log of bytes has no times, so %s cannot be found in it. `segscope show "
+                    "--changes` lists its readings by line",
+                    seg_label_time(ns).text);
+        return false;
+    }
     if (timebase->kind == SEG_TIMES_UNKNOWN) {
         g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
                     "this capture has no sample rate, so %s cannot be found in it. Give the rate "

@@ -40,7 +40,8 @@ describe_contradiction(const SegMapping *solved)
         g_string_append_printf(text, ". The others agree without \"%s\"",
                                solved->clues[solution->suspect].label);
     g_string_append(text, ". Check the times against `segscope show --changes`, and write a space "
-                          "for a blank digit and ? for one that you are unsure of");
+                          "for a blank digit and ? for one that you are unsure of. Leave out "
+                          "icons, such as a lit FM or °C");
     return g_string_free(text, false);
 }
 
