@@ -12,7 +12,7 @@ sys.path.insert(0, str(ROOT / "tests"))
 from support.matrix import Outcome, try_board  # noqa: E402
 from support.mishaps import MISHAPS  # noqa: E402
 
-FIRST_SEED = 1000  # the tests use lower ones
+FIRST_SEED = 2000  # the tests use lower ones
 BOARDS = 21  # for each fault; its chips take turns
 HEALTHY_BOARDS = 210
 OTHER_BUSES = ROOT.parent / "shared/captures/other"
@@ -37,7 +37,7 @@ def boards(program: Path) -> bool:
                                     FIRST_SEED + number)
                 kind = faulty if mishap.rules else unclear if chip == "ch455" else healthy
                 kind.append(outcome)
-                if not outcome.right or not outcome.pipe_agrees:
+                if (not outcome.right and kind is not unclear) or not outcome.pipe_agrees:
                     print(f"miss: {outcome.label}: {outcome.answer}"[:100], flush=True)
     both = healthy + unclear + faulty
     readable = [outcome.reads for outcome in both if outcome.reads is not None]

@@ -217,6 +217,15 @@ void
 seg_regrouper_push(SegRegrouper *regrouper, const SegChip *chip, const SegState *state,
                    const SegFrame *frame, SegFrameFunc take, void *user)
 {
+    /* Where bits are left over, nothing shows at which of them the bytes begin. */
+    if (frame->spare_bits > 0 && frame->count > 0 && frame->ending == SEG_END_STOP) {
+        SegFrame astray = *frame;
+
+        astray.headless = true;
+        seg_regrouper_flush(regrouper, take, user);
+        take(user, &astray);
+        return;
+    }
     for (uint32_t i = 0; i < frame->count && !frame->unselected; i++) {
         SegByte byte = frame->bytes[i];
         const uint32_t count = regrouper->count;

@@ -180,6 +180,7 @@ adopt(SegSession *session, GError **error)
     config->mends = chosen->mends;
     config->timebase = seg_session_info(session)->timebase;
     config->chip_detected = request->chip == NULL;
+    config->tied = has_twins(session);
     config->relative = chosen->relative;
     config->from_power_on = request->from_power_on;
     config->has_judge_from = request->options.window.has_from;
@@ -192,8 +193,7 @@ adopt(SegSession *session, GError **error)
     if (session->search != NULL) {
         session->neighbours =
             seg_search_neighbours(session->search, (uint32_t)chosen->pins.channel[SEG_ROLE_CLK]);
-        session->opening =
-            has_twins(session) ? seg_search_edges(session->search, &config->pins) : NULL;
+        session->opening = config->tied ? seg_search_edges(session->search, &config->pins) : NULL;
         g_clear_pointer(&session->search, seg_search_free);
     }
     if (config->chip->ram_cells > 0 && config->mends.pause == 0 && !config->mends.regroups)

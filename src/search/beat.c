@@ -126,7 +126,7 @@ is_proper(const SegLine *line, uint32_t first, const Burst *burst, const SegBeat
     const SegTicks mean =
         (line->times[burst->end - 1] - line->times[first]) / MAX(burst->periods, 1);
     const bool from_nothing = !line->first_level && beat->idles_high;
-    const bool could_be_ramp = from_nothing && mean * 8 < beat->period;
+    const bool could_be_ramp = from_nothing && (first == 0 || mean * 8 < beat->period);
     /* A first burst that a long rest follows has to be the more convincing. */
     const bool may_ramp = from_nothing && first == 0 && burst->end < line->count &&
                           line->times[0] > BURST_GAP * beat->period &&
@@ -236,8 +236,13 @@ SegBeat
 seg_beat_aliased(const SegLine *line, const SegScale *scale)
 {
     SegBeat beat = {.clocks = true, .period = 6 * scale->sample, .first = line->times[0]};
+    SegTicks periods[SAMPLES];
+    uint32_t count = 0;
     SegTicks busy = 0;
 
+    for (uint32_t edge = line->count - 1; edge >= 2 && count < SAMPLES; edge--)
+        periods[count++] = period_at(line, edge);
+    beat.period = MAX(beat.period, seg_ticks_median(periods, count));
     for (uint32_t edge = 1; edge < line->count; edge++)
         busy += MIN(line->times[edge] - line->times[edge - 1], NEAR * beat.period);
     beat.busy = (double)busy / (double)MAX(line->times[line->count - 1] - beat.first, 1);

@@ -1,5 +1,6 @@
 #include "src/search/explain.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "decoders/chips/family.h"
@@ -194,10 +195,14 @@ try_reversed(const Attempt *plain, const SegChip *chip)
 }
 
 static void
-try_regrouped(const Attempt *attempt, const SegChip *chip)
+try_regrouped(const Attempt *base, const SegChip *chip)
 {
+    Attempt priced = *base;
+    const Attempt *attempt = &priced;
     SegTrial trial = trial_of(attempt, chip);
 
+    /* With no bounds to its frames, a larger RAM swallows more of what follows. */
+    priced.price += 4 * log2(MAX(chip->ram_cells, 16) / 16.0);
     trial.regroups = true;
     if (chip->bus.kind->selects && seg_bus_takes_bytes(&chip->bus) &&
         (attempt->wiring->dead_strobe || trial.framing->lone * 10 >= trial.framing->whole * 9))

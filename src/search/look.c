@@ -1,6 +1,7 @@
 #include "src/search/look.h"
 
 #include "src/search/bare.h"
+#include "src/search/guess.h"
 #include "src/search/rank.h"
 #include "src/search/suspect.h"
 #include "src/shift/find.h"
@@ -138,7 +139,8 @@ outbid_look_alikes(const SegExplainer *explainer, const SegShiftFind *found, Seg
         const SegExplanation *other = &g_array_index(explainer->explanations, SegExplanation, i);
         const bool outbid = scans ? seg_explanation_may_be_scan(other) ||
                                         (found->evidence >= 20 && other->fit.worst_misfit > 0)
-                                  : found->evidence >= 20 && other->fit.misfit >= 0.15 &&
+                                  : found->evidence >= 20 &&
+                                        (other->fit.misfit >= 0.15 || other->candidate.score < 3) &&
                                         other->candidate.defect_count == 0;
 
         if (outbid &&

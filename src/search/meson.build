@@ -1,9 +1,11 @@
 core_sources += files(
   'bare.c',
   'beat.c',
+  'bits.c',
   'candidate.c',
   'explain.c',
   'framing.c',
+  'guess.c',
   'line.c',
   'look.c',
   'rank.c',

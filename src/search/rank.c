@@ -68,19 +68,31 @@ weigh_names(const SegClues *clues, SegExplanation *found)
     candidate->score -= seg_rule_info(SEG_RULE_PINS_SWAPPED)->price;
 }
 
-/* Data that moves in the very sample of the rising edge reads right here, but not in the chip. */
+/*
+ * Data that moves in the very sample of the rising edge reads right here, but not in the chip. With
+ * a named chip and a clock that idles high, its setup limit is left to judge that.
+ */
 static void
-weigh_phase(const SegWindow *window, SegExplanation *found)
+weigh_phase(const SegExplainer *explainer, SegExplanation *found)
 {
+    const SegWindow *window = explainer->window;
     const SegWiring *wiring = found->wiring;
     const SegRelation *relation =
         &wiring->clock->partners[wiring->pins.channel[SEG_ROLE_DIO]].relation;
 
     if (wiring->lines == 3 && found->candidate.defect_count == 0 && relation->inside >= 16 &&
-        relation->at_rise * 100 >= relation->inside * 90 && !wiring->clock->beat.idles_high &&
+        relation->at_rise * 100 >= relation->inside * 90 &&
+        (!wiring->clock->beat.idles_high || explainer->clues->chip == NULL) &&
         window->scale.sample * 7 <= window->scale.microsecond &&
         wiring->clock->beat.low >= 3 * window->scale.sample)
         seg_candidate_add_defect(&found->candidate, SEG_RULE_CLOCK_PHASE, found->fit.first);
+    /* Data that comes just after that edge, and makes poor sense, is a bit late. */
+    if (wiring->lines == 3 && found->candidate.defect_count == 0 &&
+        found->fit.worst_misfit >= 0.4 && found->candidate.score < CERTAIN_LEAD &&
+        relation->after_rise * 10 >= relation->inside * 9 &&
+        relation->at_rise * 2 < relation->inside)
+        seg_candidate_add_defect(&found->candidate, SEG_RULE_CLOCK_PHASE, found->fit.first)
+            ->sureness = SEG_DEFECT_POSSIBLE;
 }
 
 static bool
@@ -200,10 +212,11 @@ settle_footing(const SegExplainer *explainer, SegExplanation *found, double hays
     weigh_names(explainer->clues, found);
     candidate->score -= haystack;
     candidate->clear = candidate->score >= 4 && fit->misfit <= 0.12;
-    candidate->ripe = !fit->abandoned &&
-                      (explainer->clues->chip != NULL || !seg_explanation_may_be_scan(found)) &&
-                      candidate->score >= 4 &&
-                      (fit->frames >= 16 || (fit->frames >= 6 && fit->bytes >= 200));
+    /* Words that a chip partly refuses may yet prove to be a shift register's. */
+    candidate->ripe =
+        !fit->abandoned && (seg_line_count(candidate->chip) == 2 || fit->misfit < 0.05) &&
+        (explainer->clues->chip != NULL || !seg_explanation_may_be_scan(found)) &&
+        candidate->score >= 4 && (fit->frames >= 16 || (fit->frames >= 6 && fit->bytes >= 200));
     if (candidate->score > 0 &&
         (candidate->defect_count == 0 || candidate->score > 4 || !is_outdone(explainer, candidate)))
         return true;
@@ -252,7 +265,7 @@ finish_candidate(const SegExplainer *explainer, SegExplanation *found, double le
 
     if (found->wiring != NULL && candidate->chip->ram_cells > 0) {
         complete_pins(explainer, found);
-        weigh_phase(explainer->window, found);
+        weigh_phase(explainer, found);
     }
     weigh_sampling(explainer->window, found);
     for (uint32_t i = 0; i < candidate->defect_count; i++) {

@@ -1,50 +1,17 @@
 #include "src/search/score.h"
 
 #include <math.h>
-#include <string.h>
 
 #include "decoders/chips/family.h"
+#include "src/search/bits.h"
 #include "src/search/prices.h"
 
-#define FITS_BELOW 0.45 /* a frame with more misfit is no evidence for the chip */
-#define COMMANDS_MAX 64
 #define SHAPE_WRITES_MAX 64 /* how many writes are searched for digits */
 #define HOPELESS_FRAMES 24
 #define SCAN_ADDRESSES 20
-#define USUAL_ORDERS 5
-
-typedef struct {
-    uint32_t key;
-    uint32_t count;
-    double misfit; /* the least of any such frame */
-} Command;
-
-typedef struct {
-    const SegTrial *trial;
-    SegFit *fit;
-    SegState state;
-    uint32_t seen; /* frames, other devices' included */
-    double frame_misfit;
-    uint32_t extra_bytes;
-    double misfit;
-    uint32_t junk; /* frames that are neither the chip's nor a working device's */
-    uint32_t lone_unanswered;
-    uint64_t neighbours[2]; /* first bytes of other devices' frames */
-    uint64_t orders[4];     /* first bytes of frames that only change settings */
-    uint32_t command_count;
-    Command commands[COMMANDS_MAX];
-    uint64_t patterns[2]; /* written to RAM, without the dot */
-    int last_start;
-    uint32_t reach;   /* the end of the cells that are written */
-    uint32_t longest; /* write from the first cell */
-    bool spills;      /* digits go to the wrong command */
-    bool misplaced;   /* data goes to cells that hold no digit */
-    bool fills;
-    bool writes_zero;
-} Scorer;
 
 static void
-note_fault(Scorer *scorer, const SegEvent *event)
+note_fault(SegScorer *scorer, const SegEvent *event)
 {
     const double misfit = seg_rule_info(event->rule)->misfit;
 
@@ -58,7 +25,7 @@ note_fault(Scorer *scorer, const SegEvent *event)
 static void
 on_event(void *user, const SegEvent *event)
 {
-    Scorer *scorer = user;
+    SegScorer *scorer = user;
 
     if (event->rule == SEG_RULE_EXTRA_BYTES)
         scorer->extra_bytes = (uint32_t)event->value;
@@ -68,7 +35,7 @@ on_event(void *user, const SegEvent *event)
 }
 
 static void
-flag(Scorer *scorer, SegRule rule, const SegByte *byte, int32_t value)
+flag(SegScorer *scorer, SegRule rule, const SegByte *byte, int32_t value)
 {
     note_fault(scorer, &(SegEvent){rule, SEG_SEVERITY_WARNING, byte->start, byte->end, value});
 }
@@ -81,7 +48,7 @@ rises_slowly(const SegFrame *frame)
 }
 
 static void
-judge_framing(Scorer *scorer, const SegRun *run)
+judge_framing(SegScorer *scorer, const SegRun *run)
 {
     const SegFrame *frame = run->frame;
     const SegBus *bus = &run->chip->bus;
@@ -138,39 +105,39 @@ first_cell(const SegEffect *effect, uint32_t *cells)
 }
 
 static void
-note_command(Scorer *scorer, const SegRun *run, double misfit)
+note_command(SegScorer *scorer, const SegRun *run, double misfit)
 {
     const uint32_t kind = run->effect.did & (SEG_DID_WRITE | SEG_DID_SET | SEG_DID_KEYS);
     uint32_t cells = 0;
     const int cell = run->chip->address == 0 ? first_cell(&run->effect, &cells) : 0;
     /* What a command does tells it from another; the values that it carries do not. */
-    const uint32_t key = run->effect.did & (SEG_DID_DROP | SEG_DID_PROBE)
+    const uint32_t key = (run->effect.did & SEG_DID_PROBE) || misfit > SEG_FITS_BELOW
                              ? 0x80000000U + seg_run_byte(run, 0)
                              : run->effect.settings * 1031 + (uint32_t)(cell + 1) * 16 + kind;
     const uint8_t first = seg_run_byte(run, 0);
-    Command *command = scorer->commands;
+    SegCommandSeen *command = scorer->commands;
 
     if ((kind & ~(uint32_t)SEG_DID_KEYS) == SEG_DID_SET &&
         (misfit > 0 || !(run->effect.settings & SEG_BIT(SEG_SET_BRIGHTNESS))))
         scorer->orders[first / 64] |= UINT64_C(1) << (first % 64);
     while (command < scorer->commands + scorer->command_count && command->key != key)
         command++;
-    if (command == scorer->commands + COMMANDS_MAX)
+    if (command == scorer->commands + SEG_COMMANDS_MAX)
         return;
     if (command == scorer->commands + scorer->command_count)
-        scorer->commands[scorer->command_count++] = (Command){key, 0, misfit};
+        scorer->commands[scorer->command_count++] = (SegCommandSeen){key, 0, misfit};
     command->count++;
     command->misfit = MIN(command->misfit, misfit);
 }
 
 static void
-note_pattern(Scorer *scorer, uint8_t pattern)
+note_pattern(SegScorer *scorer, uint8_t pattern)
 {
     scorer->patterns[(pattern >> 6) & 1] |= UINT64_C(1) << (pattern & 63);
 }
 
 static void
-note_patterns(Scorer *scorer, const SegRun *run, uint32_t first, uint32_t cells)
+note_patterns(SegScorer *scorer, const SegRun *run, uint32_t first, uint32_t cells)
 {
     const SegChip *chip = run->chip;
     const uint8_t *ram = run->state->ram.cell;
@@ -188,7 +155,7 @@ note_patterns(Scorer *scorer, const SegRun *run, uint32_t first, uint32_t cells)
 }
 
 static void
-note_write(Scorer *scorer, const SegRun *run)
+note_write(SegScorer *scorer, const SegRun *run)
 {
     uint32_t cells = 0;
     const int first = first_cell(&run->effect, &cells);
@@ -212,7 +179,7 @@ note_write(Scorer *scorer, const SegRun *run)
 }
 
 static void
-note_evidence(Scorer *scorer, const SegRun *run)
+note_evidence(SegScorer *scorer, const SegRun *run)
 {
     SegFit *fit = scorer->fit;
     const SegFrame *frame = run->frame;
@@ -230,7 +197,7 @@ note_evidence(Scorer *scorer, const SegRun *run)
 }
 
 static void
-note_foreign(Scorer *scorer, const SegFrame *frame)
+note_foreign(SegScorer *scorer, const SegFrame *frame)
 {
     const SegChip *chip = scorer->trial->chip;
     const SegByte *first = &frame->bytes[0];
@@ -258,7 +225,7 @@ is_part_of_scan(const SegFraming *framing, uint8_t first_byte)
 }
 
 static SegRun
-run_frame(Scorer *scorer, const SegFrame *frame)
+run_frame(SegScorer *scorer, const SegFrame *frame)
 {
     SegRun run = {.chip = scorer->trial->chip, .frame = frame, .state = &scorer->state};
 
@@ -273,11 +240,11 @@ run_frame(Scorer *scorer, const SegFrame *frame)
 
 /* Commands that run together, with no STOP between them, still show whose they are. */
 static bool
-rest_is_commands(Scorer *scorer, const SegFrame *frame)
+rest_is_commands(SegScorer *scorer, const SegFrame *frame)
 {
     SegFrame rest = *frame;
 
-    for (uint32_t round = 0; round < COMMANDS_MAX; round++) {
+    for (uint32_t round = 0; round < SEG_COMMANDS_MAX; round++) {
         if (scorer->extra_bytes == 0 || scorer->extra_bytes >= rest.count)
             return round > 0 && scorer->frame_misfit == 0;
         rest.bytes += rest.count - scorer->extra_bytes;
@@ -294,7 +261,7 @@ rest_is_commands(Scorer *scorer, const SegFrame *frame)
 }
 
 static void
-count_own(Scorer *scorer, const SegRun *run)
+count_own(SegScorer *scorer, const SegRun *run)
 {
     SegFit *fit = scorer->fit;
     const SegFrame *frame = run->frame;
@@ -316,7 +283,7 @@ count_own(Scorer *scorer, const SegRun *run)
 static void
 take_frame(void *user, const SegFrame *frame)
 {
-    Scorer *scorer = user;
+    SegScorer *scorer = user;
     const SegChip *chip = scorer->trial->chip;
     const SegByte *first = &frame->bytes[0];
 
@@ -339,17 +306,17 @@ take_frame(void *user, const SegFrame *frame)
 
     const double remark = chip->family->oddity != NULL ? chip->family->oddity(&run) : 0;
     double misfit = CLAMP(MAX(scorer->frame_misfit, oddity(&run)) + remark, 0, 1);
-    if (misfit > FITS_BELOW && rest_is_commands(scorer, frame))
+    if (misfit > SEG_FITS_BELOW && rest_is_commands(scorer, frame))
         misfit = SEG_MISFIT_RUN_TOGETHER;
     scorer->misfit += misfit;
     if (!(run.effect.did & SEG_DID_PROBE) || first->ack != SEG_ACK_LOW)
         note_command(scorer, &run, misfit);
-    if (misfit <= FITS_BELOW)
+    if (misfit <= SEG_FITS_BELOW)
         note_evidence(scorer, &run);
 }
 
 static bool
-is_hopeless(const Scorer *scorer)
+is_hopeless(const SegScorer *scorer)
 {
     const double bad = scorer->misfit + scorer->junk;
 
@@ -357,7 +324,7 @@ is_hopeless(const Scorer *scorer)
 }
 
 static void
-take_meant(Scorer *scorer, SegFrame frame)
+take_meant(SegScorer *scorer, SegFrame frame)
 {
     const SegTrial *trial = scorer->trial;
     const uint8_t first = frame.bytes[0].value;
@@ -377,10 +344,10 @@ take_meant(Scorer *scorer, SegFrame frame)
 
 /* How badly a frame would fit, without taking it. */
 static double
-demerit(const Scorer *scorer, const SegFrame *frame)
+demerit(const SegScorer *scorer, const SegFrame *frame)
 {
     SegFit fit = *scorer->fit;
-    Scorer copy = *scorer;
+    SegScorer copy = *scorer;
 
     copy.fit = &fit;
 
@@ -390,7 +357,7 @@ demerit(const Scorer *scorer, const SegFrame *frame)
 }
 
 static void
-run_frames(Scorer *scorer)
+run_frames(SegScorer *scorer)
 {
     const SegTrial *trial = scorer->trial;
     const SegFraming *framing = trial->framing;
@@ -430,156 +397,10 @@ run_frames(Scorer *scorer)
     seg_regrouper_flush(&regrouper, take_frame, scorer);
 }
 
-static bool
-has_pattern(const Scorer *scorer, uint8_t pattern)
-{
-    return (scorer->patterns[pattern >> 6] >> (pattern & 63)) & 1;
-}
-
-/* A byte is one of these by chance once in ten times. */
-static double
-shape_bits(const Scorer *scorer)
-{
-    static const uint8_t telling[] = {0x3F, 0x5B, 0x4F, 0x66, 0x6D, 0x7D, 0x6F, 0x27, 0x67};
-    static const uint8_t plain[] = {0x06, 0x07, 0x7F, 0x77, 0x7C, 0x39, 0x5E, 0x79,
-                                    0x71, 0x76, 0x38, 0x73, 0x54, 0x5C, 0x50, 0x40};
-    int others = __builtin_popcountll(scorer->patterns[0] & ~UINT64_C(1)) +
-                 __builtin_popcountll(scorer->patterns[1]);
-    double bits = 0;
-
-    if (scorer->trial->chip->digits == SEG_DIGITS_CHARACTERS) {
-        for (uint8_t code = '0'; code <= 'Z'; code++)
-            bits += has_pattern(scorer, code) ? 1.5 : 0;
-        return CLAMP(bits - 0.5 * others, 0, SEG_BITS_SHAPES_MAX / 2);
-    }
-    for (size_t i = 0; i < G_N_ELEMENTS(telling); i++) {
-        bits += has_pattern(scorer, telling[i]) ? 3 : 0;
-        others -= has_pattern(scorer, telling[i]);
-    }
-    for (size_t i = 0; i < G_N_ELEMENTS(plain); i++) {
-        bits += has_pattern(scorer, plain[i]) ? 1 : 0;
-        others -= has_pattern(scorer, plain[i]);
-    }
-    return CLAMP(bits - 1.5 * others, 0, SEG_BITS_SHAPES_MAX);
-}
-
-static double
-command_bits(const Scorer *scorer)
-{
-    uint32_t fitting = 0;
-    double faults = 0;
-
-    for (const Command *command = scorer->commands;
-         command < scorer->commands + scorer->command_count; command++) {
-        fitting += command->misfit <= FITS_BELOW;
-        faults += command->misfit > FITS_BELOW ? command->misfit : 0;
-    }
-    /* Once a few commands fit, their neighbours are no surprise. */
-    const double counted = fitting <= 3 ? fitting : MIN(3 + (fitting - 3) / 2.0, 6);
-    int orders = -USUAL_ORDERS;
-
-    /* A driver has a few settings commands. Another device's bytes come in all kinds. */
-    for (size_t word = 0; word < G_N_ELEMENTS(scorer->orders); word++)
-        orders += __builtin_popcountll(scorer->orders[word]);
-    return scorer->trial->chip->family->command_bits * counted - MIN(faults, 6) -
-           CLAMP(orders, 0, 16);
-}
-
-static double
-job_bits(const Scorer *scorer)
-{
-    const SegFit *fit = scorer->fit;
-    const bool switches = (fit->settings & SEG_BIT(SEG_SET_DISPLAY)) != 0;
-    const bool fed = fit->writes > 0 || scorer->spills;
-
-    if (!fed && fit->key_reads == 0 && !fit->abandoned)
-        return -1.5 * SEG_BITS_JOB;
-    /* It takes two kinds of frame to tell a display from a device with one register. */
-    return (fed && fit->settings != 0 ? SEG_BITS_JOB : 0) + (fed && switches ? SEG_BITS_JOB : 0) +
-           (scorer->fills ? SEG_BITS_JOB * (scorer->trial->chip->address != 0 ? 2 : 1) : 0) +
-           (fit->key_reads > 0 && (fed || switches) ? SEG_BITS_JOB / 2 : 0);
-}
-
-/* A write of just the size of a relative's RAM speaks for the family. */
-static bool
-writes_whole_ram(const Scorer *scorer)
-{
-    for (size_t i = 0; i < seg_chip_count() && scorer->longest >= 6; i++) {
-        const SegChip *chip = seg_chip_at(i);
-        if (chip->family == scorer->trial->chip->family && chip->ram_cells == scorer->longest)
-            return true;
-    }
-    return false;
-}
-
-/* A refresh that never draws a complaint. */
-static double
-refresh_bits(const Scorer *scorer)
-{
-    if (scorer->fit->writes == 0 || scorer->trial->chip->address != 0)
-        return 0;
-    return (writes_whole_ram(scorer) ? SEG_BITS_JOB : 0) +
-           (scorer->fit->writes >= 3 && scorer->fit->misfit < 0.03 ? SEG_BITS_JOB / 2 : 0);
-}
-
-/* Small marks, which only order the chips that fit. */
-static double
-mark_bits(const Scorer *scorer)
-{
-    const SegChip *chip = scorer->trial->chip;
-    const SegFit *fit = scorer->fit;
-    /* Digits 4 to 7 of sixteen are more likely all four digits of a smaller chip. */
-    const bool offset = fit->writes > 0 && !scorer->writes_zero;
-    const bool oversized =
-        chip->digits == SEG_DIGITS_EVEN && chip->ram_cells > 32 && scorer->reach <= 16;
-
-    return fit->worst_misfit + (scorer->misplaced ? 0.3 : 0) + (fit->hides ? 0.1 : 0) +
-           (oversized ? 0.2 : 0) + (offset ? 0.01 : 0);
-}
-
-/* Framing that few other buses have. */
-static double
-framing_bits(const Scorer *scorer)
-{
-    const SegBus *bus = &scorer->trial->chip->bus;
-    const SegFraming *framing = scorer->trial->framing;
-    const SegFit *fit = scorer->fit;
-
-    if (fit->abandoned)
-        return fit->frames >= 3 * scorer->command_count ? SEG_BITS_PERSISTENCE
-               : fit->frames > scorer->command_count    ? SEG_BITS_PERSISTENCE / 2
-                                                        : 0;
-    if (!seg_bus_takes_bytes(bus))
-        return framing->ragged * 2 > framing->whole ? SEG_BITS_RARE_FRAMING
-                                                    : -SEG_BITS_RARE_FRAMING;
-    if (bus->kind->has_conditions && fit->acks_low == 0 && fit->bytes > fit->frames)
-        return SEG_BITS_RARE_FRAMING;
-    return 0;
-}
-
-static double
-total_bits(Scorer *scorer)
-{
-    const SegTrial *trial = scorer->trial;
-    const SegChip *chip = trial->chip;
-    SegFit *fit = scorer->fit;
-    const double strays = 0.5 * (scorer->junk + trial->framing->fragments * (double)scorer->seen /
-                                                    MAX(trial->framing->whole, 1));
-    const int neighbours =
-        __builtin_popcountll(scorer->neighbours[0]) + __builtin_popcountll(scorer->neighbours[1]);
-    fit->hides = chip->mode_count > 0 && fit->writes > 0 &&
-                 seg_state_hidden_segments(chip, &scorer->state) > 0;
-
-    fit->misfit = (scorer->misfit + strays) / (fit->frames + strays);
-    return command_bits(scorer) + job_bits(scorer) + shape_bits(scorer) + framing_bits(scorer) +
-           (trial->any_address ? 0 : chip->family->address_bits) - SEG_BITS_MISFIT * fit->misfit -
-           log2(1 + neighbours) - mark_bits(scorer) + refresh_bits(scorer) - SEG_BITS_OTHER_BUS;
-}
-
 void
 seg_trial_score(const SegTrial *trial, SegFit *fit)
 {
-    Scorer scorer = {.trial = trial, .fit = fit, .last_start = SEG_UNKNOWN};
+    SegScorer scorer = {.trial = trial, .fit = fit, .last_start = SEG_UNKNOWN};
 
     *fit = (SegFit){.address = trial->address, .score = -INFINITY, .misfit = 1};
     seg_state_init_unknown(trial->chip, &scorer.state);
@@ -592,5 +413,5 @@ seg_trial_score(const SegTrial *trial, SegFit *fit)
     if (is_hopeless(&scorer))
         fit->score = -SEG_BITS_MISFIT - SEG_BITS_OTHER_BUS;
     else
-        fit->score = total_bits(&scorer);
+        fit->score = seg_scorer_bits(&scorer);
 }

@@ -1,50 +1,6 @@
-/*
- * The one score: the bits saved by describing some frames as a chip's, against describing them as
- * some other bus's. Any bus repeats itself, so only what is new earns bits: each distinct command,
- * each job that a display driver has, and each digit shape in RAM. Each fault costs bits.
- */
+/* Runs frames through a chip, and scores what it makes of them. */
 #pragma once
 
-#include "src/search/framing.h"
-
-#define SEG_READS_KEPT 24
-
-/* Frames to be run through a chip. */
-typedef struct {
-    const SegChip *chip;
-    const SegFraming *framing;
-    uint8_t address; /* as in SegDecoderConfig */
-    bool reversed;   /* these two are as in SegMends */
-    bool regroups;
-    const uint8_t *meaning; /* what each first byte stands for where nobody answers it, or NULL */
-    bool any_address;       /* the meaning makes the chip's address no evidence */
-    const SegFraming *variant; /* the same frames with other bits, where either may be meant */
-    bool unanswered;           /* as in SegClues */
-} SegTrial;
-
-typedef struct {
-    double score;
-    uint8_t address; /* the one that was used */
-    uint32_t frames; /* the chip's own */
-    uint32_t bytes;
-    SegTicks first;
-    uint8_t first_byte; /* of the first of them, as the chip reads it */
-    double misfit;      /* the share of the traffic that the chip would complain of */
-    SegEvent worst;
-    double worst_misfit;
-    uint32_t acks_low; /* on first bytes */
-    uint32_t acks_high;
-    uint32_t broken; /* frames on these wires that end in mid-byte */
-    bool hides;      /* its mode leaves segments of the digits dark */
-    bool abandoned;  /* every frame ends after a first byte that nobody answers */
-
-    /* From the frames that fit. */
-    uint32_t writes;
-    uint32_t key_reads;
-    uint32_t settings;
-    uint32_t other_addresses; /* bit n: data goes to the chip's n-th I²C address as well */
-    uint32_t read_count;
-    SegTicks reads[SEG_READS_KEPT][2]; /* when the chip had its turn */
-} SegFit;
+#include "src/search/trial.h"
 
 void seg_trial_score(const SegTrial *trial, SegFit *fit);

@@ -207,9 +207,9 @@ look(SegSearch *search, SegLookScope scope)
     }
     settle(search, found, false);
     if (supersedes(search, found)) {
-        GArray *former = search->doubtful;
-        search->doubtful = found;
-        found = former;
+        if (search->doubtful != NULL)
+            g_array_unref(search->doubtful);
+        search->doubtful = g_steal_pointer(&found);
     }
     search->done = search->displays >= search->displays_wanted;
 }

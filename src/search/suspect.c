@@ -1,10 +1,16 @@
 #include "src/search/suspect.h"
 
+#include "src/search/guess.h"
 #include "src/search/prices.h"
 #include "src/search/texture.h"
 
 #define NONE SEG_NO_CHANNEL
 #define MOVES_MIN 4U /* fewer edges are a pin being set up */
+
+/* The bits that a shape of traffic is worth: enough alone, or with one or two circumstances. */
+#define STRONG (SEG_BITS_OTHER_BUS + 0.5)
+#define FAIR (STRONG - SEG_BITS_CIRCUMSTANCE)
+#define FAINT (FAIR - SEG_BITS_CIRCUMSTANCE)
 
 typedef struct {
     SegExplainer *explainer;
@@ -24,7 +30,7 @@ pins_of(int clock, int data, int strobe)
     return pins;
 }
 
-/* Chatter at power-up is over within this share of a line's edges, or of its time. */
+/* A line that starts low may chatter at power-up, until its first rest of some milliseconds. */
 static SegLine
 settled_line(const SegWindow *window, uint32_t channel)
 {
@@ -176,17 +182,22 @@ suspect_pair(const Sleuth *sleuth, const SegClock *clock, const Company *company
     const SegRelation *relation = &clock->partners[company->data].relation;
     const SegPins pins = pins_of((int)clock->channel, company->data, NONE);
     const SegBeat *beat = &clock->beat;
+    const SegLine data = settled_line(sleuth->window, (uint32_t)company->data);
 
     if (relation->edges * 3 > clock->line.count * 2 || !beat->idles_high)
         return;
     if (seg_line_narrow_share(&clock->line, &sleuth->window->scale) >= SEG_NARROW_SHARE) {
         if (company->regularity < 0.97 && relation->inside >= 24)
-            accuse(sleuth, SEG_RULE_UNDERSAMPLED, pins, true, &clock->line, 6);
+            accuse(sleuth, SEG_RULE_UNDERSAMPLED, pins, true, &clock->line, FAIR);
     } else if (bytes > 0.85 && relation->in_high * 10 > relation->inside * 6 &&
                company->regularity < 0.6) {
-        accuse(sleuth, SEG_RULE_DATA_WHILE_HIGH, pins, ninth, &clock->line, 7);
+        accuse(sleuth, SEG_RULE_DATA_WHILE_HIGH, pins, ninth, &clock->line, ninth ? STRONG : FAIR);
+    } else if (company->regularity < 0.6 && !seg_relation_keeps_phase(relation) &&
+               seg_line_narrow_share(&data, &sleuth->window->scale) >= SEG_NARROW_SHARE / 2) {
+        /* An aliased clock can look slow and steady, but its data outruns it. */
+        accuse(sleuth, SEG_RULE_UNDERSAMPLED, pins, true, &clock->line, FAIR);
     } else if (beat->high * 4 <= beat->period && company->regularity < 0.9) {
-        accuse(sleuth, SEG_RULE_SLOW_RISE, pins, true, &clock->line, 6);
+        accuse(sleuth, SEG_RULE_SLOW_RISE, pins, true, &clock->line, FAIR);
     }
 }
 
@@ -216,7 +227,7 @@ suspect_coarse_strobed(const Sleuth *sleuth, const SegClock *clock)
     }
     if (data != NONE && strobe != NONE)
         accuse(sleuth, SEG_RULE_UNDERSAMPLED, pins_of((int)clock->channel, data, strobe), false,
-               &clock->line, 7);
+               &clock->line, FAIR);
 }
 
 static void
@@ -234,11 +245,12 @@ suspect_clock(const Sleuth *sleuth, const SegClock *clock)
         !seg_clock_is_even(&clock->line, &clock->beat, &sleuth->window->scale))
         return;
     if (company.strobe != NONE)
-        accuse_dead(sleuth, SEG_ROLE_DIO, pins, false, &clock->line, 9);
+        accuse_dead(sleuth, SEG_ROLE_DIO, pins, false, &clock->line, STRONG);
     else if (MAX(nines, eights) > 0.85 && clock->beat.in_step > 0.6)
-        accuse_dead(sleuth, SEG_ROLE_DIO, pins, nines >= eights, &clock->line, 8);
+        accuse_dead(sleuth, SEG_ROLE_DIO, pins, nines >= eights, &clock->line,
+                    clock->beat.idles_high ? STRONG : FAIR);
     else if (clock->beat.in_step > 0.7 && clock->beat.idles_high)
-        accuse_dead(sleuth, SEG_ROLE_DIO, pins, true, &clock->line, 3);
+        accuse_dead(sleuth, SEG_ROLE_DIO, pins, true, &clock->line, FAINT);
 }
 
 static bool
@@ -291,6 +303,28 @@ has_companion(const SegWindow *window, uint32_t own, const SegLine *line, uint64
     return false;
 }
 
+static bool
+gates_a_clock(const SegWindow *window, const SegLine *gate, const SegLine *data)
+{
+    for (uint32_t channel = 0; channel < window->channel_count; channel++) {
+        const SegLine line = seg_window_line(window, channel);
+        if (line.count > 2 * data->count && seg_line_share_within(&line, gate, false) > 0.95)
+            return true;
+    }
+    return false;
+}
+
+/* Whether this is the channel that is named as data, beside a still one named as its clock. */
+static bool
+has_dead_namesake(const Sleuth *sleuth, uint32_t data, const SegLine *line)
+{
+    const SegPins *named = &sleuth->clues->named;
+
+    return named->channel[SEG_ROLE_DIO] == (int)data &&
+           (seg_dead_channels(sleuth->window, sleuth->clues, SEG_ROLE_CLK, line->times[0]) &
+            seg_pin_mask(named, SEG_ROLE_CLK)) != 0;
+}
+
 static void
 suspect_clockless(const Sleuth *sleuth, uint32_t data)
 {
@@ -299,6 +333,12 @@ suspect_clockless(const Sleuth *sleuth, uint32_t data)
     const bool named =
         sleuth->clues->named.channel[SEG_ROLE_DIO] == (int)data || sleuth->clues->chip != NULL;
 
+    if (line.count >= 4 * MOVES_MIN && has_dead_namesake(sleuth, data, &line)) {
+        accuse_dead(sleuth, SEG_ROLE_CLK,
+                    pins_of(NONE, (int)data, sleuth->clues->named.channel[SEG_ROLE_STB]),
+                    sleuth->clues->named.channel[SEG_ROLE_STB] == NONE, &line, FAIR);
+        return;
+    }
     if (line.count < 2 * MOVES_MIN || belongs_to_a_clock(sleuth, data) ||
         seg_line_only_ticks(&line, &window->scale))
         return;
@@ -306,16 +346,29 @@ suspect_clockless(const Sleuth *sleuth, uint32_t data)
         const SegLine gate = settled_line(window, strobe);
         if (strobe != data && line.count * 2 > gate.count &&
             is_gated(&line, &gate, window->channel_count == 3) && !seg_line_is_uart(&line) &&
+            !gates_a_clock(window, &gate, &line) &&
             !has_companion(window, data, &line, UINT64_C(1) << strobe))
             accuse_dead(sleuth, SEG_ROLE_CLK, pins_of(NONE, (int)data, (int)strobe), false, &line,
-                        gate.count >= 8 && seg_line_time_share(&gate, false) < 0.3 ? 10 : 8);
+                        gate.count >= 8 && seg_line_time_share(&gate, false) < 0.3 ? STRONG : FAIR);
     }
     if (!has_companion(window, data, &line, 0)) {
         const bool shaped = seg_line_is_like_data(&line, &window->scale);
         if (shaped || (named && !seg_line_is_uart(&line)))
             accuse_dead(sleuth, SEG_ROLE_CLK, pins_of(NONE, (int)data, NONE), true, &line,
-                        shaped ? 6 : 2);
+                        shaped ? FAIR : FAINT);
     }
+}
+
+/* A working bus has short pulses on its data line too, where it changes hands. */
+static bool
+is_framed_data(const Sleuth *sleuth, uint32_t channel)
+{
+    for (uint32_t i = 0; i < sleuth->clocks->len; i++) {
+        if (((const SegClock *)sleuth->clocks->pdata[i])->partners[channel].two_wire[0].coverage >
+            0.8)
+            return true;
+    }
+    return false;
 }
 
 static void
@@ -323,13 +376,21 @@ suspect_aliased(const Sleuth *sleuth, uint32_t channel, const SegLine *line)
 {
     const SegBeat beat = seg_beat_aliased(line, &sleuth->window->scale);
 
-    if (beat.busy > 0.6 || !seg_line_has_rhythm(line))
+    if (beat.busy > 0.6 || !seg_line_has_rhythm(line) || is_framed_data(sleuth, channel))
         return;
 
     SegClock *clock = seg_clock_study(sleuth->window, channel, &beat);
     const Company company = company_of(sleuth->window, clock);
-    if (company.data_count == 1 && company.strobe == NONE)
-        suspect_pair(sleuth, clock, &company, true, 0);
+    if (company.data_count == 1 && company.strobe == NONE && company.regularity < 0.97 &&
+        beat.idles_high) {
+        const SegLine other = settled_line(sleuth->window, (uint32_t)company.data);
+        /* Aliasing can leave a clock with wider pulses than its data. */
+        const SegPins pins = other.count > line->count ? pins_of(company.data, (int)channel, NONE)
+                                                       : pins_of((int)channel, company.data, NONE);
+
+        if (other.count >= 24 && seg_beat_aliased(&other, &sleuth->window->scale).idles_high)
+            accuse(sleuth, SEG_RULE_UNDERSAMPLED, pins, true, line, FAIR);
+    }
     suspect_coarse_strobed(sleuth, clock);
     seg_clock_forget(clock);
 }
@@ -356,7 +417,7 @@ suspect_nobody(const Sleuth *sleuth, const SegClock *clock, uint32_t data)
         framing->unanswered_kinds <= 20) {
         const bool alone = framing->unanswered_frames * 10 >= framing->whole * 9;
         SegDefect *defect =
-            accuse(sleuth, SEG_RULE_NO_ACK, wiring.pins, true, &clock->line, alone ? 10 : 6);
+            accuse(sleuth, SEG_RULE_NO_ACK, wiring.pins, true, &clock->line, alone ? STRONG : FAIR);
         if (defect != NULL)
             defect->sent = (int32_t)seg_framing_most_ignored(framing);
     }
@@ -376,7 +437,7 @@ suspect_silence(const Sleuth *sleuth)
     clues.chip = stand_in(&clues, 2, true);
     if (edges < MOVES_MIN && sleuth->clues->chip == NULL && clues.chip != NULL &&
         seg_guess_pins(window, &clues, &pins))
-        accuse(sleuth, SEG_RULE_NO_TRAFFIC, pins, true, &(SegLine){0}, 6);
+        accuse(sleuth, SEG_RULE_NO_TRAFFIC, pins, true, &(SegLine){0}, FAIR);
 }
 
 void
@@ -405,33 +466,4 @@ seg_suspect_faults(SegExplainer *explainer, const GPtrArray *clocks)
             suspect_clockless(&sleuth, channel);
     }
     suspect_silence(&sleuth);
-}
-
-bool
-seg_guess_pins(const SegWindow *window, const SegClues *clues, SegPins *pins)
-{
-    const uint32_t lines = seg_line_count(clues->chip);
-    const SegLane *lanes = window->lanes;
-    uint32_t active = 0;
-
-    *pins = clues->pins;
-    for (uint32_t role = 0; role < lines; role++) {
-        if (pins->channel[role] == NONE &&
-            (seg_pins_mask(pins) & seg_pin_mask(&clues->named, (SegRole)role)) == 0)
-            pins->channel[role] = clues->named.channel[role];
-    }
-    for (uint32_t channel = 0; channel < window->channel_count; channel++)
-        active += lanes[channel].count > 2;
-    for (uint32_t role = 0; role < lines && (active == lines || window->channel_count == lines);
-         role++) {
-        int busiest = NONE;
-        for (int channel = 0; channel < (int)window->channel_count; channel++) {
-            if (!((seg_pins_mask(pins) >> channel) & 1) &&
-                (busiest == NONE || lanes[channel].count > lanes[busiest].count))
-                busiest = channel;
-        }
-        if (pins->channel[role] == NONE)
-            pins->channel[role] = (int8_t)busiest;
-    }
-    return seg_pins_complete(pins, lines);
 }

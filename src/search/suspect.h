@@ -5,6 +5,3 @@
 
 /* `clocks` is of SegClock. Adds explanations whose footing is SEG_FOOTING_SUSPECT. */
 void seg_suspect_faults(SegExplainer *explainer, const GPtrArray *clocks);
-
-/* For a named chip on a bus that shows nothing: the names, or the busiest channel as the clock. */
-bool seg_guess_pins(const SegWindow *window, const SegClues *clues, SegPins *pins);

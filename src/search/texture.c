@@ -93,12 +93,13 @@ seg_line_is_uart(const SegLine *line)
     SegTicks widths[EDGES_STUDIED];
     const uint32_t count = sort_widths(line, widths);
     double sum = 0;
-    uint32_t ones = count / 20;
+    const uint32_t first = count / 20;
+    uint32_t ones = first;
 
-    for (; ones < count && widths[ones] * 2 <= widths[count / 20] * 3; ones++)
+    for (; ones < count && widths[ones] * 2 <= widths[first] * 3; ones++)
         sum += (double)widths[ones];
     for (uint32_t bits = 8; bits <= 10 && sum > 0; bits++) {
-        if (frames_as_uart(line, sum / (double)(ones - count / 20), bits))
+        if (frames_as_uart(line, sum / (double)(ones - first), bits))
             return true;
     }
     return false;
@@ -190,13 +191,14 @@ byte_share(const SegLine *clock, SegTicks pause, uint32_t per_byte)
         pulses++;
         if (edge + 1 < clock->count && width_before(clock, edge + 1) <= pause)
             continue;
-        if (pulses >= per_byte && pulses % per_byte <= 1) {
+        /* Bursts of 8 or 16 pulses with no clock for a STOP are as likely a carrier. */
+        if (pulses >= per_byte && (pulses % per_byte == 1 || (per_byte == 9 && pulses % 9 == 0))) {
             whole += pulses;
             frames++;
         }
         pulses = 0;
     }
-    return frames >= 3 ? 2.0 * whole / clock->count : 0;
+    return frames >= (whole >= 100 ? 2 : 3) ? 2.0 * whole / clock->count : 0;
 }
 
 double

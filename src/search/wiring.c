@@ -255,7 +255,7 @@ seg_wirings_find(const SegWindow *window, const SegClues *clues, const SegClock 
 static SegTicks
 end_of_chatter(const SegLine *lines, uint32_t count, const SegBeat *beat)
 {
-    SegLine early[3];
+    SegLine early[3] = {{0}};
     bool from_nothing = true;
 
     for (uint32_t role = 0; role < count; role++) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "src/capture/source.h"
-#include "src/search/score.h"
+#include "src/search/trial.h"
 
 /* `twins` are the chips that fit as well, the candidate's own among them; it may be NULL. */
 char *seg_fit_reason(const SegCandidate *candidate, const SegFit *fit, const GPtrArray *twins);

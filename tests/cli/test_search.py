@@ -68,7 +68,8 @@ def test_dropped_edges_of_the_bus_are_an_error(segscope, tmp_path):
 
     piped = segscope.json("check", "-", *options, stdin=samples, status=1)
     assert "capture.lost-edges" in [finding["rule"] for finding in piped["findings"]]
-    assert segscope.json("check", tmp_path / "a.raw", *options)["frames"] == 1000 + len(display.sent)
+    whole = segscope.json("check", tmp_path / "a.raw", *options)
+    assert whole["frames"] == 1000 + len(display.sent)
 
 
 @pytest.mark.parametrize("piped", [False, True])
@@ -129,3 +130,11 @@ def test_bare_spi_on_a_real_radio(segscope, shared):
 def test_the_refusal_points_to_sigrok_for_character_modules(segscope, tmp_path):
     wave = Wave("i2c").frames("78 00 ae | 78 00 d5 80 | 78 00 af | 78 40" + " 00" * 40)
     assert "--pd" in segscope.refusal("why", wave.write(tmp_path / "a.vcd"))
+
+
+@pytest.mark.parametrize("chip, cells", [("tm1638", 16), ("bct72328", 14), ("pt6311", 48)])
+def test_one_write_of_the_whole_ram_outweighs_many_short_ones(segscope, tmp_path, chip, cells):
+    wave = Wave(chip).set_up().write_ram([0] * cells).display_on()
+    for _ in range(20):
+        wave.idle(10 * MS).write_ram([0x5B, 0, 0, 0, 0, 0, 0x6D])
+    assert segscope.json("why", wave.write(tmp_path / "a.vcd"))["causes"] == []

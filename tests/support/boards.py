@@ -88,7 +88,7 @@ class Board:
         if self.jitter:
             spread = self.jitter * self.phase
             shifts = {time: rng.uniform(-spread, spread) for time, _, _ in wave.changes}
-            wave.changes = [(time + shifts[time], name, level) for time, name, level in wave.changes]
+            wave.changes = [(at + shifts[at], name, level) for at, name, level in wave.changes]
         if self.mid_run and wave.sent:
             frame = next(sent for sent in wave.sent if sent.start > 80 * MS + self.refresh / 2
                          or sent is wave.sent[-1])

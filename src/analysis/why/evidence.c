@@ -200,7 +200,8 @@ seg_evidence_frame(SegEvidence *evidence, const SegFrameReport *report)
         evidence->others_answer |= frame->bytes[0].ack == SEG_ACK_LOW && frame->spare_bits == 0;
     else if (frame->count > 0)
         evidence->stops += frame->ending == SEG_END_STOP;
-    if (!evidence->broken_on && frame->count < 3 && frame->ending != SEG_END_CUT &&
+    if (!evidence->broken_on && !frame->headless && frame->count < 3 &&
+        frame->ending != SEG_END_CUT &&
         (frame->spare_bits > 0 || (report->effect.did & SEG_DID_PROBE)) &&
         evidence->clean_ons == 0 && would_switch_on(evidence, report)) {
         evidence->broken_on = true;

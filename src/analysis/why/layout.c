@@ -55,6 +55,14 @@ seg_inquire_mode(SegInquiry *inquiry)
         return;
     }
 
+    if (evidence->config.tied && transposed && !evidence->odd_mode) {
+        g_string_append_printf(inquiry->hints,
+                               " On a %s, though not on the chips that fit as well, data command "
+                               "40 or 44 selects the transposed map and leaves %u segments dark.",
+                               chip->name, hidden);
+        return;
+    }
+
     const SegChip *relative = seg_inquiry_relative(inquiry);
     /* A mode that is merely too small is the likelier slip, unless more points to a relative. */
     const bool foreign = relative != NULL && (evidence->odd_mode || transposed ||
