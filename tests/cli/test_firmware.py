@@ -369,5 +369,6 @@ def test_a_run_covers_the_times_that_options_name(segscope, keypad, command):
 
 
 def test_a_scan_line_has_both_its_names(segscope, keypad):
-    changes = segscope.lines("show", keypad("tm1637"), *SHORT, "--changes", "--press", "KS6/K1@0.1s")
+    run = keypad("tm1637"), *SHORT, "--press", "KS6/K1@0.1s"
+    changes = segscope.lines("show", *run, "--changes")
     assert [line["pressed"] for line in changes if line["pressed"]] == [["SG6/K1"]]
