@@ -36,7 +36,7 @@ def test_codes_where_segments_belong(causes, chip, sent, kind, meant):
 
 
 @pytest.mark.parametrize("chip", ["bdp650a", "tm1638", "ht16k33"])
-@pytest.mark.parametrize("sent", [b"0000", b"2222", b"   0", b"8884", b"0789"])
+@pytest.mark.parametrize("sent", [b"0000", b"2222", b"   0", b" 677", b"8884", b"0789"])
 def test_ascii_numerals_that_are_few_or_look_like_letters(causes, chip, sent):
     assert "ASCII" in causes(showing(chip, sent))["data.not-segments"]
 

@@ -129,6 +129,14 @@ def test_clear_then_draw_flickers(causes, chip):
     assert milliseconds(message, "in every") == pytest.approx(150, rel=0.05)
 
 
+def test_a_clear_in_each_refresh_is_no_restart(causes):
+    run = Run("bl55088").power_up().show("1234")
+    run.repeats_on = True
+    for _ in range(8):
+        run.refresh([""], 12).refresh(["1234"], 45)
+    assert list(causes(run)) == ["data.flicker"]
+
+
 @pytest.mark.parametrize("chip", ["bdp650a", "tm1637", "bl55088", "max7219", "ht1621"])
 @pytest.mark.parametrize("first, second", [("12.34", "1234"), ("1234", "12.34")])
 def test_a_colon_that_is_set_and_wiped_flickers(causes, chip, first, second):
@@ -237,7 +245,7 @@ def test_the_controller_restarts(causes, chip, texts):
     assert milliseconds(message, "about every") == pytest.approx(700, rel=0.02)
 
 
-@pytest.mark.parametrize("chip", ["bct72328", "max7219", "tm1637"])
+@pytest.mark.parametrize("chip", ["bct72328", "max7219", "tm1637", "bl1616", "sdi1640"])
 def test_the_capture_ends_just_after_the_second_restart(causes, chip):
     run = Run(chip).power_up()
     for texts in ("01234", "01234", "0"):
@@ -264,7 +272,7 @@ def test_a_set_up_that_is_lost_with_the_supply(causes):
 
 def test_a_set_up_from_before_the_capture_is_lost_too(causes):
     run = with_dips("bl55088", 1)
-    assert "before the capture" in causes(run.crop(400 * MS))["state.power-lost"]
+    assert "set-up" in causes(run.crop(400 * MS))["state.power-lost"]
 
 
 def test_a_refresh_that_restores_everything(ask, causes):

@@ -200,11 +200,11 @@ is_ascii_number(const Survey *survey, const SegChip *chip)
 
     for (uint32_t pattern = 1; pattern < PATTERNS; pattern++) {
         const uint8_t byte = byte_of(chip, (uint8_t)pattern);
-        if (!survey->seen[pattern] || byte == ' ')
+        if (!survey->seen[pattern])
             continue;
         numerals += g_ascii_isdigit(byte);
-        others += !g_ascii_isdigit(byte);
-        telling += byte != '6' && character_of((uint8_t)pattern) == 0;
+        others += !g_ascii_isdigit(byte) && byte != ' ';
+        telling += byte == ' ' || (byte != '6' && character_of((uint8_t)pattern) == 0);
     }
 
     const bool zeros = numerals == 1 && survey->seen['0'] && byte_of(chip, '0') == '0';
@@ -241,7 +241,10 @@ is_numbers(const Survey *survey, const SegChip *chip)
 static bool
 is_counting(const Survey *survey, const SegChip *chip)
 {
-    return survey->count >= 5 && try_reader(survey, chip, read_number).numerals == survey->count;
+    const bool odd = count_plain_numerals(survey) == 0 && count_legible(survey) < survey->count;
+
+    return survey->count >= (odd ? 3U : 5U) &&
+           try_reader(survey, chip, read_number).numerals == survey->count;
 }
 
 static char *

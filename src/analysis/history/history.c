@@ -69,6 +69,8 @@ seg_history_end_batch(SegHistory *history)
 void
 seg_history_event(SegHistory *history, const SegEvent *event)
 {
+    if (event->rule == SEG_RULE_POWER_LOST)
+        history->chosen_again = 0;
     if (event->rule == SEG_RULE_GLITCH && history->crosstalk != NULL)
         seg_crosstalk_glitch(history->crosstalk, event);
 }
@@ -86,6 +88,7 @@ note_choices(SegHistory *history, const SegFrameReport *report)
     if (report->effect.did & SEG_DID_RESET)
         history->chosen = 0;
     history->chosen |= report->effect.settings;
+    history->chosen_again |= report->effect.settings;
     for (uint32_t left = report->effect.settings; left != 0; left &= left - 1)
         history->choices[__builtin_ctz(left)] = report->after->setting[__builtin_ctz(left)];
 }

@@ -20,6 +20,7 @@ typedef struct {
     SegCrosstalk *crosstalk;        /* NULL unless the batches hold every channel */
     SegSamples samples;             /* of the settled readings */
     uint32_t chosen;                /* bit per SegSetting that the driver has sent */
+    uint32_t chosen_again;          /* since the supply was last lost */
     int16_t choices[SEG_SET_COUNT]; /* its last value for each */
     bool written;
     SegTicks first_write;

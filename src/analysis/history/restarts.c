@@ -65,7 +65,7 @@ close_cycle(SegRestarts *restarts, SegTicks end, bool cut)
 {
     const SegCycle *cycle = &restarts->cycle;
     /* The capture's end may leave too little of a cycle to judge, so it need only begin alike. */
-    const bool repeats = cut && restarts->with_set_up.count + restarts->replays.count > 0;
+    const bool repeats = cut && restarts->marks != 0;
     const bool replays = cycle->blanked && (repeats || cycle->pictures >= STORY_PICTURES) &&
                          cycle->first_picture == restarts->former_picture;
 
@@ -76,20 +76,24 @@ close_cycle(SegRestarts *restarts, SegTicks end, bool cut)
     const double dark_ns = seg_ns_between(restarts->tick_ns, cycle->start, cycle->relit_at);
     const double length_ns = seg_ns_between(restarts->tick_ns, cycle->start, end);
     const uint64_t rounds = restarts->rounds - cycle->first_round;
-    const uint32_t rare = rare_settings(cycle, rounds) | (cut ? cycle->near & restarts->rare : 0);
+    const uint32_t rare =
+        rare_settings(cycle, rounds) | (cut ? cycle->near & restarts->marks & SET_UP : 0);
     const bool seen = replays || (cycle->blanked && dark_ns >= SEEN_BLANK_NS) ||
                       ((rare & SET_UP & ~SEG_BIT(SEG_SET_SLEEP)) && dark_ns >= SEEN_DARK_NS);
     const bool own_loop = repeats || rounds >= 4 || length_ns >= LOOP_NS || (rare & SEG_BIT(RESET));
     /* A blink may switch on as it draws. A start-up does so while there is nothing to show. */
-    const bool switches_early = (rare & CONTROL) && cycle->blanked && 2 * dark_ns < length_ns &&
-                                (replays || seg_ns_between(restarts->tick_ns, cycle->last_near,
-                                                           cycle->relit_at) >= SEEN_BLANK_NS);
+    const bool switches_early =
+        (rare & CONTROL) && cycle->blanked && (2 * dark_ns < length_ns || (repeats && replays)) &&
+        (replays ||
+         seg_ns_between(restarts->tick_ns, cycle->last_near, cycle->relit_at) >= SEEN_BLANK_NS);
 
+    restarts->marks = 0;
     if (seen && own_loop && ((rare & SET_UP) || switches_early)) {
         count_wipe(&restarts->with_set_up, cycle, dark_ns);
-        restarts->rare = rare;
+        restarts->marks = rare;
     } else if (replays && cycle->near != 0 && cycle->in_place && dark_ns < PAUSE_NS) {
         count_wipe(&restarts->replays, cycle, dark_ns);
+        restarts->marks = cycle->near;
     }
 }
 
@@ -110,6 +114,10 @@ wipe(SegRestarts *restarts, const SegCells *lit_before, SegTicks time, uint64_t 
 {
     SegCycle *cycle = &restarts->cycle;
 
+    /* One set-up accounts for one wipe. */
+    const double since_ns = seg_ns_between(restarts->tick_ns, cycle->start, time);
+    const double near_ns = cycle->wiped ? MIN(BEFORE_NS, since_ns) : BEFORE_NS;
+
     close_cycle(restarts, time, false);
     *cycle = (SegCycle){
         .wiped = true,
@@ -118,7 +126,7 @@ wipe(SegRestarts *restarts, const SegCells *lit_before, SegTicks time, uint64_t 
         .first_round = rounds - (rounds > 0),
         .lit_before = *lit_before,
     };
-    cycle->near = sent_within(restarts, BEFORE_NS, time);
+    cycle->near = sent_within(restarts, near_ns, time);
     if (cycle->near != 0)
         cycle->last_near = time;
 }

@@ -42,8 +42,8 @@ typedef struct {
     SegCycle cycle;
     uint32_t former_picture;
     SegWipes with_set_up;
-    uint32_t rare;    /* the settings that marked the last of those */
     SegWipes replays; /* with no command that each refresh lacks, but the same pictures follow */
+    uint32_t marks;   /* the settings that made the last cycle one of those, or 0 */
 } SegRestarts;
 
 void seg_restarts_init(SegRestarts *restarts, const SegDecoderConfig *config);

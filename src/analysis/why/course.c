@@ -57,10 +57,10 @@ inquire_recovery(SegInquiry *inquiry)
                           "The chip loses its supply at %s. The driver switches the display on "
                           "again, but never repeats its %s setting.",
                           when.text, seg_setting_label((SegSetting)__builtin_ctz(lost)).text);
-    else if (set_up != 0 && (history->chosen & set_up) == 0)
+    else if (set_up != 0 && (history->chosen_again & set_up) == 0)
         seg_inquiry_blame(inquiry, SEG_RULE_POWER_LOST, SEG_SURE_POSSIBLE, loss->first,
                           "The chip loses its supply at %s. The driver switches the display on "
-                          "again, but any set-up from before the capture is lost.",
+                          "again, but does not repeat any set-up.",
                           when.text);
     else if (loss->count > 1)
         seg_inquiry_cite(inquiry, loss, SEG_SURE_POSSIBLE,
