@@ -180,6 +180,8 @@ adopt(SegSession *session, GError **error)
     config->mends = chosen->mends;
     config->timebase = seg_session_info(session)->timebase;
     config->chip_detected = request->chip == NULL;
+    config->doubtful = request->chip == NULL && chosen->footing == SEG_FOOTING_FITS &&
+                       !chosen->clear && !seg_chip_is_shift(chosen->chip);
     config->tied = has_twins(session);
     config->relative = chosen->relative;
     config->from_power_on = request->from_power_on;

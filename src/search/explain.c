@@ -229,7 +229,9 @@ try_miscounted(const Attempt *plain, const SegChip *chip)
         g_autoptr(SegFraming) meant = seg_framing_recount(raw, &miscounts[i], ninth);
         Attempt attempt =
             with_defect(plain, SEG_RULE_FRAME_LENGTH,
-                        chip->bus.kind->has_conditions && miscounts[i].bits + ninth <= 9 ? 4 : 0);
+                        chip->bus.kind->has_conditions && miscounts[i].bits + ninth <= 9 ? 4
+                        : miscounts[i].bits > 8                                          ? 3
+                                                                                         : 0);
 
         attempt.defect.sent = (int32_t)miscounts[i].bits;
         if (meant == NULL)

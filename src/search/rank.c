@@ -340,6 +340,27 @@ add_display(const SegExplainer *explainer, uint32_t first, uint32_t display, GAr
     }
 }
 
+/* A cousin can read a few more digits into the same bytes, but that excuses no fault. */
+static void
+prefer_the_faultless(const SegExplainer *explainer)
+{
+    for (uint32_t i = 0; i < explainer->explanations->len; i++) {
+        SegExplanation *faulty = explanation_at(explainer, i);
+        double best = 0;
+
+        for (uint32_t j = 0; j < explainer->explanations->len && faulty->fit.worst_misfit > 0;
+             j++) {
+            const SegExplanation *other = explanation_at(explainer, j);
+            if (other->fit.worst_misfit == 0 && other->fit.frames >= faulty->fit.frames &&
+                other->candidate.chip->family == faulty->candidate.chip->family &&
+                seg_candidates_rival(&other->candidate, &faulty->candidate))
+                best = MAX(best, other->candidate.score);
+        }
+        if (best > 1)
+            faulty->candidate.score = MIN(faulty->candidate.score, best - 0.5);
+    }
+}
+
 GArray *
 seg_rank(SegExplainer *explainer)
 {
@@ -363,6 +384,7 @@ seg_rank(SegExplainer *explainer)
         if (!kept)
             g_array_remove_index_fast(explainer->explanations, i);
     }
+    prefer_the_faultless(explainer);
     g_array_sort(explainer->explanations, compare);
     for (uint32_t i = 0; i < explainer->explanations->len; i++) {
         SegCandidate *next = &explanation_at(explainer, i)->candidate;

@@ -254,8 +254,10 @@ rest_is_commands(SegScorer *scorer, const SegFrame *frame)
         if (!(run.effect.did & (SEG_DID_WRITE | SEG_DID_SET)) ||
             (scorer->frame_misfit > 0 && scorer->extra_bytes == 0))
             return false;
-        if (run.effect.did & SEG_DID_WRITE)
+        if (run.effect.did & SEG_DID_WRITE) {
             note_write(scorer, &run);
+            note_command(scorer, &run, 0);
+        }
     }
     return false;
 }
@@ -306,8 +308,11 @@ take_frame(void *user, const SegFrame *frame)
 
     const double remark = chip->family->oddity != NULL ? chip->family->oddity(&run) : 0;
     double misfit = CLAMP(MAX(scorer->frame_misfit, oddity(&run)) + remark, 0, 1);
-    if (misfit > SEG_FITS_BELOW && rest_is_commands(scorer, frame))
+    const uint32_t extra_bytes = scorer->extra_bytes;
+    if (extra_bytes > 1 && rest_is_commands(scorer, frame))
         misfit = SEG_MISFIT_RUN_TOGETHER;
+    else
+        scorer->extra_bytes = extra_bytes;
     scorer->misfit += misfit;
     if (!(run.effect.did & SEG_DID_PROBE) || first->ack != SEG_ACK_LOW)
         note_command(scorer, &run, misfit);
@@ -380,7 +385,7 @@ run_frames(SegScorer *scorer)
         }
         bytes += frame.count;
         if (frame.count == 0 ||
-            (frame.count == 1 && frame.bytes[0].ack == SEG_ACK_HIGH &&
+            (frame.count == 1 && frame.bytes[0].ack != SEG_ACK_NONE &&
              is_part_of_scan(framing, order ? seg_reverse_bits(frame.bytes[0].value)
                                             : frame.bytes[0].value)))
             continue;
@@ -409,7 +414,8 @@ seg_trial_score(const SegTrial *trial, SegFit *fit)
         return;
     fit->broken = trial->framing->fragments +
                   (seg_bus_takes_bytes(&trial->chip->bus) ? trial->framing->ragged : 0);
-    fit->abandoned = scorer.lone_unanswered == fit->frames && scorer.command_count > 0;
+    fit->abandoned = scorer.lone_unanswered * 10 >= fit->frames * 9 && fit->acks_low == 0 &&
+                     scorer.command_count > 0;
     if (is_hopeless(&scorer))
         fit->score = -SEG_BITS_MISFIT - SEG_BITS_OTHER_BUS;
     else

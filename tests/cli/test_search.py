@@ -138,3 +138,15 @@ def test_one_write_of_the_whole_ram_outweighs_many_short_ones(segscope, tmp_path
     for _ in range(20):
         wave.idle(10 * MS).write_ram([0x5B, 0, 0, 0, 0, 0, 0x6D])
     assert segscope.json("why", wave.write(tmp_path / "a.vcd"))["causes"] == []
+
+
+@pytest.mark.parametrize("length", [1, None])
+@pytest.mark.parametrize("options", [[], ["--chip", "ht16k33", "--address", "0x70"]])
+def test_writes_beside_the_address_that_answers(segscope, tmp_path, length, options):
+    wave = Wave("ht16k33")
+    for address in range(8, 0x78):
+        wave.frame([address << 1], ack=address == 0x70)
+    for data in ([0x21], [0xEF], [0x81], *[[0, 0x5B, 0, 0x4F, 0, 0x66] + [0] * 11] * 6):
+        wave.frame([0xE2, *data][:length], ack=False)
+    cause = segscope.json("why", wave.write(tmp_path / "a.vcd"), *options)["causes"][0]
+    assert cause["rule"] == "protocol.no-ack"

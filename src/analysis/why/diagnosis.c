@@ -174,6 +174,10 @@ seg_diagnose(const SegEvidence *evidence, const SegDecoder *decoder)
                                : inquiry.state;
     inquiry.pace = seg_pacer_pace(&evidence->history->pacer, inquiry.totals.end);
     inquire(&inquiry);
+    for (uint32_t i = 0; i < inquiry.causes->len && config->doubtful; i++) {
+        SegCause *cause = &g_array_index(inquiry.causes, SegCause, i);
+        cause->sureness = MIN(cause->sureness, SEG_SURE_LIKELY);
+    }
     if (inquiry.causes->len == 0)
         diagnosis->verdict = seg_inquiry_verdict(&inquiry);
     if (inquiry.totals.own_frames > 0)
