@@ -12,7 +12,7 @@ sys.path.insert(0, str(ROOT / "tests"))
 from support.matrix import Outcome, try_board  # noqa: E402
 from support.mishaps import MISHAPS  # noqa: E402
 
-FIRST_SEED = 2000  # the tests use lower ones
+FIRST_SEED = 3000  # the tests use lower ones
 BOARDS = 21  # for each fault; its chips take turns
 HEALTHY_BOARDS = 210
 OTHER_BUSES = ROOT.parent / "shared/captures/other"

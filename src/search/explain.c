@@ -286,7 +286,8 @@ can_select(const Attempt *attempt, const SegChip *chip)
     const SegWiring *wiring = attempt->wiring;
     const bool level = chip->bus.strobe_high != ((attempt->view->mends.inverted & STROBE) != 0);
 
-    return wiring->lines == 2 || wiring->dead_strobe || chip->bus.free_running ||
+    return wiring->lines == 2 || wiring->dead_strobe ||
+           (chip->bus.free_running && level == chip->bus.strobe_high) ||
            wiring->clock->partners[wiring->pins.channel[SEG_ROLE_STB]].selecting[level].regularity >
                0.3;
 }
