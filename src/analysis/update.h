@@ -20,12 +20,6 @@ seg_cells_set(SegCells *cells, uint32_t cell)
     cells->word[cell / 64] |= UINT64_C(1) << (cell % 64);
 }
 
-static inline bool
-seg_cells_have(const SegCells *cells, uint32_t cell)
-{
-    return (cells->word[cell / 64] >> (cell % 64)) & 1;
-}
-
 void seg_cells_add(SegCells *cells, const SegCells *more);
 bool seg_cells_overlap(const SegCells *a, const SegCells *b);
 bool seg_cells_within(const SegCells *part, const SegCells *whole);

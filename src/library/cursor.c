@@ -206,12 +206,6 @@ seg_cursor_place(const SegCursor *cursor)
     return cursor->place;
 }
 
-const SegSession *
-seg_cursor_session(const SegCursor *cursor)
-{
-    return cursor->session;
-}
-
 const GError *
 seg_cursor_error(const SegCursor *cursor)
 {

@@ -36,7 +36,6 @@ void seg_cursor_free(SegCursor *cursor);
 const SegStop *seg_cursor_next(SegCursor *cursor, SegStopKind kind);
 /* The latest stop; at the start and at the end, the display as it is there. */
 const SegStop *seg_cursor_place(const SegCursor *cursor);
-const SegSession *seg_cursor_session(const SegCursor *cursor);
 const GError *seg_cursor_error(const SegCursor *cursor); /* or NULL */
 
 /* Both are GArrays of SegRemark, and empty until the end is reached. */
