@@ -262,7 +262,8 @@ belongs_to_a_clock(const Sleuth *sleuth, uint32_t channel)
 
         if (clock->beat.in_step >= 0.62 &&
             (clock->channel == channel ||
-             (clock->partners[channel].accompanies && relation->inside * 2 > relation->edges)))
+             (clock->partners[channel].accompanies && relation->inside * 2 > relation->edges &&
+              relation->edges < clock->line.count)))
             return true;
     }
     return false;
@@ -273,9 +274,8 @@ static bool
 is_gated(const SegLine *line, const SegLine *gate, bool lenient)
 {
     return gate->count >= 6 && line->count >= MOVES_MIN &&
-           seg_line_usual_width(gate, false) >
-               3 * MIN(seg_line_usual_width(line, false), seg_line_usual_width(line, true)) &&
            seg_line_share_within(line, gate, false) >= 0.85 &&
+           seg_line_usual_width(gate, false) > 3 * seg_line_short_width(line) &&
            (seg_line_time_share(gate, false) < 0.5 || lenient);
 }
 

@@ -152,6 +152,15 @@ seg_line_is_like_data(const SegLine *line, const SegScale *scale)
 }
 
 SegTicks
+seg_line_short_width(const SegLine *line)
+{
+    SegTicks widths[EDGES_STUDIED];
+    const uint32_t count = sort_widths(line, widths);
+
+    return count > 0 ? widths[count / 10] : 0;
+}
+
+SegTicks
 seg_line_usual_width(const SegLine *line, bool level)
 {
     SegTicks widths[63];

@@ -10,6 +10,8 @@ bool seg_line_is_uart(const SegLine *line);
 /* Whether it could be the data of a two-wire display whose clock is not to be seen. */
 bool seg_line_is_like_data(const SegLine *line, const SegScale *scale);
 
+/* The width that a tenth of its latest pulses are shorter than. */
+SegTicks seg_line_short_width(const SegLine *line);
 /* The median width of its latest pulses of this level. */
 SegTicks seg_line_usual_width(const SegLine *line, bool level);
 
