@@ -3,6 +3,7 @@
 #include <math.h>
 
 #define CLOCK_EDGES_MIN 15U /* one byte */
+#define FRAME_EDGES_MAX 1200U
 #define SAMPLES 63U
 #define BURST_GAP 20 /* in periods */
 #define NEAR 4
@@ -215,7 +216,8 @@ measure_debounced(const SegLine *line, SegTicks width, const SegScale *scale)
 static bool
 outlasts_frames(const SegLine *line, const SegBeat *beat)
 {
-    return line->count > 1200 || (line->count > 40 && line->times[0] * 2 <= beat->period * 3);
+    return line->count > FRAME_EDGES_MAX ||
+           (line->count > 40 && line->times[0] * 2 <= beat->period * 3);
 }
 
 SegBeat
@@ -246,6 +248,28 @@ seg_beat_aliased(const SegLine *line, const SegScale *scale)
     for (uint32_t edge = 1; edge < line->count; edge++)
         busy += MIN(line->times[edge] - line->times[edge - 1], NEAR * beat.period);
     beat.busy = (double)busy / (double)MAX(line->times[line->count - 1] - beat.first, 1);
+    beat.high = beat.low = beat.period / 2;
+    beat.idles_high = rests_high(line, beat.period);
+    return beat;
+}
+
+SegBeat
+seg_beat_uneven(const SegLine *line, const SegScale *scale)
+{
+    SegTicks periods[SAMPLES];
+    const uint32_t count = MIN(MAX(line->count / 2, 1) - 1, SAMPLES);
+
+    if (count < SAMPLES / 4 || seg_line_narrow_share(line, scale) > 0.5 ||
+        (line->count > FRAME_EDGES_MAX && seg_line_only_ticks(line, scale)))
+        return (SegBeat){0};
+    for (uint32_t i = 0; i < count; i++)
+        periods[i] = period_at(line, line->count - 1 - 2 * i);
+
+    SegBeat beat = {.clocks = true,
+                    .in_step = 1,
+                    .period = seg_ticks_median(periods, count),
+                    .first = line->times[0],
+                    .busy = 1};
     beat.high = beat.low = beat.period / 2;
     beat.idles_high = rests_high(line, beat.period);
     return beat;

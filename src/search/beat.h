@@ -29,6 +29,8 @@ typedef struct {
 SegBeat seg_beat_of(const SegLine *line, const SegScale *scale);
 /* The beat that a line of single samples would have, as a clock that is sampled too slowly. */
 SegBeat seg_beat_aliased(const SegLine *line, const SegScale *scale);
+/* The beat of a clock that keeps none, as when a script under a busy system moves the pins. */
+SegBeat seg_beat_uneven(const SegLine *line, const SegScale *scale);
 /* A free-running clock, or PWM. */
 bool seg_line_only_ticks(const SegLine *line, const SegScale *scale);
 /* The share of its pulses, on the level where that is greater, that last a single sample. */

@@ -14,6 +14,8 @@
 #define SCANNED_BITS_MAX 12.0
 #define STATIC_BITS_MAX 0.25
 
+typedef SegBeat (*BeatFunc)(const SegLine *line, const SegScale *scale);
+
 /* A clock's data moves in its bursts and keeps to one phase, and its strobe frames all of it. */
 static double
 promise(const SegWiring *wiring)
@@ -38,14 +40,14 @@ compare_wirings(const void *a, const void *b)
 }
 
 static GPtrArray *
-find_clocks(const SegWindow *window, const SegLookScope *scope)
+find_clocks(const SegWindow *window, const SegLookScope *scope, BeatFunc beat_of)
 {
     GPtrArray *clocks = g_ptr_array_new_with_free_func((GDestroyNotify)seg_clock_forget);
 
     for (uint32_t channel = 0; channel < window->channel_count; channel++) {
         const SegLine line = seg_window_line(window, channel);
         const SegBeat beat =
-            (scope->clocks >> channel) & 1 ? seg_beat_of(&line, &window->scale) : (SegBeat){0};
+            (scope->clocks >> channel) & 1 ? beat_of(&line, &window->scale) : (SegBeat){0};
 
         /* A further display has to be clear, and a UART keeps half a beat. */
         if (beat.clocks && (scope->taken == 0 || beat.in_step >= 0.55))
@@ -223,11 +225,11 @@ force_named_chip(SegExplainer *explainer)
     g_array_append_val(explainer->explanations, found);
 }
 
-GArray *
-seg_look(const SegWindow *window, const SegTimebase *timebase, const SegClues *clues,
-         const SegLookScope *scope)
+static GArray *
+look_by(BeatFunc beat_of, const SegWindow *window, const SegTimebase *timebase,
+        const SegClues *clues, const SegLookScope *scope)
 {
-    g_autoptr(GPtrArray) clocks = find_clocks(window, scope);
+    g_autoptr(GPtrArray) clocks = find_clocks(window, scope, beat_of);
     g_autoptr(GArray) wirings = find_wirings(window, clues, clocks);
     g_autoptr(GArray) explanations = g_array_new(FALSE, FALSE, sizeof(SegExplanation));
     SegExplainer explainer = {window, clues, explanations, wirings->len};
@@ -244,4 +246,29 @@ seg_look(const SegWindow *window, const SegTimebase *timebase, const SegClues *c
     if (scope->last && clues->chip != NULL && clues->chip != &seg_any_shift_chip)
         force_named_chip(&explainer);
     return seg_rank(&explainer);
+}
+
+static const SegCandidate *
+fitting_leader(const GArray *candidates)
+{
+    const SegCandidate *leader = (const SegCandidate *)candidates->data;
+
+    return candidates->len > 0 && leader->footing == SEG_FOOTING_FITS ? leader : NULL;
+}
+
+GArray *
+seg_look(const SegWindow *window, const SegTimebase *timebase, const SegClues *clues,
+         const SegLookScope *scope)
+{
+    g_autoptr(GArray) found = look_by(seg_beat_of, window, timebase, clues, scope);
+
+    if (!scope->last || scope->taken != 0 || fitting_leader(found) != NULL)
+        return g_steal_pointer(&found);
+
+    /* With no beat to vouch for a clock, the traffic has to fit as it is. */
+    g_autoptr(GArray) uneven =
+        look_by(seg_beat_uneven, window, timebase, clues, &(SegLookScope){.clocks = scope->clocks});
+    const SegCandidate *leader = fitting_leader(uneven);
+    return leader != NULL && leader->defect_count == 0 ? g_steal_pointer(&uneven)
+                                                       : g_steal_pointer(&found);
 }

@@ -146,3 +146,24 @@ def test_a_second_display_that_wakes_much_later(segscope, tmp_path, other_pins):
         wave.frames("e2 21 | e2 00 5b" + " 00" * 15 + " | e2 81")
     shown = segscope.json("show", wave.write(tmp_path / "a.vcd"), "--display", 2)
     assert shown["text"].strip() == "2"
+
+
+@pytest.mark.parametrize("chip", ["bdp650a", "tm1637", "tm1638"])
+@pytest.mark.parametrize("spread", [0.3, 0.6, 1.0])
+def test_a_clock_with_no_even_beat_is_found(segscope, tmp_path, chip, spread):
+    """As when a script moves the pins: every step takes its own time."""
+    source, now, lines = random.Random(1), 0, []
+    for line in Wave(chip).show("1234").vcd(10e6, state_rate=False).splitlines():
+        if line.startswith("#"):
+            now += 1 + int(2000 * source.lognormvariate(0, spread))
+            line = " ".join([f"#{now}", *line.split()[1:]])
+        lines.append(line)
+    path = tmp_path / "uneven.vcd"
+    path.write_text("\n".join(lines) + "\n")
+    shown = segscope.json("show", path)
+    assert (shown["chip"], shown["text"].rstrip(" ?")) == (chip, "1234")
+
+
+def test_frames_with_no_pause_in_their_beat_are_found(segscope, tmp_path):
+    path = Wave("bdp650a", clk_low=400_000).show("1234").write(tmp_path / "slow.vcd", 1e6)
+    assert segscope.json("show", path)["text"] == "1234"
