@@ -95,7 +95,8 @@ refresh_bits(const SegScorer *scorer)
 {
     /* An I²C controller would have given up on bytes that nobody acknowledges. */
     const double steady =
-        scorer->fit->acks_high > 0 && scorer->fit->acks_low == 0  ? 1.5 * SEG_BITS_JOB
+        scorer->fit->acks_high > 0 && scorer->fit->acks_low == 0 && scorer->writes_zero
+            ? 1.5 * SEG_BITS_JOB
         : scorer->fit->writes >= 12 && scorer->fit->settings != 0 ? SEG_BITS_JOB
                                                                   : SEG_BITS_JOB / 2;
 

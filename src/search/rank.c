@@ -340,6 +340,12 @@ add_display(const SegExplainer *explainer, uint32_t first, uint32_t display, GAr
     }
 }
 
+static bool
+is_faultless(const SegFit *fit)
+{
+    return fit->worst_misfit == 0 && !fit->wraps;
+}
+
 /* A cousin can read a few more digits into the same bytes, but that excuses no fault. */
 static void
 prefer_the_faultless(const SegExplainer *explainer)
@@ -348,10 +354,9 @@ prefer_the_faultless(const SegExplainer *explainer)
         SegExplanation *faulty = explanation_at(explainer, i);
         double best = 0;
 
-        for (uint32_t j = 0; j < explainer->explanations->len && faulty->fit.worst_misfit > 0;
-             j++) {
+        for (uint32_t j = 0; j < explainer->explanations->len && !is_faultless(&faulty->fit); j++) {
             const SegExplanation *other = explanation_at(explainer, j);
-            if (other->fit.worst_misfit == 0 && other->fit.frames >= faulty->fit.frames &&
+            if (is_faultless(&other->fit) && other->fit.frames >= faulty->fit.frames &&
                 other->candidate.chip->family == faulty->candidate.chip->family &&
                 seg_candidates_rival(&other->candidate, &faulty->candidate))
                 best = MAX(best, other->candidate.score);

@@ -82,6 +82,9 @@ oddity(const SegRun *run)
     if (((did & SEG_DID_KEYS) && run->frame->count - 1 < chip->key_bytes) ||
         ((did & SEG_DID_WRAP) && chip->lcd))
         return 0.02;
+    /* An I²C address that nobody answers can pass for a late digit, and its data for a burst. */
+    if ((did & SEG_DID_WRAP) && chip->bus.ninth == SEG_NINTH_HIGH)
+        return 0.3;
     if ((did & SEG_DID_READ) && chip->address != 0 && !chip->rare_address)
         return 0.4;
     return (did & SEG_DID_PROBE) && run->frame->ending == SEG_END_RESTART &&
@@ -273,6 +276,7 @@ count_own(SegScorer *scorer, const SegRun *run)
         fit->first_byte = frame->bytes[0].value;
     }
     fit->bytes += frame->count;
+    fit->wraps = fit->wraps || (run->effect.did & SEG_DID_WRAP);
     fit->acks_low += frame->bytes[0].ack == SEG_ACK_LOW;
     fit->acks_high += frame->bytes[0].ack > SEG_ACK_LOW;
     scorer->lone_unanswered += frame->count == 1 && frame->bytes[0].ack > SEG_ACK_LOW;

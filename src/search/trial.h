@@ -31,6 +31,7 @@ typedef struct {
     uint32_t acks_high;
     uint32_t broken; /* frames on these wires that end in mid-byte */
     bool hides;      /* its mode leaves segments of the digits dark */
+    bool wraps;      /* a burst runs past the end of RAM, and on from its start */
     bool abandoned;  /* every frame ends after a first byte that nobody answers */
 
     /* From the frames that fit. */
