@@ -261,14 +261,17 @@ seg_look(const SegWindow *window, const SegTimebase *timebase, const SegClues *c
          const SegLookScope *scope)
 {
     g_autoptr(GArray) found = look_by(seg_beat_of, window, timebase, clues, scope);
+    const SegCandidate *even = fitting_leader(found);
 
-    if (!scope->last || scope->taken != 0 || fitting_leader(found) != NULL)
+    /* What was skipped as chatter may have been frames on an uneven clock. */
+    if (!scope->last || scope->taken != 0 || (even != NULL && !even->mends.skips))
         return g_steal_pointer(&found);
 
     /* With no beat to vouch for a clock, the traffic has to fit as it is. */
     g_autoptr(GArray) uneven =
         look_by(seg_beat_uneven, window, timebase, clues, &(SegLookScope){.clocks = scope->clocks});
     const SegCandidate *leader = fitting_leader(uneven);
-    return leader != NULL && leader->defect_count == 0 ? g_steal_pointer(&uneven)
-                                                       : g_steal_pointer(&found);
+    const bool better = leader != NULL && leader->defect_count == 0 &&
+                        (even == NULL || leader->score > 2 * even->score);
+    return better ? g_steal_pointer(&uneven) : g_steal_pointer(&found);
 }
