@@ -8,6 +8,8 @@
 
 #define WIRINGS_MAX 64U
 #define DEFECT_WIRINGS_MAX 12U
+#define FURTHER_IN_STEP 0.55
+#define TAIL_EDGES 1024U
 #define LIKELY_WIRINGS 4U
 #define UNLIKELY_EDGES 1500U
 /* A shift register takes any word, so it never explains as much as a chip's commands can. */
@@ -39,6 +41,17 @@ compare_wirings(const void *a, const void *b)
     return (promise(a) < promise(b)) - (promise(a) > promise(b));
 }
 
+/* A UART comes up at every look, and its latest edges are enough to turn it down again. */
+static bool
+ends_in_step(const SegLine *line, const SegScale *scale)
+{
+    if (line->count <= 2 * TAIL_EDGES)
+        return true;
+
+    const SegLine tail = seg_line_after(line, line->times[line->count - TAIL_EDGES]);
+    return seg_beat_of(&tail, scale).in_step >= FURTHER_IN_STEP;
+}
+
 static GPtrArray *
 find_clocks(const SegWindow *window, const SegLookScope *scope, BeatFunc beat_of)
 {
@@ -46,11 +59,12 @@ find_clocks(const SegWindow *window, const SegLookScope *scope, BeatFunc beat_of
 
     for (uint32_t channel = 0; channel < window->channel_count; channel++) {
         const SegLine line = seg_window_line(window, channel);
-        const SegBeat beat =
-            (scope->clocks >> channel) & 1 ? beat_of(&line, &window->scale) : (SegBeat){0};
+        const bool worth = ((scope->clocks >> channel) & 1) &&
+                           (scope->taken == 0 || ends_in_step(&line, &window->scale));
+        const SegBeat beat = worth ? beat_of(&line, &window->scale) : (SegBeat){0};
 
         /* A further display has to be clear, and a UART keeps half a beat. */
-        if (beat.clocks && (scope->taken == 0 || beat.in_step >= 0.55))
+        if (beat.clocks && (scope->taken == 0 || beat.in_step >= FURTHER_IN_STEP))
             g_ptr_array_add(clocks, seg_clock_study(window, channel, &beat));
     }
     return clocks;
@@ -83,6 +97,14 @@ is_idle_question(const SegWiring *wiring, uint64_t sound, uint64_t unstrobed)
             (wiring->lines == 3 && (unstrobed & seg_pin_mask(&wiring->pins, SEG_ROLE_DIO)) != 0));
 }
 
+/* Data moves no more often than its clock, unless the clock is broken. */
+static bool
+data_outruns_clock(const SegWiring *wiring)
+{
+    return wiring->clock->partners[wiring->pins.channel[SEG_ROLE_DIO]].relation.edges >
+           2 * wiring->clock->line.count;
+}
+
 /* Returns the channels of the displays that fit as they are. */
 static uint64_t
 explain_wirings(SegExplainer *explainer, const GArray *wirings, const SegLookScope *scope)
@@ -107,7 +129,8 @@ explain_wirings(SegExplainer *explainer, const GArray *wirings, const SegLookSco
     for (uint32_t i = 0, tried = 0; i < wirings->len && tried < DEFECT_WIRINGS_MAX; i++) {
         const SegWiring *wiring = &g_array_index(wirings, SegWiring, i);
 
-        if ((sound & seg_pin_mask(&wiring->pins, SEG_ROLE_CLK)) == 0) {
+        if ((sound & seg_pin_mask(&wiring->pins, SEG_ROLE_CLK)) == 0 &&
+            (sound == 0 || !data_outruns_clock(wiring))) {
             seg_explain_by_defects(explainer, wiring);
             tried++;
         }

@@ -91,6 +91,43 @@ append(SegLane *lane, SegTicks time)
     return lane->count == lane->mark;
 }
 
+/* Most edges move one line whose lane has room. Returns how many such edges it took. */
+static size_t
+feed_plain(SegWindow *window, const SegEdge *edges, size_t count, uint64_t channels)
+{
+    const uint64_t kept = channels & ~window->ruled_out;
+    const uint64_t start = (uint64_t)window->start;
+    const uint64_t until = (uint64_t)CLAMP(window->next_check, 0, SEG_LINE_TIME_MAX);
+    uint64_t levels = window->levels;
+    uint64_t heard = 0;
+    uint64_t high = 0;
+    size_t taken = 0;
+
+    for (; taken < count; taken++) {
+        const uint64_t changed = (edges[taken].levels ^ levels) & channels;
+        const uint64_t moved = changed & kept;
+        const uint64_t time = (uint64_t)edges[taken].time - start;
+
+        if (time >= until || (moved & (moved - 1)) != 0)
+            break;
+        if (moved != 0) {
+            SegLane *lane = &window->lanes[__builtin_ctzll(moved)];
+            if (lane->count + 1 >= MIN(lane->mark, lane->capacity))
+                break;
+            lane->times[lane->count++] = (SegTicks)time;
+        }
+        heard |= changed;
+        levels = edges[taken].levels;
+        high |= levels;
+    }
+    window->heard |= heard;
+    window->ever_high |= high;
+    window->levels = levels;
+    if (taken > 0)
+        window->now = (SegTicks)((uint64_t)edges[taken - 1].time - start);
+    return taken;
+}
+
 size_t
 seg_window_feed(SegWindow *window, const SegEdge *edges, size_t count, bool *full)
 {
@@ -102,6 +139,8 @@ seg_window_feed(SegWindow *window, const SegEdge *edges, size_t count, bool *ful
     if (!window->begun && count > 0)
         begin(window, edges);
     for (; taken < count && !reached; taken++) {
+        taken += feed_plain(window, edges + taken, count - taken - 1, channels);
+
         const SegEdge *edge = &edges[taken];
         const uint64_t changed = (edge->levels ^ window->levels) & channels;
         const SegTicks time = (SegTicks)MIN((uint64_t)edge->time - (uint64_t)window->start,

@@ -196,8 +196,13 @@ fill_short_runs(SrSheet *sr, const SegEdge *edges, size_t count)
         return 0;
     for (; done < count && edges[done].time - last.time <= longest && edges[done].time < end;
          last = edges[done++]) {
-        const uint64_t samples = GUINT64_TO_LE((last.levels & channels) * spread);
         uint8_t *place = chunk + (size_t)(last.time - start) * unit;
+        if (unit == 1 && edges[done].time - last.time == 1) {
+            *place = (uint8_t)(last.levels & channels);
+            continue;
+        }
+
+        const uint64_t samples = GUINT64_TO_LE((last.levels & channels) * spread);
         memcpy(place, &samples, sizeof samples);
         if (edges[done].time - last.time > longest / 2)
             memcpy(place + sizeof samples, &samples, sizeof samples);
