@@ -174,6 +174,12 @@ seg_backlog_add(SegBacklog *backlog, const SegBatch *batch, uint64_t hidden)
 }
 
 bool
+seg_backlog_is_nearly_full(const SegBacklog *backlog)
+{
+    return backlog->size > EDGES_MAX / 4 * 3;
+}
+
+bool
 seg_backlog_lost(const SegBacklog *backlog, uint64_t channels, SegTicks *until)
 {
     *until = INT64_MIN;

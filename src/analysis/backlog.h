@@ -13,6 +13,8 @@ void seg_backlog_free(SegBacklog *backlog);
  * their oldest changes too.
  */
 void seg_backlog_add(SegBacklog *backlog, const SegBatch *batch, uint64_t hidden);
+/* Whether much more would cost a channel its oldest changes. */
+bool seg_backlog_is_nearly_full(const SegBacklog *backlog);
 /* Whether any of these channels has lost changes that way, and if so up to when. */
 bool seg_backlog_lost(const SegBacklog *backlog, uint64_t channels, SegTicks *until);
 /* Drops everything up to `until`, leaving a gap of lost edges with this text. */

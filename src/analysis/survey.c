@@ -43,6 +43,9 @@ feed(SegSession *session, bool keep, uint64_t *dropped, GError **error)
 {
     const bool stream = seg_session_info(session)->stream;
     const bool hides = !seg_session_needs_all_channels(session);
+    /* A stream cannot be read again, and with everything given the search is not worth a loss. */
+    const bool yields = stream && is_all_given(&session->clues) &&
+                        (!hides || seg_session_wanted_channels(session) != 0);
     Patience patience = {0};
     SegBatch batch;
 
@@ -57,6 +60,8 @@ feed(SegSession *session, bool keep, uint64_t *dropped, GError **error)
         if (keep)
             seg_backlog_add(session->backlog, &batch,
                             hides ? seg_search_ruled_out(session->search) : 0);
+        if (!done && yields && seg_backlog_is_nearly_full(session->backlog))
+            done = seg_search_hurry(session->search, true);
         if (dropped != NULL && *dropped != seg_search_drop_hopeless(session->search)) {
             *dropped = seg_search_drop_hopeless(session->search);
             seg_source_watch(session->source, ~*dropped);

@@ -180,6 +180,16 @@ recount_byte(const SegFrame *frame, uint32_t first, const SegMiscount *miscount,
     return byte;
 }
 
+/* After short bytes, the clock that prepares a STOP can complete a whole one. */
+static uint32_t
+bits_sent(const SegFraming *framing, const SegFrame *frame, uint32_t group)
+{
+    const uint32_t bits = seg_frame_bit_count(frame) + frame->extra_clock;
+
+    return bits - (framing->bus.kind->has_conditions && frame->spare_bits == 0 && group < 8 &&
+                   bits % group == 1);
+}
+
 SegFraming *
 seg_framing_recount(const SegFraming *framing, const SegMiscount *miscount, bool ninth)
 {
@@ -192,7 +202,7 @@ seg_framing_recount(const SegFraming *framing, const SegMiscount *miscount, bool
 
     for (uint32_t i = 0; i < count; i++) {
         const SegFrame *frame = &g_array_index(framing->frames, SegFrame, i);
-        const uint32_t bits = seg_frame_bit_count(frame) + frame->extra_clock;
+        const uint32_t bits = bits_sent(framing, frame, group);
         agreeing += bits % group == 0;
         telling += bits % group == 0 && bits % (8 + ninth) != 0;
     }

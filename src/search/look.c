@@ -3,8 +3,8 @@
 #include "src/search/bare.h"
 #include "src/search/guess.h"
 #include "src/search/rank.h"
+#include "src/search/shift/find.h"
 #include "src/search/suspect.h"
-#include "src/shift/find.h"
 
 #define WIRINGS_MAX 64U
 #define DEFECT_WIRINGS_MAX 12U
@@ -202,12 +202,8 @@ explain_as_shift(SegExplainer *explainer, const SegTimebase *timebase, uint64_t 
             lines[channel].count = 0;
         moving |= (uint64_t)(lines[channel].count > 2) << channel;
     }
-    if ((moving & (moving - 1)) == 0)
-        return;
-
-    g_autoptr(GArray) edges = seg_lines_merge(lines, window->channel_count, 0, UINT32_MAX);
-    if (!seg_shift_find((const SegEdge *)edges->data, edges->len, timebase, moving, &clues->pins,
-                        clues->chip, found) ||
+    if ((moving & (moving - 1)) == 0 ||
+        !seg_shift_find(lines, timebase, moving, &clues->pins, clues->chip, found) ||
         (clues->chip == NULL && !is_convincing(window, found)))
         return;
 

@@ -17,3 +17,4 @@ core_sources += files(
   'wiring.c',
   'words.c',
 )
+subdir('shift')

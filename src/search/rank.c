@@ -366,6 +366,18 @@ prefer_the_faultless(const SegExplainer *explainer)
     }
 }
 
+static void
+log_score(const SegExplanation *found)
+{
+    const SegCandidate *candidate = &found->candidate;
+    const int8_t *pins = candidate->pins.channel;
+
+    g_debug("%s on %d,%d,%d, %s %X: %.2f bits, %u frames, misfit %.2f", candidate->chip->id,
+            pins[0], pins[1], pins[2],
+            candidate->defect_count > 0 ? seg_rule_info(candidate->defects[0].rule)->id : "sound",
+            candidate->defects[0].roles, candidate->score, found->fit.frames, found->fit.misfit);
+}
+
 GArray *
 seg_rank(SegExplainer *explainer)
 {
@@ -373,19 +385,14 @@ seg_rank(SegExplainer *explainer)
     GArray *candidates = seg_candidates_new();
     /* The more wirings there are, the more of them fit a little by chance. */
     const double haystack = 0.75 * log2(MAX(explainer->wiring_count, 2) / 2.0);
+    const bool logs = g_getenv("G_MESSAGES_DEBUG") != NULL;
 
     for (uint32_t i = explainer->explanations->len; i-- > 0;) {
         SegExplanation *found = explanation_at(explainer, i);
         const bool kept = settle_footing(explainer, found, found->wiring != NULL ? haystack : 0);
 
-        g_debug("%s on %d,%d,%d, %s %X: %.2f bits, %u frames, misfit %.2f",
-                found->candidate.chip->id, found->candidate.pins.channel[0],
-                found->candidate.pins.channel[1], found->candidate.pins.channel[2],
-                found->candidate.defect_count > 0
-                    ? seg_rule_info(found->candidate.defects[0].rule)->id
-                    : "sound",
-                found->candidate.defects[0].roles, found->candidate.score, found->fit.frames,
-                found->fit.misfit);
+        if (logs)
+            log_score(found);
         if (!kept)
             g_array_remove_index_fast(explainer->explanations, i);
     }

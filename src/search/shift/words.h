@@ -1,7 +1,7 @@
 /* The words that a clock, a cut and a data line give. */
 #pragma once
 
-#include "src/shift/cuts.h"
+#include "src/search/shift/cuts.h"
 
 typedef struct {
     uint32_t bits;
@@ -15,7 +15,7 @@ typedef struct {
     SegTicks *times;
 } SegWords;
 
-SegWords seg_words_read(const SegClock *clock, const SegWordCut *cut, const SegTrace *data);
+SegWords seg_words_read(const SegShiftClock *clock, const SegWordCut *cut, const SegLine *data);
 void seg_words_clear(SegWords *words);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(SegWords, seg_words_clear)
 
@@ -26,6 +26,6 @@ double seg_words_repeat_share(const SegWords *words, size_t lag);
 bool seg_words_are_flat(const SegWords *words);
 
 /* Whether a line moves with the clock, as its data would. */
-bool seg_follows_clock(const SegClock *clock, const SegTrace *data);
+bool seg_follows_clock(const SegShiftClock *clock, const SegLine *data);
 /* Whether the two lines carry whole bytes between START and STOP conditions, as I²C does. */
-bool seg_is_two_wire(const SegClock *clock, const SegTrace *data);
+bool seg_is_two_wire(const SegShiftClock *clock, const SegLine *data);

@@ -1,7 +1,7 @@
 /* Whether a run of words is a display, and which. */
 #pragma once
 
-#include "src/shift/words.h"
+#include "src/search/shift/words.h"
 
 #define SEG_NO_DISPLAY (-100.0) /* the evidence where no format was worth working out */
 

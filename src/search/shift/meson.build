@@ -3,6 +3,6 @@ core_sources += files(
   'find.c',
   'judge.c',
   'selects.c',
-  'trace.c',
+  'pulses.c',
   'words.c',
 )

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "decoders/chips/shift.h"
+#include "src/search/line.h"
 
 typedef struct {
     const SegChip *chip; /* it holds the format */
@@ -15,10 +16,9 @@ typedef struct {
 } SegShiftFind;
 
 /*
- * Tries the `channels` that `given` leaves open. `named` is NULL, the listed shift chip, or one
- * whose format a board has fixed. False if no words are found; otherwise only evidence above 0
- * makes them a display that nobody named.
+ * `lines` has one for each channel. Tries the `channels` that `given` leaves open. `named` is NULL,
+ * the listed shift chip, or one whose format a board has fixed. False if no words are found;
+ * otherwise only evidence above 0 makes them a display that nobody named.
  */
-bool seg_shift_find(const SegEdge *edges, size_t count, const SegTimebase *timebase,
-                    uint64_t channels, const SegPins *given, const SegChip *named,
-                    SegShiftFind *found);
+bool seg_shift_find(const SegLine *lines, const SegTimebase *timebase, uint64_t channels,
+                    const SegPins *given, const SegChip *named, SegShiftFind *found);

@@ -1,8 +1,8 @@
-#include "src/shift/find.h"
+#include "src/search/shift/find.h"
 
 #include <math.h>
 
-#include "src/shift/judge.h"
+#include "src/search/shift/judge.h"
 
 #define CLOCKS_TRIED 6
 #define WORDS_MIN 3 /* for a display that nobody named */
@@ -18,7 +18,7 @@ typedef struct {
     const SegShiftFormat *fixed;
     bool named;
     uint64_t open; /* the channels that are free for any role */
-    SegTrace traces[SEG_CHANNEL_MAX];
+    const SegLine *lines;
 
     bool found;
     double rank;
@@ -55,7 +55,7 @@ rank_of(const Finder *finder, const SegWordCut *cut, const SegShiftVerdict *verd
 }
 
 static void
-try_words(Finder *finder, const SegClock *clock, const SegWordCut *cut, const SegTrace *data,
+try_words(Finder *finder, const SegShiftClock *clock, const SegWordCut *cut, const SegLine *data,
           SegPins pins)
 {
     const SegTimebase *timebase = finder->timebase;
@@ -98,7 +98,7 @@ try_words(Finder *finder, const SegClock *clock, const SegWordCut *cut, const Se
 
 /* Words that come at megahertz, or that the data line mostly sits out, are not worth reading. */
 static bool
-could_be_read(const Finder *finder, const SegWordCut *cut, const SegTrace *data)
+could_be_read(const Finder *finder, const SegWordCut *cut, const SegLine *data)
 {
     const double span = (double)cut->ends.times[cut->ends.count - 1] - (double)cut->ends.times[0];
 
@@ -121,10 +121,10 @@ has_latch_instead(const GArray *cuts, const SegWordCut *cut, int8_t data)
 }
 
 static void
-try_data(Finder *finder, const SegClock *clock, const GArray *cuts, SegPins pins)
+try_data(Finder *finder, const SegShiftClock *clock, const GArray *cuts, SegPins pins)
 {
-    g_auto(SegTrace) data =
-        seg_trace_filtered(&finder->traces[pins.channel[SEG_ROLE_DIO]], clock->glitch);
+    g_auto(SegLine) data =
+        seg_line_filtered(&finder->lines[pins.channel[SEG_ROLE_DIO]], clock->glitch);
 
     if (!finder->named && (!seg_follows_clock(clock, &data) || seg_is_two_wire(clock, &data)))
         return;
@@ -144,15 +144,15 @@ try_clock(Finder *finder, int8_t channel)
 {
     const uint32_t bits = finder->fixed != NULL ? finder->fixed->framing.bits : 0;
     const uint64_t others = ~(UINT64_C(1) << channel);
-    if (!finder->named && !seg_trace_is_regular(&finder->traces[channel]))
+    if (!finder->named && !seg_line_is_regular(&finder->lines[channel]))
         return;
 
-    g_auto(SegClock) clock = seg_clock_from(&finder->traces[channel]);
+    g_auto(SegShiftClock) clock = seg_shift_clock_from(&finder->lines[channel]);
     g_autoptr(GArray) cuts = seg_cuts_new();
     SegPins pins = *finder->given;
 
     for (uint64_t rest = choices(finder, SEG_ROLE_STB) & others; rest != 0; rest &= rest - 1)
-        seg_cut_by_latch(&clock, &finder->traces[__builtin_ctzll(rest)],
+        seg_cut_by_latch(&clock, &finder->lines[__builtin_ctzll(rest)],
                          (int8_t)__builtin_ctzll(rest), bits, cuts);
     if (pins.channel[SEG_ROLE_STB] == SEG_NO_CHANNEL)
         seg_cut_by_pauses(&clock, bits, cuts);
@@ -173,20 +173,21 @@ try_clocks(Finder *finder)
     for (uint32_t tried = 0; tried < CLOCKS_TRIED && untried != 0; tried++) {
         int busiest = __builtin_ctzll(untried);
         for (uint64_t rest = untried; rest != 0; rest &= rest - 1) {
-            if (finder->traces[__builtin_ctzll(rest)].count > finder->traces[busiest].count)
+            if (finder->lines[__builtin_ctzll(rest)].count > finder->lines[busiest].count)
                 busiest = __builtin_ctzll(rest);
         }
         untried &= ~(UINT64_C(1) << busiest);
-        if (finder->traces[busiest].count >= (size_t)2 * SEG_SHIFT_BITS_MIN)
+        if (finder->lines[busiest].count >= (size_t)2 * SEG_SHIFT_BITS_MIN)
             try_clock(finder, (int8_t)busiest);
     }
 }
 
 bool
-seg_shift_find(const SegEdge *edges, size_t count, const SegTimebase *timebase, uint64_t channels,
+seg_shift_find(const SegLine *lines, const SegTimebase *timebase, uint64_t channels,
                const SegPins *given, const SegChip *named, SegShiftFind *found)
 {
     Finder finder = {
+        .lines = lines,
         .timebase = timebase,
         .given = given,
         .fixed = named != NULL && named != &seg_any_shift_chip ? seg_shift_format(named) : NULL,
@@ -195,12 +196,7 @@ seg_shift_find(const SegEdge *edges, size_t count, const SegTimebase *timebase, 
         .best = found,
     };
 
-    seg_traces_read(edges, count, channels | seg_pins_mask(given), finder.traces);
-    for (uint32_t channel = 0; channel < SEG_CHANNEL_MAX; channel++)
-        finder.open &= ~((uint64_t)(finder.traces[channel].count == 0) << channel);
     try_clocks(&finder);
-    for (uint32_t channel = 0; channel < SEG_CHANNEL_MAX; channel++)
-        seg_trace_clear(&finder.traces[channel]);
     if (!finder.found)
         return false;
 

@@ -1,4 +1,4 @@
-#include "src/shift/cuts.h"
+#include "src/search/shift/cuts.h"
 
 #include <math.h>
 
@@ -10,29 +10,29 @@
 #define WORDS_SAMPLED 512
 #define PAUSE_STEP 1.5
 
-SegClock
-seg_clock_from(const SegTrace *raw)
+SegShiftClock
+seg_shift_clock_from(const SegLine *raw)
 {
-    const SegTicks high = seg_trace_usual_pulse(raw, true);
-    const SegTicks low = seg_trace_usual_pulse(raw, false);
-    SegClock clock = {.glitch = MIN(high, low) / GLITCH_SHARE, .period = MAX(high + low, 1)};
+    const SegTicks high = seg_line_usual_pulse(raw, true);
+    const SegTicks low = seg_line_usual_pulse(raw, false);
+    SegShiftClock clock = {.glitch = MIN(high, low) / GLITCH_SHARE, .period = MAX(high + low, 1)};
 
-    clock.edges = seg_trace_filtered(raw, clock.glitch);
-    clock.rises = seg_trace_edges_to(&clock.edges, true);
+    clock.edges = seg_line_filtered(raw, clock.glitch);
+    clock.rises = seg_line_edges_to(&clock.edges, true);
     return clock;
 }
 
 void
-seg_clock_clear(SegClock *clock)
+seg_shift_clock_clear(SegShiftClock *clock)
 {
-    seg_trace_clear(&clock->edges);
-    seg_trace_clear(&clock->rises);
+    seg_line_clear(&clock->edges);
+    seg_line_clear(&clock->rises);
 }
 
 static void
 clear_cut(void *cut)
 {
-    seg_trace_clear(&((SegWordCut *)cut)->ends);
+    seg_line_clear(&((SegWordCut *)cut)->ends);
 }
 
 GArray *
@@ -46,7 +46,7 @@ seg_cuts_new(void)
 
 /* Finds the length that most clocks belong to, from a sample of the words. */
 static void
-measure(const SegClock *clock, uint32_t wanted, SegWordCut *cut)
+measure(const SegShiftClock *clock, uint32_t wanted, SegWordCut *cut)
 {
     const size_t taken = MIN(cut->ends.count, WORDS_SAMPLED);
     size_t clocks[SEG_SHIFT_BITS_MAX + 1] = {0};
@@ -55,8 +55,8 @@ measure(const SegClock *clock, uint32_t wanted, SegWordCut *cut)
     for (size_t i = 0; i < taken; i++) {
         const size_t word = MIN(i / 8 * 8 * cut->ends.count / taken + i % 8, cut->ends.count - 1);
         const size_t before =
-            word > 0 ? seg_trace_rank(&clock->rises, cut->ends.times[word - 1]) : 0;
-        const size_t length = seg_trace_rank(&clock->rises, cut->ends.times[word]) - before;
+            word > 0 ? seg_line_count_until(&clock->rises, cut->ends.times[word - 1]) : 0;
+        const size_t length = seg_line_count_until(&clock->rises, cut->ends.times[word]) - before;
         total += length;
         clocks[length <= SEG_SHIFT_BITS_MAX ? length : 0] += length;
     }
@@ -66,7 +66,7 @@ measure(const SegClock *clock, uint32_t wanted, SegWordCut *cut)
 
     /* A line that moves in only a part of the window frames only that part. */
     const size_t covered =
-        taken > 0 ? seg_trace_rank(&clock->rises, cut->ends.times[cut->ends.count - 1]) : 0;
+        taken > 0 ? seg_line_count_until(&clock->rises, cut->ends.times[cut->ends.count - 1]) : 0;
     const double reach =
         fmin(1, (double)(covered + cut->bits) / (double)MAX(clock->rises.count, 1));
     cut->share = total > 0 ? reach * (double)clocks[cut->bits] / (double)total : 0;
@@ -75,21 +75,21 @@ measure(const SegClock *clock, uint32_t wanted, SegWordCut *cut)
 /* A latch pulse may be far shorter than a clock's, so the widest filter that does no harm is taken.
  */
 static SegWordCut
-cut_at_edges(const SegClock *clock, const SegTrace *latch, SegLatch edge, uint32_t bits)
+cut_at_edges(const SegShiftClock *clock, const SegLine *latch, SegLatch edge, uint32_t bits)
 {
     const SegTicks filters[] = {clock->glitch, clock->glitch / 4, clock->glitch / 16, 0};
     SegWordCut best = {0};
     size_t edges_before = SIZE_MAX;
 
     for (size_t i = 0; i < G_N_ELEMENTS(filters); i++) {
-        g_auto(SegTrace) filtered = seg_trace_filtered(latch, filters[i]);
+        g_auto(SegLine) filtered = seg_line_filtered(latch, filters[i]);
         if (filtered.count == edges_before)
             continue;
         edges_before = filtered.count;
 
         SegWordCut cut = {.latch = edge,
                           .latch_glitch = filters[i],
-                          .ends = seg_trace_edges_to(&filtered, edge == SEG_LATCH_RISING)};
+                          .ends = seg_line_edges_to(&filtered, edge == SEG_LATCH_RISING)};
         measure(clock, bits, &cut);
         if (cut.share > best.share + SHARE_MARGIN) {
             clear_cut(&best);
@@ -110,14 +110,14 @@ typedef struct {
 } Place;
 
 static Place
-place_of(const SegClock *clock, const SegWordCut *cut)
+place_of(const SegShiftClock *clock, const SegWordCut *cut)
 {
-    const SegTrace *edges = &clock->edges;
+    const SegLine *edges = &clock->edges;
     Place sum = {0};
     double count = 0;
 
     for (size_t i = 0; i < MIN(cut->ends.count, WORDS_SAMPLED); i++) {
-        const size_t rank = seg_trace_rank(edges, cut->ends.times[i]);
+        const size_t rank = seg_line_count_until(edges, cut->ends.times[i]);
         if (rank == 0 || rank == edges->count)
             continue;
         sum.gap +=
@@ -131,7 +131,7 @@ place_of(const SegClock *clock, const SegWordCut *cut)
 
 /* Registers latch on the rise, unless that falls inside the word, or only just before the next. */
 static bool
-latches_on_fall(const SegClock *clock, const SegWordCut *rising, const SegWordCut *falling)
+latches_on_fall(const SegShiftClock *clock, const SegWordCut *rising, const SegWordCut *falling)
 {
     if (fabs(falling->share - rising->share) > 5 * SHARE_MARGIN)
         return falling->share > rising->share;
@@ -144,7 +144,7 @@ latches_on_fall(const SegClock *clock, const SegWordCut *rising, const SegWordCu
 }
 
 void
-seg_cut_by_latch(const SegClock *clock, const SegTrace *latch, int8_t channel, uint32_t bits,
+seg_cut_by_latch(const SegShiftClock *clock, const SegLine *latch, int8_t channel, uint32_t bits,
                  GArray *cuts)
 {
     SegWordCut both[] = {cut_at_edges(clock, latch, SEG_LATCH_RISING, bits),
@@ -160,23 +160,25 @@ seg_cut_by_latch(const SegClock *clock, const SegTrace *latch, int8_t channel, u
 }
 
 /* The last clock edge before each rest of at least `pause`, and the very last. */
-static SegTrace
-ends_before(const SegTrace *edges, const GArray *rests, SegTicks pause)
+static SegLine
+ends_before(const SegLine *edges, const GArray *rests, SegTicks pause)
 {
-    SegTrace ends = {g_new(SegTicks, rests->len + 1), 0, false};
+    SegTicks *ends = g_new(SegTicks, rests->len + 1);
+    uint32_t count = 0;
 
     for (uint32_t i = 0; i < rests->len; i++) {
         const SegTicks *at = &edges->times[g_array_index(rests, size_t, i)];
         if (seg_span(at[0], at[1]) >= pause)
-            ends.times[ends.count++] = at[0];
+            ends[count++] = at[0];
     }
-    ends.times[ends.count++] = edges->times[edges->count - 1];
-    return ends;
+    ends[count++] = edges->times[edges->count - 1];
+    return (SegLine){ends, count, false};
 }
 
 /* The pauses from `cut->pause` to `longest` give the same words, so the middle one is safest. */
 static void
-keep_cut(const SegClock *clock, const GArray *rests, SegWordCut cut, SegTicks longest, GArray *cuts)
+keep_cut(const SegShiftClock *clock, const GArray *rests, SegWordCut cut, SegTicks longest,
+         GArray *cuts)
 {
     if (cut.share < SHARE_MIN)
         return;
@@ -186,9 +188,9 @@ keep_cut(const SegClock *clock, const GArray *rests, SegWordCut cut, SegTicks lo
 }
 
 void
-seg_cut_by_pauses(const SegClock *clock, uint32_t bits, GArray *cuts)
+seg_cut_by_pauses(const SegShiftClock *clock, uint32_t bits, GArray *cuts)
 {
-    const SegTrace *edges = &clock->edges;
+    const SegLine *edges = &clock->edges;
     const SegTicks shortest = clock->period + clock->period / 2 + 1;
     g_autoptr(GArray) rests = g_array_new(false, false, sizeof(size_t));
     SegWordCut best = {0};

@@ -1,4 +1,4 @@
-#include "src/shift/words.h"
+#include "src/search/shift/words.h"
 
 #include <string.h>
 
@@ -9,43 +9,44 @@
 
 /* Data moves in the phase before the edge that takes it. */
 static bool
-takes_data_at_fall(const SegClock *clock, const SegTrace *data)
+takes_data_at_fall(const SegShiftClock *clock, const SegLine *data)
 {
     const size_t taken = MIN(data->count, CHANGES_SAMPLED / 8);
     size_t while_high = 0;
 
     for (size_t i = 0; i < taken; i++)
-        while_high += seg_trace_level_after(
-            &clock->edges, seg_trace_rank(&clock->edges, data->times[i * data->count / taken]));
+        while_high += seg_line_level(
+            &clock->edges,
+            seg_line_count_until(&clock->edges, data->times[i * data->count / taken]));
     return while_high * 10 > taken * 8;
 }
 
 static void
-add_word(SegWords *words, const SegTicks *clocks, const SegTrace *data, SegTicks end)
+add_word(SegWords *words, const SegTicks *clocks, const SegLine *data, SegTicks end)
 {
     uint64_t *parts = &words->parts[words->count * words->stride];
-    size_t changes = seg_trace_rank(data, clocks[0]);
+    size_t changes = seg_line_count_until(data, clocks[0]);
 
     for (uint32_t i = 0; i < words->bits; i++) {
         const uint32_t bit = words->bits - 1 - i;
         while (changes < data->count && data->times[changes] <= clocks[i])
             changes++;
-        parts[bit / 64] |= (uint64_t)seg_trace_level_after(data, changes) << (bit % 64);
+        parts[bit / 64] |= (uint64_t)seg_line_level(data, changes) << (bit % 64);
     }
     words->times[words->count++] = end;
 }
 
 SegWords
-seg_words_read(const SegClock *clock, const SegWordCut *cut, const SegTrace *data)
+seg_words_read(const SegShiftClock *clock, const SegWordCut *cut, const SegLine *data)
 {
     const size_t most = MIN(cut->ends.count, BITS_READ_MAX / cut->bits);
     SegWords words = {.bits = cut->bits,
                       .latched = cut->latch != SEG_LATCH_NONE,
                       .clock_falls = takes_data_at_fall(clock, data),
                       .stride = (cut->bits + 63) / 64};
-    g_auto(SegTrace) falls =
-        words.clock_falls ? seg_trace_edges_to(&clock->edges, false) : (SegTrace){0};
-    const SegTrace *clocks = words.clock_falls ? &falls : &clock->rises;
+    g_auto(SegLine) falls =
+        words.clock_falls ? seg_line_edges_to(&clock->edges, false) : (SegLine){0};
+    const SegLine *clocks = words.clock_falls ? &falls : &clock->rises;
     size_t ends = 0;
 
     words.parts = g_new0(uint64_t, most * words.stride + 1);
@@ -82,15 +83,15 @@ seg_words_repeat_share(const SegWords *words, size_t lag)
 }
 
 bool
-seg_follows_clock(const SegClock *clock, const SegTrace *data)
+seg_follows_clock(const SegShiftClock *clock, const SegLine *data)
 {
-    const SegTrace *edges = &clock->edges;
+    const SegLine *edges = &clock->edges;
     const size_t taken = MIN(data->count, CHANGES_SAMPLED / 8);
     size_t near = 0;
 
     for (size_t i = 0; i < taken; i++) {
         const SegTicks time = data->times[i * data->count / taken];
-        const size_t next = seg_trace_rank(edges, time - 1);
+        const size_t next = seg_line_count_until(edges, time - 1);
         near += next < edges->count && seg_span(time, edges->times[next]) <= 4 * clock->period;
     }
     return near * 3 > taken && data->count <= edges->count;
@@ -110,23 +111,23 @@ seg_words_are_flat(const SegWords *words)
 }
 
 bool
-seg_is_two_wire(const SegClock *clock, const SegTrace *data)
+seg_is_two_wire(const SegShiftClock *clock, const SegLine *data)
 {
     size_t framed = 0; /* clocks */
     size_t start = SIZE_MAX;
     size_t rises = 0;
 
     for (size_t i = 0; i < MIN(data->count, CHANGES_SAMPLED); i++) {
-        const size_t rank = seg_trace_rank(&clock->edges, data->times[i]);
-        rises = seg_trace_rank(&clock->rises, data->times[i]);
-        if (!seg_trace_level_after(&clock->edges, rank) ||
+        const size_t rank = seg_line_count_until(&clock->edges, data->times[i]);
+        rises = seg_line_count_until(&clock->rises, data->times[i]);
+        if (!seg_line_level(&clock->edges, rank) ||
             (rank > 0 && clock->edges.times[rank - 1] == data->times[i]))
             continue;
         /* The bytes, with or without a ninth clock, and one clock more to get ready for the end. */
         if (start != SIZE_MAX && rises > start + 8 &&
             ((rises - start) % 9 == 1 || (rises - start) % 8 == 1))
             framed += rises - start;
-        start = seg_trace_level_after(data, i + 1) ? SIZE_MAX : rises;
+        start = seg_line_level(data, i + 1) ? SIZE_MAX : rises;
     }
     return framed * 2 > rises;
 }

@@ -2,7 +2,7 @@
  * Select bits take turns: each is active again and again, and no two at once. So they are the
  * heaviest clique among the bits that exclude each other.
  */
-#include "src/shift/selects.h"
+#include "src/search/shift/selects.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 /* Finds the bits of a word that pick a digit. */
 #pragma once
 
-#include "src/shift/words.h"
+#include "src/search/shift/words.h"
 
 #define SEG_SCANS_MAX 6
 

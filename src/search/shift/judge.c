@@ -3,13 +3,13 @@
  * select bits that take turns, and segments that spell numerals. Both are counted in bits of
  * evidence, against a prior that most such buses are something else.
  */
-#include "src/shift/judge.h"
+#include "src/search/shift/judge.h"
 
 #include <math.h>
 #include <string.h>
 
 #include "src/board/solver/shift_guess.h"
-#include "src/shift/selects.h"
+#include "src/search/shift/selects.h"
 
 #define PRIOR (-6.0)
 #define ILLEGIBLE (-3.0) /* a scan of lamps, or of digits in a font that cannot be guessed */
