@@ -50,7 +50,8 @@ seg_verdict_name(SegVerdict verdict)
 
 /* For the rules whose message is fixed, or names `value` alone. */
 static const char *const formats[SEG_RULE_COUNT] = {
-    [SEG_RULE_NO_RATE] = "with no sample rate, no timing was judged; for samples, give --samplerate",
+    [SEG_RULE_NO_RATE] =
+        "with no sample rate, no timing was judged; for samples, give --samplerate",
     [SEG_RULE_SAME_SAMPLE] = "data moves in the same sample as the falling clock edge",
     [SEG_RULE_QUICK_CONDITION] = "START or STOP follows the rising clock edge within the hold time",
     [SEG_RULE_NO_ACK] = "byte %02X was not acknowledged",

@@ -5,6 +5,9 @@
 #define STROBED_REGULARITY 0.5
 #define CHATTER_EDGES_MIN 8U
 #define QUIET_PERIODS 20
+#define CLOCK (1U << SEG_ROLE_CLK)
+#define DATA (1U << SEG_ROLE_DIO)
+#define STROBE (1U << SEG_ROLE_STB)
 
 /* Clocks in frames, and those of them in frames of a likely length. */
 typedef struct {
@@ -251,6 +254,38 @@ seg_wirings_find(const SegWindow *window, const SegClues *clues, const SegClock 
     }
 }
 
+/*
+ * The index of the edge that opens the first frame of whole bytes, or `count`. Chatter hardly ever
+ * keeps its data still through every high phase, as a frame does however uneven its clock.
+ */
+static uint32_t
+first_orderly_frame(const SegEdge *edges, uint32_t count, bool strobed, bool idles_high)
+{
+    uint32_t opened = count;
+    uint32_t clocks = 0;
+    uint32_t moves = 0;
+
+    for (uint32_t i = 1; i < count; i++) {
+        const uint64_t changed = edges[i].levels ^ edges[i - 1].levels;
+        const bool high = (edges[i].levels & CLOCK) != 0;
+        const bool condition = high && (changed & (CLOCK | DATA)) == DATA;
+
+        clocks += high && (changed & CLOCK) != 0;
+        if (!condition && !(changed & STROBE)) {
+            moves += (changed & DATA) != 0;
+            continue;
+        }
+        if (opened < count && clocks >= 8 && moves >= 2 &&
+            (strobed ? (changed & STROBE) && clocks % 8 == 0 : clocks % 9 == 1 || clocks % 8 == 1))
+            return opened;
+        opened = !strobed || (changed & STROBE) ? i : count;
+        clocks = moves = 0;
+    }
+    /* After a stall, the first proper burst may be the rest of a frame. */
+    return !strobed && idles_high && opened < count && !(edges[opened].levels & DATA) ? opened
+                                                                                      : count;
+}
+
 /* The last edge before the quiet that leads up to the first proper burst, if chatter ends there. */
 static SegTicks
 end_of_chatter(const SegLine *lines, uint32_t count, const SegBeat *beat)
@@ -268,7 +303,10 @@ end_of_chatter(const SegLine *lines, uint32_t count, const SegBeat *beat)
 
     g_autoptr(GArray) merged = seg_lines_merge(early, count, 0, UINT32_MAX);
     const SegEdge *edges = (const SegEdge *)merged->data;
-    for (uint32_t i = merged->len - 1; i > CHATTER_EDGES_MIN; i--) {
+    const bool idles_high =
+        beat->idles_high || seg_line_level(&lines[SEG_ROLE_CLK], lines[SEG_ROLE_CLK].count);
+    const uint32_t orderly = first_orderly_frame(edges, merged->len, count == 3, idles_high);
+    for (uint32_t i = MIN(orderly, merged->len - 1); i > CHATTER_EDGES_MIN; i--) {
         if (edges[i].time - edges[i - 1].time > QUIET_PERIODS * beat->period)
             return edges[i - 1].time;
     }

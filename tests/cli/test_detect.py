@@ -164,6 +164,20 @@ def test_a_clock_with_no_even_beat_is_found(segscope, tmp_path, chip, spread):
     assert (shown["chip"], shown["text"].rstrip(" ?")) == (chip, "1234")
 
 
+@pytest.mark.parametrize("chip", ["bdp650a", "sdi1640", "bct72328"])
+def test_a_first_frame_that_stalls_is_not_taken_for_chatter(segscope, tmp_path, chip):
+    for seed in range(6):
+        source, now, moved = random.Random(seed), 80 * MS, {}
+        wave = Wave(chip, dout=False).show("1234")
+        for step, time in enumerate(sorted({time for time, _, _ in wave.changes})):
+            now += source.uniform(8e3, 20e3) * (source.choice([1, 1, 3, 90]) if step < 50 else 1)
+            moved[time] = now
+        wave.changes = [(moved[time], name, level) for time, name, level in wave.changes]
+        wave.now = now + 50 * MS
+        frames = segscope.lines("decode", wave.write(tmp_path / "a.vcd", 1e6))
+        assert [frame["bytes"] for frame in frames] == [sent.data for sent in wave.sent], seed
+
+
 def test_frames_with_no_pause_in_their_beat_are_found(segscope, tmp_path):
     path = Wave("bdp650a", clk_low=400_000).show("1234").write(tmp_path / "slow.vcd", 1e6)
     assert segscope.json("show", path)["text"] == "1234"
