@@ -10,12 +10,17 @@
 
 #include "decoders/units.h"
 
+#define WRITEBACK_BYTES (1 << 20)
+
 struct SegOutFile {
     char *path;
     char *target;    /* the path with links followed */
     char *temporary; /* NULL while the file has no name */
     FILE *stream;
-    int trouble; /* the errno of the first failed write */
+    bool replaces;
+    size_t unsent; /* bytes that the kernel was not yet asked to put on the disk */
+    int trouble;   /* the errno of the first failed write */
+    char buffer[1 << 16];
 };
 
 static bool
@@ -88,7 +93,9 @@ seg_outfile_open(const char *path, GError **error)
             close(fd);
         return NULL;
     }
-    if (stat(path, &old) == 0)
+    setvbuf(file->stream, file->buffer, _IOFBF, sizeof file->buffer);
+    file->replaces = stat(path, &old) == 0;
+    if (file->replaces)
         fchmod(fd, old.st_mode & 0777);
     return g_steal_pointer(&file);
 }
@@ -97,6 +104,17 @@ FILE *
 seg_outfile_stream(SegOutFile *file)
 {
     return file->stream;
+}
+
+void
+seg_outfile_write(SegOutFile *file, const void *data, size_t size)
+{
+    fwrite(data, 1, size, file->stream);
+    file->unsent += size;
+    if (file->replaces && file->unsent >= WRITEBACK_BYTES) {
+        sync_file_range(fileno(file->stream), 0, 0, SYNC_FILE_RANGE_WRITE);
+        file->unsent = 0;
+    }
 }
 
 bool

@@ -12,8 +12,10 @@ typedef struct SegOutFile SegOutFile;
 bool seg_outfile_check(const char *path, const char *source, GError **error);
 
 SegOutFile *seg_outfile_open(const char *path, GError **error);
-/* It can be read back too. Errors need no checking: they show in the next two calls. */
+/* It can be read back too. Errors need no checking: seg_outfile_is_sound() shows them. */
 FILE *seg_outfile_stream(SegOutFile *file);
+/* For much data: where the commit will wait for the disk, this keeps the disk busy meanwhile. */
+void seg_outfile_write(SegOutFile *file, const void *data, size_t size);
 bool seg_outfile_is_sound(SegOutFile *file, GError **error);
 bool seg_outfile_filled_disk(const SegOutFile *file); /* why it was found unsound */
 /* After a full disk: cuts the file to at most `size`, forgets the error, and returns its size. */

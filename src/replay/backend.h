@@ -8,6 +8,9 @@ typedef struct {
     bool (*send)(SegTarget *target, const SegTransfer *transfer, GError **error);
     bool (*step)(SegTarget *target, const SegPinStep *step, GError **error); /* may be NULL */
     bool (*wait)(SegTarget *target, SegTicks ticks, GError **error);
+    /* May be NULL. The edges lie within `length` of `from`, which is now. */
+    bool (*levels)(SegTarget *target, const SegEdge *edges, size_t count, SegTicks from,
+                   SegTicks length, GError **error);
     /* Generated code has these three; other targets have none. */
     void (*begin_loop)(SegTarget *target);
     void (*end_loop)(SegTarget *target, uint64_t rounds);
@@ -27,6 +30,7 @@ struct SegTarget {
     SegTargetTotals totals;
     bool live;
     bool sketch;
+    bool has_dout;  /* in a capture file, the replies have a channel of their own */
     bool endless;   /* generated code has a loop that it never leaves */
     int64_t due_ns; /* on a device: when the next thing may happen */
     SegClose close; /* of the last transfer */

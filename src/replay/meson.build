@@ -23,6 +23,7 @@ core_sources += files(
   'target_plan.c',
   'target_spi.c',
   'translate.c',
+  'verbatim.c',
   'walk.c',
   'wish.c',
 )

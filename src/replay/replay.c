@@ -2,6 +2,7 @@
 
 #include "src/replay/original.h"
 #include "src/replay/retime.h"
+#include "src/replay/verbatim.h"
 
 /* Between rounds, since a capture may end on its last edge and begin on its first. */
 #define ROUND_GAP_NS 1000000
@@ -27,10 +28,12 @@ play_round(const SegReplay *job, SegSession *session, SegTarget *target, bool fi
 
     if (job->as.board != NULL)
         seg_play_readings(&pass, &job->as);
-    else if (output->original != NULL && !output->dry_run)
-        seg_play_original(&pass);
-    else
+    else if (output->original == NULL || output->dry_run)
         seg_play_retimed(&pass);
+    else if (seg_can_play_verbatim(&pass))
+        seg_play_verbatim(&pass);
+    else
+        seg_play_original(&pass);
     if (pass.error == NULL)
         return true;
     g_propagate_error(error, pass.error);

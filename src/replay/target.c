@@ -123,6 +123,22 @@ seg_target_step(SegTarget *target, const SegPinStep *steps, size_t count, GError
     return true;
 }
 
+bool
+seg_target_takes_levels(const SegTarget *target)
+{
+    return target->ops->levels != NULL && !target->has_dout;
+}
+
+bool
+seg_target_levels(SegTarget *target, const SegEdge *edges, size_t count, SegTicks from,
+                  SegTicks until, GError **error)
+{
+    const SegTicks length = (SegTicks)MIN((uint64_t)until - (uint64_t)from, INT64_MAX);
+
+    return advance(target, length, error) &&
+           target->ops->levels(target, edges, count, from, length, error);
+}
+
 void
 seg_target_count_frame(SegTarget *target)
 {

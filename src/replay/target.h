@@ -68,7 +68,13 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(SegTarget, seg_target_free)
 /* Once the stop flag is set, a device ends the frame that it is in and skips the rest. */
 bool seg_target_send(SegTarget *target, const SegTransfer *transfer, GError **error);
 bool seg_target_step(SegTarget *target, const SegPinStep *steps, size_t count, GError **error);
-/* For a caller of seg_target_step(), who alone knows where its frames are. */
+/* A capture file with no channel for replies takes the lines' levels too, whoever drives them. */
+bool seg_target_takes_levels(const SegTarget *target);
+/* Bit n of an edge is line n. The target is now at `from` on their axis, and moves on to `until`.
+ */
+bool seg_target_levels(SegTarget *target, const SegEdge *edges, size_t count, SegTicks from,
+                       SegTicks until, GError **error);
+/* For a caller of steps or levels, who alone knows where its frames are. */
 void seg_target_count_frame(SegTarget *target);
 
 /* The bytes that the last transfer read: a device's answer, or for a file the expected ones. */

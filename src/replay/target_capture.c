@@ -7,7 +7,6 @@
 typedef struct {
     SegTarget target;
     SegWriter *writer;
-    bool has_dout; /* the replies have a channel of their own */
     SegTicks now;
     uint64_t levels;
     uint64_t written_levels;
@@ -36,7 +35,7 @@ note_levels(CaptureTarget *self)
 }
 
 /* Levels are noted only as time moves on, so that changes made at one moment are one edge. */
-static bool
+static inline bool
 capture_wait(SegTarget *target, SegTicks ticks, GError **error)
 {
     CaptureTarget *self = (CaptureTarget *)target;
@@ -54,13 +53,28 @@ static bool
 capture_step(SegTarget *target, const SegPinStep *step, GError **error)
 {
     CaptureTarget *self = (CaptureTarget *)target;
-    const bool replies = self->has_dout && step->released;
+    const bool replies = target->has_dout && step->released;
     const uint64_t mask = UINT64_C(1) << (replies ? SEG_ROLE_DOUT : step->line);
 
-    if (self->has_dout && step->line != SEG_ROLE_CLK)
+    if (target->has_dout && step->line != SEG_ROLE_CLK)
         self->levels |= UINT64_C(1) << SEG_ROLE_DOUT;
     self->levels = step->level ? self->levels | mask : self->levels & ~mask;
     return capture_wait(target, step->hold, error);
+}
+
+static bool
+capture_levels(SegTarget *target, const SegEdge *edges, size_t count, SegTicks from,
+               SegTicks length, GError **error)
+{
+    CaptureTarget *self = (CaptureTarget *)target;
+    const SegTicks start = self->now;
+
+    for (size_t i = 0; i < count; i++) {
+        if (!capture_wait(target, start + (edges[i].time - from) - self->now, error))
+            return false;
+        self->levels = edges[i].levels;
+    }
+    return capture_wait(target, start + length - self->now, error);
 }
 
 static bool
@@ -92,6 +106,7 @@ seg_capture_target_open(const SegTargetConfig *config, GError **error)
 {
     static const SegTargetOps ops = {.step = capture_step,
                                      .wait = capture_wait,
+                                     .levels = capture_levels,
                                      .finish = capture_finish,
                                      .report = capture_report,
                                      .clear = capture_clear};
@@ -100,9 +115,9 @@ seg_capture_target_open(const SegTargetConfig *config, GError **error)
     const char *names[SEG_ROLE_COUNT] = {NULL};
 
     self->written_levels = UINT64_MAX;
-    self->has_dout =
+    target->has_dout =
         config->reads && target->chip->bus.has_dout && target->chip->bus.kind->dout_apart;
-    for (SegRole line = 0; line < seg_line_count(target->chip) + self->has_dout; line++) {
+    for (SegRole line = 0; line < seg_line_count(target->chip) + target->has_dout; line++) {
         names[line] = seg_role_name(line);
         self->levels |= (uint64_t)seg_idle_level(target->chip, line) << line;
     }

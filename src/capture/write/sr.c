@@ -10,7 +10,8 @@
 #define CHUNKS_MAX (SEG_ZIP_MEMBERS_MAX - 3)
 #define IDLE_CHUNKS_MAX 32768 /* in one stretch: some 140 MB of file with nothing in it */
 #define HEAD_MEMBERS 2        /* the version and the metadata */
-#define STORE_BYTES 16        /* a short run is written as one or two words */
+#define STORE_BYTES 32        /* a run is written in steps of this, and may overshoot */
+#define SHORT_RUN 256         /* samples */
 #define SALVAGE_STEPS 6
 
 typedef struct {
@@ -178,12 +179,11 @@ fill_to(SrSheet *sr, int64_t end, GError **error)
     return true;
 }
 
-/* Beside a fast clock nearly every run is short. Returns how many edges it took. */
+/* Takes the edges up to the chunk's end or a long run, and returns how many. */
 static size_t
 fill_short_runs(SrSheet *sr, const SegEdge *edges, size_t count)
 {
     const size_t unit = sr->unit;
-    const int64_t longest = (int64_t)(STORE_BYTES / unit);
     const int64_t start = sr->written - sr->written % sr->chunk_samples;
     const int64_t end = start + sr->chunk_samples;
     const uint64_t spread = UINT64_MAX / (UINT64_MAX >> (64 - 8 * unit));
@@ -194,18 +194,20 @@ fill_short_runs(SrSheet *sr, const SegEdge *edges, size_t count)
 
     if (sizeof(uint64_t) % unit != 0)
         return 0;
-    for (; done < count && edges[done].time - last.time <= longest && edges[done].time < end;
+    for (; done < count && edges[done].time - last.time <= SHORT_RUN && edges[done].time < end;
          last = edges[done++]) {
         uint8_t *place = chunk + (size_t)(last.time - start) * unit;
-        if (unit == 1 && edges[done].time - last.time == 1) {
+        const uint8_t *const stop = chunk + (size_t)(edges[done].time - start) * unit;
+        /* Beside a fast clock nearly every run is one sample. */
+        if (place + 1 == stop) {
             *place = (uint8_t)(last.levels & channels);
             continue;
         }
 
-        const uint64_t samples = GUINT64_TO_LE((last.levels & channels) * spread);
-        memcpy(place, &samples, sizeof samples);
-        if (edges[done].time - last.time > longest / 2)
-            memcpy(place + sizeof samples, &samples, sizeof samples);
+        const uint64_t word = GUINT64_TO_LE((last.levels & channels) * spread);
+        const uint64_t words[STORE_BYTES / sizeof word] = {word, word, word, word};
+        for (; place < stop; place += sizeof words)
+            memcpy(place, words, sizeof words);
     }
     sr->written = last.time;
     sr->levels = last.levels & channels;
@@ -225,7 +227,7 @@ sr_edges(void *sheet, const SegEdge *edges, size_t count, GError **error)
         if (!fill_to(sr, edges[i].time, error))
             return false;
         sr->levels = edges[i++].levels & sr->channels;
-        if (i < count && edges[i].time - sr->written <= STORE_BYTES)
+        if (i < count && edges[i].time - sr->written <= SHORT_RUN)
             i += fill_short_runs(sr, edges + i, count - i);
     }
     return true;

@@ -132,7 +132,7 @@ put_value(char *out, uint32_t channel, char value)
 static char *
 flush(VcdSheet *vcd, const char *end)
 {
-    fwrite(vcd->buffer, 1, (size_t)(end - vcd->buffer), vcd->stream);
+    seg_outfile_write(vcd->file, vcd->buffer, (size_t)(end - vcd->buffer));
     return vcd->buffer;
 }
 

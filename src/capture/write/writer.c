@@ -154,7 +154,7 @@ steps_in_ticks(const SegTimebase *step, const SegTimebase *tick)
     return result;
 }
 
-static int64_t
+static inline int64_t
 step_of(const SegWriter *writer, SegTicks time)
 {
     const SegTimebase *steps = &writer->steps;

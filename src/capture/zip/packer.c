@@ -98,22 +98,56 @@ seg_packer_free(SegPacker *packer)
     g_free(packer);
 }
 
+/* A stretch of a member that is packed on its own. Its blocks join up with the next one's. */
+typedef struct {
+    z_stream stream;
+    bool last;
+    bool done;
+} Part;
+
+static void *
+pack_part(void *user)
+{
+    Part *part = user;
+    z_stream *stream = &part->stream;
+
+    if (deflateInit2(stream, LEVEL, Z_DEFLATED, -MAX_WBITS, ZLIB_MEMORY_LEVEL,
+                     Z_DEFAULT_STRATEGY) != Z_OK)
+        return NULL;
+    part->done = part->last ? deflate(stream, Z_FINISH) == Z_STREAM_END
+                            : deflate(stream, Z_SYNC_FLUSH) == Z_OK && stream->avail_out > 0;
+    deflateEnd(stream);
+    return NULL;
+}
+
 /* Returns the packed size, or 0 if zlib cannot do it. */
 static size_t
-pack_with_zlib(const void *data, size_t size, GByteArray *packed)
+pack_with_zlib(const uint8_t *data, size_t size, GByteArray *packed)
 {
-    z_stream stream = {.next_in = data,
-                       .avail_in = (uInt)size,
-                       .next_out = packed->data,
-                       .avail_out = packed->len};
+    const size_t room = packed->len / 2;
+    Part parts[] = {
+        {{.next_in = data,
+          .avail_in = (uInt)(size / 2),
+          .next_out = packed->data,
+          .avail_out = (uInt)room}},
+        {{.next_in = data + size / 2,
+          .avail_in = (uInt)(size - size / 2),
+          .next_out = packed->data + room,
+          .avail_out = (uInt)room},
+         .last = true},
+    };
+    GThread *helper = g_thread_try_new("packer", pack_part, &parts[1], NULL);
 
-    if (deflateInit2(&stream, LEVEL, Z_DEFLATED, -MAX_WBITS, ZLIB_MEMORY_LEVEL,
-                     Z_DEFAULT_STRATEGY) != Z_OK)
+    pack_part(&parts[0]);
+    if (helper != NULL)
+        g_thread_join(helper);
+    else
+        pack_part(&parts[1]);
+    if (!parts[0].done || !parts[1].done)
         return 0;
-
-    const bool done = deflate(&stream, Z_FINISH) == Z_STREAM_END;
-    deflateEnd(&stream);
-    return done ? stream.total_out : 0;
+    memmove(packed->data + parts[0].stream.total_out, packed->data + room,
+            parts[1].stream.total_out);
+    return parts[0].stream.total_out + parts[1].stream.total_out;
 }
 
 void
