@@ -3,6 +3,8 @@
 #include <string.h>
 
 #define BYTE_ORDER_MARK "\xEF\xBB\xBF"
+/* The built-in chips are read at every start, and are quicker searched than indexed. */
+#define UNINDEXED_LINES_MAX 100
 
 struct SegKeyFile {
     const SegKeyFileKind *kind;
@@ -10,7 +12,7 @@ struct SegKeyFile {
     char *text;        /* a copy, cut up into the strings of `lines` */
     SegKeyLine *lines; /* with room for every line of the text */
     size_t count;
-    GHashTable *index; /* a set of pointers into `lines`, by their entries */
+    GHashTable *index; /* a set of pointers into `lines`, by their entries; NULL if they are few */
 };
 
 static guint
@@ -30,10 +32,24 @@ seg_entry_equal(gconstpointer a, gconstpointer b)
     return g_strcmp0(one->key, other->key) == 0 && strcmp(one->group, other->group) == 0;
 }
 
+static const SegKeyLine *
+find_line(const SegKeyFile *file, SegEntry entry)
+{
+    if (file->index != NULL)
+        return g_hash_table_lookup(file->index, &entry);
+    for (const SegKeyLine *line = file->lines; line < file->lines + file->count; line++) {
+        const char *key = line->entry.key;
+        if ((key != NULL && entry.key != NULL ? key[0] == entry.key[0] : key == entry.key) &&
+            seg_entry_equal(&line->entry, &entry))
+            return line;
+    }
+    return NULL;
+}
+
 uint32_t
 seg_key_file_line(const SegKeyFile *file, SegEntry entry)
 {
-    const SegKeyLine *line = g_hash_table_lookup(file->index, &entry);
+    const SegKeyLine *line = find_line(file, entry);
     return line != NULL ? line->number : 0;
 }
 
@@ -59,8 +75,9 @@ add_line(SegKeyFile *file, SegKeyLine line, GError **error)
         return seg_key_file_fail(file, line.number, error,
                                  "expected \"%.60s\" only once, but line %u has it too",
                                  line.entry.key != NULL ? line.entry.key : line.entry.group, first);
-    file->lines[file->count] = line;
-    g_hash_table_add(file->index, &file->lines[file->count++]);
+    file->lines[file->count++] = line;
+    if (file->index != NULL)
+        g_hash_table_add(file->index, &file->lines[file->count - 1]);
     return true;
 }
 
@@ -75,7 +92,7 @@ static void
 put_in_lower_case(char *text)
 {
     for (; *text != '\0'; text++)
-        *text = g_ascii_tolower(*text);
+        *text = (char)(*text >= 'A' && *text <= 'Z' ? *text - 'A' + 'a' : *text);
 }
 
 static bool
@@ -171,6 +188,8 @@ is_plain_text(char *text)
     bool ascii = true;
 
     for (char *at = text; *at != '\0'; at++) {
+        if (*at >= ' ' && *at <= '~')
+            continue;
         if (*at == '\t')
             *at = ' ';
         if (g_ascii_iscntrl(*at))
@@ -214,7 +233,8 @@ seg_key_file_load(const SegKeyFileKind *kind, const char *text, size_t length, c
     for (const char *at = file->text; (at = strchr(at, '\n')) != NULL; at++)
         lines++;
     file->lines = g_new(SegKeyLine, lines);
-    file->index = g_hash_table_new(hash_entry, seg_entry_equal);
+    if (lines > UNINDEXED_LINES_MAX)
+        file->index = g_hash_table_new(hash_entry, seg_entry_equal);
     if (!read_lines(file, strlen(file->text) < length - skip, error))
         return NULL;
     return g_steal_pointer(&file);
@@ -228,7 +248,7 @@ seg_key_file_free(SegKeyFile *file)
     g_free(file->name);
     g_free(file->text);
     g_free(file->lines);
-    g_hash_table_unref(file->index);
+    g_clear_pointer(&file->index, g_hash_table_unref);
     g_free(file);
 }
 
@@ -255,7 +275,7 @@ GStrv
 seg_key_file_keys(const SegKeyFile *file, const char *group)
 {
     g_autoptr(GStrvBuilder) keys = g_strv_builder_new();
-    const SegKeyLine *line = g_hash_table_lookup(file->index, &(SegEntry){group, NULL});
+    const SegKeyLine *line = find_line(file, (SegEntry){group, NULL});
 
     while (line != NULL && ++line < file->lines + file->count && line->entry.key != NULL)
         g_strv_builder_add(keys, line->entry.key);
@@ -265,14 +285,14 @@ seg_key_file_keys(const SegKeyFile *file, const char *group)
 char *
 seg_key_file_text(const SegKeyFile *file, SegEntry entry)
 {
-    const SegKeyLine *line = g_hash_table_lookup(file->index, &entry);
+    const SegKeyLine *line = find_line(file, entry);
     return line != NULL ? g_strdup(line->value) : NULL;
 }
 
 GStrv
 seg_key_file_words(const SegKeyFile *file, SegEntry entry)
 {
-    const SegKeyLine *line = g_hash_table_lookup(file->index, &entry);
+    const SegKeyLine *line = find_line(file, entry);
     return line != NULL ? seg_split_words(line->value) : NULL;
 }
 
