@@ -44,6 +44,8 @@ seg_line_bounces(const SegLine *line, SegTicks width, const SegLine *gate)
     SegBounces bounces = {0};
 
     for (uint32_t first = 0, end = 0; first < line->count && width > 0; first = end) {
+        while (first + 1 < line->count && line->times[first + 1] - line->times[first] > width)
+            first++;
         end = cluster_end(line, first, width);
         if (end - first == 1 ||
             (gate != NULL && !seg_line_level(gate, seg_line_count_until(gate, line->times[first]))))

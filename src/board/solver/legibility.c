@@ -5,6 +5,8 @@
  */
 #include "src/board/solver/legibility.h"
 
+#include <string.h>
+
 #include "src/board/private.h"
 
 #define NUMERAL 4.0
@@ -37,9 +39,14 @@ seg_shape_worth(gunichar character, uint16_t wired, uint16_t bars)
 void
 seg_seven_segment_worths(SegShapeWorth *shapes)
 {
-    for (uint32_t bars = 0; bars <= SEG_MASK_SEVEN; bars++)
-        shapes[bars] =
+    static _Thread_local SegShapeWorth known[SEG_MASK_SEVEN + 1];
+    static _Thread_local bool filled;
+
+    for (uint32_t bars = 0; !filled && bars <= SEG_MASK_SEVEN; bars++)
+        known[bars] =
             seg_shape_worth(seg_font_read(seg_font_for(0), (uint16_t)bars), 0, (uint16_t)bars);
+    filled = true;
+    memcpy(shapes, known, sizeof known);
 }
 
 typedef struct {

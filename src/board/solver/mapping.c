@@ -1,5 +1,6 @@
 #include "src/board/solver/mapping.h"
 
+#include <math.h>
 #include <string.h>
 
 #include "decoders/chips/settings.h"
@@ -121,7 +122,7 @@ shift_reader(const SegChip *chip, bool flipped, const SegSamples *samples)
     format.scan.held = flipped ? 0 : format.scan.held;
     if (samples != NULL && samples->count > 0) {
         g_autofree SegState *states = adapted_samples(&reader, samples);
-        reader.evidence = seg_guess_shift_digits(&format, states, samples->count);
+        reader.evidence = seg_guess_shift_digits(&format, states, samples->count, -INFINITY);
     }
     reader.evidence -= flipped ? FLIP_MARGIN : 0;
     reader.chip = seg_shift_chip(&format);

@@ -36,8 +36,16 @@
 #define LIT_BIT_COST 0.4F     /* in a static word, outside the digits */
 #define CONVINCING 3.0
 
+/* A way to wire a digit's lines to its segments. */
+typedef struct {
+    uint8_t segment[LINES];
+    uint8_t lit[1U << LINES]; /* the segments that each pattern of the lines lights */
+} Order;
+
 typedef struct {
     SegShiftRecord seen;
+    double of_use;                /* no costly search is made for less evidence than this */
+    Order alphabetical[LINES][2]; /* by the dot's line, and whether it runs backwards */
     SegShapeWorth shapes[SEG_MASK_SEVEN + 1]; /* for telling digits from lamps */
     SegShapeWorth proofs[SEG_MASK_SEVEN + 1]; /* stricter, for telling a display from chance */
     float debt[SEG_WIRE_COUNT];               /* what each bit costs if no digit accounts for it */
@@ -55,9 +63,37 @@ is_scanned(const Guesser *guesser)
     return guesser->seen.format->scan.rows > 0;
 }
 
+static void
+fill_order(Order *order)
+{
+    order->lit[0] = 0;
+    for (uint32_t line = 0; line < LINES; line++) {
+        for (uint32_t lower = 0; lower < 1U << line; lower++)
+            order->lit[1U << line | lower] =
+                (uint8_t)(order->lit[lower] | 1U << order->segment[line]);
+    }
+}
+
+static void
+list_alphabetical(Guesser *guesser)
+{
+    for (uint32_t dot = 0; dot < LINES; dot++) {
+        for (uint32_t backwards = 0; backwards <= 1; backwards++) {
+            Order *order = &guesser->alphabetical[dot][backwards];
+            for (uint32_t line = 0; line < LINES; line++) {
+                const uint32_t bar = line - (line > dot);
+                order->segment[line] = (uint8_t)(line == dot ? SEG_SEGMENT_DOT
+                                                 : backwards ? SEG_SEGMENT_G - bar
+                                                             : bar);
+            }
+            fill_order(order);
+        }
+    }
+}
+
 /* `numerals` holds those that have been counted, and gains this field's. */
 static double
-field_worth(const SegShapeWorth *shapes, const SegLattice *lattice, const uint8_t *order,
+field_worth(const SegShapeWorth *shapes, const SegLattice *lattice, const Order *order,
             uint32_t field, uint16_t *numerals)
 {
     bool seen[SEG_MASK_SEVEN + 1] = {false};
@@ -65,10 +101,7 @@ field_worth(const SegShapeWorth *shapes, const SegLattice *lattice, const uint8_
     double worth = 0;
 
     for (uint32_t i = 0; i < lattice->pattern_count[field]; i++) {
-        uint32_t lit = 0;
-        for (uint32_t rest = lattice->patterns[field][i]; rest != 0; rest &= rest - 1)
-            lit |= 1U << order[__builtin_ctz(rest)];
-
+        const uint32_t lit = order->lit[lattice->patterns[field][i]];
         const uint32_t bars = lit & SEG_MASK_SEVEN;
         const double repeated = bars == SEG_MASK_SEVEN ? -2 * REPEATED_WORTH : REPEATED_WORTH;
         if (!seen[bars])
@@ -84,7 +117,7 @@ field_worth(const SegShapeWorth *shapes, const SegLattice *lattice, const uint8_
 
 /* Any row of a scan may be lamps. A static word's digits are neighbours: the best such run. */
 static uint64_t
-choose_fields(const Guesser *guesser, const SegLattice *lattice, const uint8_t *order)
+choose_fields(const Guesser *guesser, const SegLattice *lattice, const Order *order)
 {
     uint64_t best = 0, run = 0;
     double best_worth = 0, run_worth = 0;
@@ -105,7 +138,7 @@ choose_fields(const Guesser *guesser, const SegLattice *lattice, const uint8_t *
 }
 
 static void
-try_order(Guesser *guesser, const SegLattice *lattice, const uint8_t *order, double cost)
+try_order(Guesser *guesser, const SegLattice *lattice, const Order *order, double cost)
 {
     const uint64_t fields = choose_fields(guesser, lattice, order);
     uint16_t numerals = 0;
@@ -119,8 +152,13 @@ try_order(Guesser *guesser, const SegLattice *lattice, const uint8_t *order, dou
         /* A run of equal bytes is no more of a number than two of them are. */
         echoes += numerals == known && lattice->pattern_count[field] == 1;
         evidence += numerals == known && echoes > ECHOES_MAX ? fmin(worth, 0) : worth;
+    }
+    if (evidence + guesser->total_debt <= guesser->evidence)
+        return;
+    for (uint64_t rest = fields; rest != 0; rest &= rest - 1) {
         for (uint32_t line = 0; line < LINES; line++) {
-            const uint16_t wire = seg_lattice_wire(&guesser->seen, lattice, field, line);
+            const uint16_t wire =
+                seg_lattice_wire(&guesser->seen, lattice, (uint32_t)__builtin_ctzll(rest), line);
             evidence += wire != SEG_SHIFT_NO_BIT ? guesser->debt[wire] : 0;
         }
     }
@@ -129,7 +167,7 @@ try_order(Guesser *guesser, const SegLattice *lattice, const uint8_t *order, dou
     guesser->evidence = evidence;
     guesser->lattice = *lattice;
     guesser->fields = fields;
-    memcpy(guesser->order, order, LINES);
+    memcpy(guesser->order, order->segment, LINES);
 }
 
 static uint64_t
@@ -149,16 +187,9 @@ try_alphabetical(Guesser *guesser, SegLattice lattice, uint32_t start, uint32_t 
         return;
     seg_lattice_use_neighbours(&guesser->seen, &lattice, start, width);
     for (uint32_t dot = LINES; dot-- > (width == LINES ? 0 : LINES - 1);) {
-        for (int backwards = 0; backwards <= 1; backwards++) {
-            uint8_t order[LINES];
-            for (uint32_t line = 0; line < LINES; line++) {
-                const uint32_t bar = line - (line > dot);
-                order[line] = (uint8_t)(line == dot ? SEG_SEGMENT_DOT
-                                        : backwards ? SEG_SEGMENT_G - bar
-                                                    : bar);
-            }
-            try_order(guesser, &lattice, order, 1 + (dot % (LINES - 1) != 0 ? ODD_DOT_COST : 0));
-        }
+        for (uint32_t backwards = 0; backwards <= 1; backwards++)
+            try_order(guesser, &lattice, &guesser->alphabetical[dot][backwards],
+                      1 + (dot % (LINES - 1) != 0 ? ODD_DOT_COST : 0));
     }
 }
 
@@ -176,7 +207,7 @@ is_promising(const Guesser *guesser, const SegLattice *lattice, const uint8_t *p
     for (uint32_t i = 0; i < count; i++)
         full += __builtin_popcount(patterns[i]) >= 4;
     return count > 0 && count <= ANY_ORDER_PATTERNS_MAX && 2 * full >= count &&
-           hope > guesser->evidence &&
+           hope > fmax(guesser->evidence, guesser->of_use) &&
            (hope >= CONVINCING || isinf(guesser->evidence) ||
             guesser->seen.format->scan.rows_seen >= SURE_SCAN_ROWS);
 }
@@ -185,7 +216,7 @@ static void
 try_any_order(Guesser *guesser, SegLattice lattice, uint32_t width)
 {
     uint8_t patterns[1U << LINES];
-    uint8_t order[LINES];
+    Order order;
 
     seg_lattice_use_busiest(&guesser->seen, &lattice, width);
 
@@ -197,9 +228,11 @@ try_any_order(Guesser *guesser, SegLattice lattice, uint32_t width)
     /* An unused line comes last, and of equal orders the one with the dot there wins. */
     seg_best_order(
         patterns, count,
-        (const uint8_t[LINES]){LINES, LINES, LINES, LINES, LINES, LINES, LINES, LINES - 1}, order);
-    if (lattice.line[LINES - 1] != SEG_NO_LINE || order[LINES - 1] == SEG_SEGMENT_DOT)
-        try_order(guesser, &lattice, order, cost);
+        (const uint8_t[LINES]){LINES, LINES, LINES, LINES, LINES, LINES, LINES, LINES - 1},
+        order.segment);
+    fill_order(&order);
+    if (lattice.line[LINES - 1] != SEG_NO_LINE || order.segment[LINES - 1] == SEG_SEGMENT_DOT)
+        try_order(guesser, &lattice, &order, cost);
 }
 
 static void
@@ -378,10 +411,13 @@ price_bits(Guesser *guesser)
 }
 
 double
-seg_guess_shift_digits(SegShiftFormat *format, const SegState *states, uint32_t count)
+seg_guess_shift_digits(SegShiftFormat *format, const SegState *states, uint32_t count,
+                       double of_use)
 {
-    Guesser guesser = {.seen = seg_shift_record(format, states, count), .evidence = -INFINITY};
+    Guesser guesser = {
+        .seen = seg_shift_record(format, states, count), .of_use = of_use, .evidence = -INFINITY};
 
+    list_alphabetical(&guesser);
     price_shapes(&guesser);
     price_bits(&guesser);
     (is_scanned(&guesser) ? try_rows : try_stretches)(&guesser);

@@ -26,7 +26,7 @@
 
 /* Runs the words through the chip model, and guesses the digits from what it shows. */
 static double
-read_digits(const SegWords *words, SegShiftFormat *format)
+read_digits(const SegWords *words, SegShiftFormat *format, double of_use)
 {
     g_autofree SegSamples *samples = g_new0(SegSamples, 1);
     SegChip chip;
@@ -41,7 +41,7 @@ read_digits(const SegWords *words, SegShiftFormat *format)
         if (state.ram.known[0] != 0)
             seg_samples_add(samples, &state);
     }
-    return seg_guess_shift_digits(format, samples->states, samples->count);
+    return seg_guess_shift_digits(format, samples->states, samples->count, of_use);
 }
 
 static double
@@ -125,7 +125,7 @@ judge_scanned(const SegWords *words, const SegShiftScan *scan, double tick_ns,
         if (!seg_settle_scan(words, &verdict.format))
             continue;
 
-        const double legibility = read_digits(words, &verdict.format);
+        const double legibility = read_digits(words, &verdict.format, -INFINITY);
         /* Blank words are common and "8." is not, which settles the polarity where little else
          * does. */
         verdict.evidence = structure + fmax(legibility, ILLEGIBLE + legibility / 100) +
@@ -184,8 +184,9 @@ judge_static(const SegWords *words, bool named, double tick_ns, SegShiftVerdict 
                        .repeats = refreshed ? 2 : 1},
             .surprise = 1 - repeating,
         };
-        verdict.evidence =
-            fmax(PRIOR + habit + read_digits(words, &verdict.format), SEG_NO_DISPLAY + 1);
+        verdict.evidence = fmax(
+            PRIOR + habit + read_digits(words, &verdict.format, named ? -INFINITY : -PRIOR - habit),
+            SEG_NO_DISPLAY + 1);
         keep_better(best, &verdict);
     }
 }
@@ -195,7 +196,7 @@ static SegShiftVerdict
 judge_fixed(const SegWords *words, const SegShiftFormat *fixed)
 {
     SegShiftVerdict verdict = {.format = *fixed, .surprise = 1 - seg_words_repeat_share(words, 1)};
-    const double legibility = read_digits(words, &verdict.format);
+    const double legibility = read_digits(words, &verdict.format, -INFINITY);
 
     verdict.evidence = fmax(legibility, ILLEGIBLE + legibility / 100) - ILLEGIBLE;
     if (fixed->scan.rows > 0) {
