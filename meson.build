@@ -2,7 +2,7 @@ project('segscope', 'c',
   version: '0.1.0',
   license: 'GPL-3.0-or-later',
   meson_version: '>= 1.0',
-  default_options: ['c_std=c11', 'warning_level=2', 'optimization=2', 'debug=false'])
+  default_options: ['c_std=c11', 'warning_level=2', 'optimization=2', 'debug=false', 'b_pch=false'])
 
 cc = meson.get_compiler('c')
 fs = import('fs')
@@ -11,7 +11,7 @@ add_project_arguments('-D_GNU_SOURCE', '-D_FILE_OFFSET_BITS=64', '-Wshadow', '-W
   '-Wno-missing-field-initializers', '-ffunction-sections', language: 'c')
 add_project_link_arguments('-Wl,--gc-sections', language: 'c')
 
-glib = dependency('glib-2.0', version: '>= 2.68')
+glib = dependency('glib-2.0', version: '>= 2.68', include_type: 'system')
 libm = cc.find_library('m')
 core_deps = [glib, libm, dependency('threads'), dependency('dl'), dependency('libdeflate'),
   dependency('zlib'), dependency('jansson')]
@@ -41,9 +41,10 @@ subdir('ui')
 
 # Our own code is linked statically, so its needs never widen the public header.
 core = static_library('core', core_sources, dependencies: core_deps, include_directories: root,
-  gnu_symbol_visibility: 'hidden', pic: true)
+  gnu_symbol_visibility: 'hidden', pic: true, c_pch: 'tools/precompiled.h')
 core_dep = declare_dependency(link_with: core, dependencies: core_deps, include_directories: root)
-ui = static_library('ui', ui_sources, dependencies: [core_dep, ui_deps])
+ui = static_library('ui', ui_sources, dependencies: [core_dep, ui_deps],
+  c_pch: 'tools/precompiled.h')
 ui_dep = declare_dependency(link_with: ui, dependencies: [core_dep, ui_deps])
 executable('segscope', 'ui/cli/main.c', link_whole: ui, dependencies: ui_dep, install: true)
 

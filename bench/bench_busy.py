@@ -37,15 +37,19 @@ def against_sigrok(bench: Bench, busy: Busy, target: int) -> None:
 
 def beside_a_clock(bench: Bench) -> None:
     path = FAST_CLOCK.file(bench.folder)
-    written = bench.folder / "written"
-    check, replay, convert = medians(
-        bench.check(path, *NAMED),
-        [bench.program, "replay", path, *NAMED, "--to", written.with_suffix(".vcd")],
-        [bench.program, "convert", path, written.with_suffix(".sr")],
-        runs=RUNS // 2,
-    )
-    bench.verify(written.with_suffix(".sr"), FAST_CLOCK.traffic)
-    for name, took, most in (("replay --chip --pins", replay, 3), ("convert", convert, 10)):
+    vcd, sr, old, converted = (bench.folder / f"written-{name}"
+                               for name in ("new.vcd", "new.sr", "old.vcd", "whole.sr"))
+    replay: Command = [bench.program, "replay", path, *NAMED, "--to"]
+    jobs: list[tuple[str, Command, int]] = [
+        ("replay to a VCD", [*replay, vcd], 3),
+        ("  in place of an old one", [*replay, old], 3),
+        ("replay to a .sr", [*replay, sr], 3),
+        ("convert", [bench.program, "convert", path, converted], 10),
+    ]
+    check, *times = medians(bench.check(path, *NAMED), *(command for _, command, _ in jobs),
+                            runs=RUNS, fresh=[vcd, sr, converted])
+    bench.verify(converted, FAST_CLOCK.traffic)
+    for (name, _, most), took in zip(jobs, times):
         bench.row(name, f"{ms(took)}: {took / check:.1f} times as long as check",
                   f"at most {most}", took / check <= most)
 

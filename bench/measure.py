@@ -7,6 +7,7 @@ import subprocess
 import time
 import zipfile
 from pathlib import Path
+from typing import Sequence
 
 Command = list[str | Path]
 
@@ -23,9 +24,13 @@ def once(command: Command, may_fail: bool = False) -> float:
     return elapsed
 
 
-def medians(*commands: Command, runs: int) -> list[float]:
+def medians(*commands: Command, runs: int, fresh: Sequence[Path] = ()) -> list[float]:
     """The commands take turns, so that a change in the machine's load hits them all."""
-    rounds = [[once(command) for command in commands] for _ in range(runs)]
+    rounds = []
+    for _ in range(runs):
+        for path in fresh:
+            path.unlink(missing_ok=True)
+        rounds.append([once(command) for command in commands])
     return [statistics.median(times) for times in zip(*rounds)]
 
 

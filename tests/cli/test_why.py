@@ -19,7 +19,7 @@ def test_named_first(segscope, tmp_path, fault):
     options = ["--from-power-on"] if fault.from_power_on else []
     misses = []
     for chip in fault.chips:
-        for seed in range(SEEDS):
+        for seed in range(1 if segscope.sanitized else SEEDS):
             wave = fault.inject(Bench(chip, seed))
             causes = ask(segscope, tmp_path / "a.vcd", wave, *options)["causes"]
             rules = [cause["rule"] for cause in causes]

@@ -26,7 +26,7 @@ def environment(changes: Mapping[str, str | None] | None = None) -> dict[str, st
         "COLUMNS": None,
         "LINES": None,
         "G_SLICE": "always-malloc",
-        "ASAN_OPTIONS": f"exitcode={SANITIZER_STATUS}",
+        "ASAN_OPTIONS": f"exitcode={SANITIZER_STATUS}:malloc_context_size=8",
         "TSAN_OPTIONS": f"exitcode={SANITIZER_STATUS}",
         "UBSAN_OPTIONS": f"halt_on_error=1:print_stacktrace=1:exitcode={SANITIZER_STATUS}",
     }
