@@ -86,6 +86,9 @@ search_once(SegSession *session, uint32_t displays, bool keep, uint64_t *dropped
         return true;
     g_array_unref(session->candidates);
     session->candidates = seg_search_finish(session->search);
+    /* The search saw a log on one chip's bus only, and so never met the rival. */
+    if (seg_session_info(session)->chip_has_rival && session->candidates->len > 0)
+        g_array_index(session->candidates, SegCandidate, 0).confidence /= 2;
     return true;
 }
 

@@ -1,5 +1,6 @@
 /* Puts a chip on a firmware's pins. What the user has not named is found in trial runs. */
 #include "src/analysis/session_private.h"
+#include "src/capture/reader.h"
 #include "src/firmware/firmware.h"
 
 #define CONVINCING 0.5
@@ -121,6 +122,11 @@ refuse_firmware_options(const SegSession *session, GError **error)
         g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
                     "%s is for firmware, and %s is a capture. Leave it out", option,
                     session->request.source);
+    /* Only a warning, since `diff` gives one set of options to a firmware and a capture. */
+    if (options->mcu != NULL || options->clock > 0)
+        seg_reader_warn(seg_source_reader(session->source),
+                        "%s does nothing here: this is a capture, not firmware",
+                        options->mcu != NULL ? "--mcu" : "--mcu-clock");
     return option == NULL;
 }
 

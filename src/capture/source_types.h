@@ -81,12 +81,12 @@ typedef struct {
     const char *format; /* "sr", "vcd", "csv", ... */
     char *dialect;      /* "Saleae Logic 2", or NULL */
     SegTimebase timebase;
-    double samplerate; /* in Hz, as stated by the file or the user; else 0 */
-    bool stream;       /* it can be read only once, and may not end by itself */
-    bool untimed;      /* a log of bytes: the edges are made up, and no sample rate can help */
-    const SegChip
-        *chip;         /* whose bus such a log was put on, with a channel for each role; or NULL */
-    SegWallClock wall; /* a device's is known from its first edge on */
+    double samplerate;   /* in Hz, as stated by the file or the user; else 0 */
+    bool stream;         /* it can be read only once, and may not end by itself */
+    bool untimed;        /* a log of bytes: the edges are made up, and no sample rate can help */
+    const SegChip *chip; /* whose bus such a log was put on, a channel for each role; or NULL */
+    bool chip_has_rival; /* the log fits another chip as well */
+    SegWallClock wall;   /* a device's is known from its first edge on */
     SegCut cut;
     uint32_t channel_count;
     SegChannel channels[SEG_CHANNEL_MAX];

@@ -356,6 +356,7 @@ def test_a_bad_option_is_refused(segscope, keypad, options, words):
 def test_a_capture_has_no_keys_to_press(segscope):
     capture = ROOT / "captures/scale.sr"
     assert "is for firmware" in segscope.refusal("check", capture, "--press", "A@1s")
+    assert "--mcu does nothing" in segscope("check", capture, "--mcu", "attiny85").stderr
 
 
 @pytest.mark.parametrize(

@@ -76,6 +76,19 @@ def test_seven_bit_addresses(segscope):
     assert "7-bit" in result.stderr
 
 
+@pytest.mark.parametrize("line", ["[0x70] {}", "0x70: {}", "[12] addr=0x70 data={}", "0x70 -> {}"])
+def test_an_address_in_the_label_belongs_to_the_frame(segscope, line):
+    log = "Found a device at 0x70:\n" + "".join(
+        line.format(data) + "\n" for data in ("0x21", "0x00 0x06 0x00 0x5B", "0x81"))
+    shown = segscope.json("show", "-", stdin=log.encode())
+    assert (shown["chip"], shown["ram"][:3]) == ("ht16k33", [0x06, 0, 0x5B])
+
+
+def test_detect_is_unsure_of_bytes_that_fit_several_chips(segscope):
+    best = segscope.json("detect", "-", stdin=SPELLINGS["plain"])["candidates"][0]
+    assert best["confidence"] <= 0.5
+
+
 def test_messages_among_the_bytes_are_passed_over_with_one_warning(segscope):
     data = b"Starting up\n40\nA test follows\nC0 06 5B 4F 66\n8F\n"
     result = segscope("decode", "-", "--json", *TM1637, stdin=data)

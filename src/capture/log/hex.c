@@ -65,6 +65,18 @@ word_length(const char *at, const char *end)
     return MIN(strcspn(at, BETWEEN ":"), (size_t)(end - at));
 }
 
+/* As in "[0x70] " and "addr=0x70 data=": a byte that is spelled out belongs to the frame. */
+static void
+take_label_bytes(const char *line, const char *end, GByteArray *bytes)
+{
+    for (const char *at = line; at < end; at++) {
+        const size_t length = strspn(at, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS);
+        if (length <= 4 && g_ascii_strncasecmp(at, "0x", 2) == 0)
+            take_word(at, length, bytes);
+        at += length;
+    }
+}
+
 SegHexLine
 seg_hex_parse_line(const char *line, GByteArray *bytes, const char **stray)
 {
@@ -74,6 +86,8 @@ seg_hex_parse_line(const char *line, GByteArray *bytes, const char **stray)
     uint32_t strays = 0;
 
     g_byte_array_set_size(bytes, 0);
+    if (start + strspn(start, BETWEEN ":") < end)
+        take_label_bytes(line, start, bytes);
     for (const char *at = start + strspn(start, BETWEEN ":"); at < end;
          at += strspn(at, BETWEEN ":")) {
         const size_t length = word_length(at, end);

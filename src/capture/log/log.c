@@ -154,6 +154,7 @@ choose_style(Log *log, SegLogStyle *style, const SegSourceOptions *options, GErr
     const SegChip *rival = NULL;
     if (seg_log_guess(lines, style, &rival))
         reader->info.chip = style->chip;
+    reader->info.chip_has_rival = rival != NULL;
     if (rival != NULL)
         seg_reader_warn(reader,
                         "its bytes are read as the %s's, but fit the %s too. --chip picks one",
