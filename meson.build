@@ -14,7 +14,7 @@ add_project_link_arguments('-Wl,--gc-sections', language: 'c')
 glib = dependency('glib-2.0', version: '>= 2.68', include_type: 'system')
 libm = cc.find_library('m')
 core_deps = [glib, libm, dependency('threads'), dependency('dl'), dependency('libdeflate'),
-  dependency('zlib'), dependency('jansson')]
+  dependency('libisal'), dependency('zlib'), dependency('jansson')]
 ui_deps = [dependency('ncursesw')]
 
 # These are loaded when a command needs them, so only their headers are used here.

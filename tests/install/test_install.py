@@ -113,7 +113,7 @@ def test_sigrok_finds_the_decoders(prefix, scale, tool):
 def test_the_package_names_what_it_links_and_loads(installs):
     package = installs / "segscope.deb"
     depends = run("dpkg-deb", "--field", package, "Depends")
-    for name in ("libc6", "libglib2.0-0", "libjansson4", "libncursesw6", "libdeflate0"):
+    for name in ("libc6", "libglib2.0-0", "libjansson4", "libncursesw6", "libdeflate0", "libisal2"):
         assert re.search(rf"\b{name}(t64)? \(>= ", depends)
     recommends = run("dpkg-deb", "--field", package, "Recommends")
     for name in ("libsigrok4", "libsigrokdecode4", "libcairo2"):

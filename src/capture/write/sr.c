@@ -12,6 +12,7 @@
 #define HEAD_MEMBERS 2        /* the version and the metadata */
 #define STORE_BYTES 32        /* a run is written in steps of this, and may overshoot */
 #define SHORT_RUN 256         /* samples */
+#define SINGLES 8             /* runs of one sample that are written at a time */
 #define SALVAGE_STEPS 6
 
 typedef struct {
@@ -179,6 +180,26 @@ fill_to(SrSheet *sr, int64_t end, GError **error)
     return true;
 }
 
+/* Beside a fast clock nearly every sample is an edge. Returns how many such edges it wrote. */
+static size_t
+fill_single_bytes(uint8_t *restrict place, const SegEdge *edges, size_t count, uint8_t channels)
+{
+    size_t done = 0;
+
+    for (; done + SINGLES < count; done += SINGLES) {
+        const SegEdge *group = edges + done;
+        SegTicks uneven = 0;
+#pragma GCC unroll 8
+        for (size_t i = 0; i < SINGLES; i++) {
+            uneven |= group[i + 1].time - group[i].time - 1;
+            place[done + i] = (uint8_t)group[i].levels & channels;
+        }
+        if (uneven != 0)
+            break;
+    }
+    return done;
+}
+
 /* Takes the edges up to the chunk's end or a long run, and returns how many. */
 static size_t
 fill_short_runs(SrSheet *sr, const SegEdge *edges, size_t count)
@@ -198,9 +219,10 @@ fill_short_runs(SrSheet *sr, const SegEdge *edges, size_t count)
          last = edges[done++]) {
         uint8_t *place = chunk + (size_t)(last.time - start) * unit;
         const uint8_t *const stop = chunk + (size_t)(edges[done].time - start) * unit;
-        /* Beside a fast clock nearly every run is one sample. */
         if (place + 1 == stop) {
+            const size_t most = MIN(count - done, (size_t)(end - edges[done].time));
             *place = (uint8_t)(last.levels & channels);
+            done += fill_single_bytes(place + 1, edges + done, most, (uint8_t)channels);
             continue;
         }
 

@@ -1,16 +1,9 @@
 #include "src/capture/zip/packer.h"
 
+#include <isa-l/igzip_lib.h>
 #include <libdeflate.h>
 #include <string.h>
-#define ZLIB_CONST
-#include <zlib.h>
 
-#define LEVEL 3
-#define ZLIB_MEMORY_LEVEL 5
-/* Between these ratios matches are long, and zlib, which steps over them, is quicker and tighter.
- */
-#define ZLIB_RATIO_MIN 18
-#define ZLIB_RATIO_MAX 150
 #define VERSION_DEFLATE 20
 #define VERSION_ZIP64 45
 #define METHOD_DEFLATED 8
@@ -19,7 +12,8 @@
 struct SegPacker {
     FILE *stream;
     uint64_t offset;
-    struct libdeflate_compressor *compressor;
+    struct isal_zstream deflater;
+    uint8_t deflater_room[ISAL_DEF_LVL1_DEFAULT];
     GByteArray *packed;
     SegZipEntry entry; /* of what is packed */
     GArray *entries;   /* of SegZipEntry */
@@ -77,9 +71,6 @@ seg_packer_new(FILE *stream)
     SegPacker *packer = g_new0(SegPacker, 1);
 
     packer->stream = stream;
-    packer->compressor = libdeflate_alloc_compressor(LEVEL);
-    if (packer->compressor == NULL)
-        g_error("cannot start libdeflate");
     packer->packed = g_byte_array_new();
     packer->entries = g_array_new(FALSE, FALSE, sizeof(SegZipEntry));
     packer->names = g_string_chunk_new(4096);
@@ -91,82 +82,34 @@ seg_packer_free(SegPacker *packer)
 {
     if (packer == NULL)
         return;
-    libdeflate_free_compressor(packer->compressor);
     g_byte_array_unref(packer->packed);
     g_array_unref(packer->entries);
     g_string_chunk_free(packer->names);
     g_free(packer);
 }
 
-/* A stretch of a member that is packed on its own. Its blocks join up with the next one's. */
-typedef struct {
-    z_stream stream;
-    bool last;
-    bool done;
-} Part;
-
-static void *
-pack_part(void *user)
-{
-    Part *part = user;
-    z_stream *stream = &part->stream;
-
-    if (deflateInit2(stream, LEVEL, Z_DEFLATED, -MAX_WBITS, ZLIB_MEMORY_LEVEL,
-                     Z_DEFAULT_STRATEGY) != Z_OK)
-        return NULL;
-    part->done = part->last ? deflate(stream, Z_FINISH) == Z_STREAM_END
-                            : deflate(stream, Z_SYNC_FLUSH) == Z_OK && stream->avail_out > 0;
-    deflateEnd(stream);
-    return NULL;
-}
-
-/* Returns the packed size, or 0 if zlib cannot do it. */
-static size_t
-pack_with_zlib(const uint8_t *data, size_t size, GByteArray *packed)
-{
-    const size_t room = packed->len / 2;
-    Part parts[] = {
-        {{.next_in = data,
-          .avail_in = (uInt)(size / 2),
-          .next_out = packed->data,
-          .avail_out = (uInt)room}},
-        {{.next_in = data + size / 2,
-          .avail_in = (uInt)(size - size / 2),
-          .next_out = packed->data + room,
-          .avail_out = (uInt)room},
-         .last = true},
-    };
-    GThread *helper = g_thread_try_new("packer", pack_part, &parts[1], NULL);
-
-    pack_part(&parts[0]);
-    if (helper != NULL)
-        g_thread_join(helper);
-    else
-        pack_part(&parts[1]);
-    if (!parts[0].done || !parts[1].done)
-        return 0;
-    memmove(packed->data + parts[0].stream.total_out, packed->data + room,
-            parts[1].stream.total_out);
-    return parts[0].stream.total_out + parts[1].stream.total_out;
-}
-
+/* On samples, ISA-L is several times as fast as zlib or libdeflate, and its files are larger. */
 void
 seg_packer_pack(SegPacker *packer, const void *data, size_t size)
 {
-    const uint64_t last_ratio = packer->entry.size / MAX(packer->entry.packed, 1);
-    GByteArray *packed = packer->packed;
+    struct isal_zstream *deflater = &packer->deflater;
+    /* What does not shrink is stored, in blocks of 64 KiB with 5 bytes before each. */
+    const size_t room = size + size / 4096 + ISAL_DEF_MAX_HDR_SIZE;
 
-    g_byte_array_set_size(packed,
-                          (guint)libdeflate_deflate_compress_bound(packer->compressor, size));
-
-    size_t length = 0;
-    if (last_ratio >= ZLIB_RATIO_MIN && last_ratio <= ZLIB_RATIO_MAX)
-        length = pack_with_zlib(data, size, packed);
-    if (length == 0)
-        length =
-            libdeflate_deflate_compress(packer->compressor, data, size, packed->data, packed->len);
-    packer->entry =
-        (SegZipEntry){.packed = length, .size = size, .crc = libdeflate_crc32(0, data, size)};
+    g_byte_array_set_size(packer->packed, (guint)room);
+    isal_deflate_stateless_init(deflater);
+    deflater->level = 1;
+    deflater->level_buf = packer->deflater_room;
+    deflater->level_buf_size = sizeof packer->deflater_room;
+    deflater->next_in = (uint8_t *)data;
+    deflater->avail_in = (uint32_t)size;
+    deflater->next_out = packer->packed->data;
+    deflater->avail_out = (uint32_t)room;
+    deflater->end_of_stream = 1;
+    if (isal_deflate_stateless(deflater) != COMP_OK)
+        g_error("ISA-L cannot pack %zu bytes", size);
+    packer->entry = (SegZipEntry){
+        .packed = deflater->total_out, .size = size, .crc = libdeflate_crc32(0, data, size)};
 }
 
 void
