@@ -12,6 +12,10 @@
 #define INPUT_MARGIN 24
 #define MATCH_MAX 258
 #define RUN_MIN WINDOW
+/* What one piece can add. A run's stand-in can be nearly two windows long, for a run of one. */
+#define PIECE_ROOM (2 * (size_t)WINDOW + PIECE_SIZE + 1024)
+G_STATIC_ASSERT(MATCH_MAX + 2 * COPY_STEP <= 1024);
+G_STATIC_ASSERT(PIECE_SIZE + PIECE_ROOM <= SEG_SMALL_PAGES_SIZE);
 
 typedef enum { AT_HEADER, IN_CODES, IN_STORED } Stage;
 
@@ -34,7 +38,7 @@ struct SegInflate {
     uint32_t copy_distance;
     bool after_run;
     bool has_slid;
-    bool released;
+    bool lent;
     uint8_t *out;
     const uint8_t *stop; /* the piece ends at or just after this */
 
@@ -327,7 +331,9 @@ copy_long_match(SegInflate *inflate)
 static void
 begin_piece(SegInflate *inflate)
 {
-    if ((size_t)(inflate->out - inflate->output) > (inflate->released ? WINDOW : inflate->room)) {
+    const size_t kept = inflate->lent || inflate->has_slid ? PIECE_SIZE - 1 : inflate->room;
+
+    if ((size_t)(inflate->out - inflate->output) > kept) {
         memmove(inflate->output, inflate->out - WINDOW, WINDOW);
         inflate->out = inflate->output + WINDOW;
         inflate->has_slid = true;
@@ -395,10 +401,17 @@ seg_inflate_next(SegInflate *inflate, SegPiece *piece)
     return status;
 }
 
-void
-seg_inflate_release(SegInflate *inflate)
+void *
+seg_inflate_lend(SegInflate *inflate)
 {
-    inflate->released = true;
+    inflate->lent = true;
+    return inflate->output + PIECE_SIZE + PIECE_ROOM;
+}
+
+void
+seg_inflate_take_back(SegInflate *inflate)
+{
+    inflate->lent = false;
 }
 
 bool
@@ -426,11 +439,8 @@ seg_inflate_new(size_t room)
 {
     SegInflate *inflate = g_new(SegInflate, 1);
 
-    /* A run's stand-in can be nearly two windows long, for a run of only one. */
     inflate->room = MAX(room, WINDOW);
-    inflate->output = seg_pages_new(inflate->room + 2 * (size_t)WINDOW + PIECE_SIZE + MATCH_MAX +
-                                        2 * (size_t)COPY_STEP,
-                                    &inflate->allocation);
+    inflate->output = seg_pages_new(SEG_SMALL_PAGES_SIZE + inflate->room, &inflate->allocation);
     return inflate;
 }
 

@@ -39,5 +39,9 @@ void seg_inflate_start(SegInflate *inflate, bool stored, uint32_t unit, SegInfla
 SegInflateStatus seg_inflate_next(SegInflate *inflate, SegPiece *piece);
 /* Whether all the pieces since the start are still good. */
 bool seg_inflate_holds_all(const SegInflate *inflate);
-/* They need not be, for the rest of this stream, which can then stay in the cache. */
-void seg_inflate_release(SegInflate *inflate);
+/*
+ * Before a stream's first piece: gives the caller `room` bytes of the buffer, until the next start.
+ * The stream then holds only its first pieces, and stays in the cache.
+ */
+void *seg_inflate_lend(SegInflate *inflate);
+void seg_inflate_take_back(SegInflate *inflate);

@@ -1,7 +1,6 @@
 #include "src/capture/zip/job.h"
 
 #include "src/capture/busy.h"
-#include "src/capture/zip/pages.h"
 
 #define EDGES_SPARE 1024
 
@@ -12,15 +11,13 @@ scan_piece(SegJob *job, const SegJobPlan *plan, const SegPiece *piece)
     const size_t capacity = MIN(job->edge_count + piece->length / sizeof(SegEdge) + EDGES_SPARE,
                                 plan->room / sizeof(SegEdge));
 
-    if (job->edges == NULL)
-        job->edges = seg_pages_new(plan->room + SEG_SMALL_PAGES_SIZE, &job->allocation);
     if (piece->length > 0)
         job->scanned = seg_samples_feed(&job->samples, piece->data, piece->length, job->edges,
                                         &job->edge_count, capacity) == piece->length;
     job->samples.scan.time += (SegTicks)piece->repeats;
     /* A chunk that starts with few edges mostly goes on so. If not, it is unpacked twice. */
-    if (job->scanned && piece->length >= sizeof(SegEdge) * 4 * EDGES_SPARE)
-        seg_member_release(job->member);
+    if (!job->scanned)
+        seg_member_take_back(job->member);
 }
 
 void
@@ -35,9 +32,11 @@ seg_job_run(SegJob *job, const SegJobPlan *plan, const SegZipEntry *entry,
     job->next_piece = 0;
     job->edge_count = 0;
     job->scanned = samples != NULL;
-    if (samples != NULL)
-        job->samples = *samples;
     seg_member_start(job->member, plan->zip, entry, plan->unit);
+    if (samples != NULL) {
+        job->samples = *samples;
+        job->edges = seg_member_lend(job->member);
+    }
     do {
         SegPiece piece;
         job->verdict = seg_member_next(job->member, &piece);
@@ -74,7 +73,6 @@ seg_job_take(SegJob *job, SegPiece *piece)
 void
 seg_job_clear(SegJob *job)
 {
-    g_clear_pointer(&job->allocation, g_free);
     g_clear_pointer(&job->pieces, g_array_unref);
     g_clear_pointer(&job->member, seg_member_free);
 }

@@ -29,9 +29,8 @@ typedef struct {
     /* Where a thread had time for it, and they are few: all of the chunk's edges. */
     bool scanned;
     SegSamples samples; /* as they stand after the chunk */
-    SegEdge *edges;
+    SegEdge *edges;     /* in the member's buffer, since fresh memory is slow to come by */
     size_t edge_count;
-    void *allocation;
 } SegJob;
 
 /* Any thread may do this. With `samples`, set to the chunk's start, it tries to find the edges. */

@@ -128,10 +128,16 @@ seg_member_holds_all(const SegMember *member)
     return seg_inflate_holds_all(member->inflate);
 }
 
-void
-seg_member_release(SegMember *member)
+void *
+seg_member_lend(SegMember *member)
 {
-    seg_inflate_release(member->inflate);
+    return seg_inflate_lend(member->inflate);
+}
+
+void
+seg_member_take_back(SegMember *member)
+{
+    seg_inflate_take_back(member->inflate);
 }
 
 double

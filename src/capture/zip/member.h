@@ -26,8 +26,9 @@ void seg_member_start(SegMember *member, const SegZip *zip, const SegZipEntry *e
 /* Gives a piece, perhaps an empty one, with every status. */
 SegMemberStatus seg_member_next(SegMember *member, SegPiece *piece);
 bool seg_member_holds_all(const SegMember *member); /* as seg_inflate_holds_all() */
-void seg_member_release(SegMember *member);         /* as seg_inflate_release() */
-double seg_member_place(const SegMember *member);   /* how far into the whole file, from 0 to 1 */
+void *seg_member_lend(SegMember *member);           /* as seg_inflate_lend() */
+void seg_member_take_back(SegMember *member);
+double seg_member_place(const SegMember *member); /* how far into the whole file, from 0 to 1 */
 
 /* "has a bad CRC", to follow the member's name. */
 const char *seg_member_problem(SegMemberStatus status);

@@ -6,7 +6,7 @@
 #include <sys/mman.h>
 
 #define SEG_HUGE_PAGE ((size_t)2 << 20)
-#define SEG_SMALL_PAGES_SIZE ((size_t)192 << 10)
+#define SEG_SMALL_PAGES_SIZE ((size_t)384 << 10)
 
 /*
  * One huge page saves 500 page faults, but takes a while to clear, so the buffer's start is left
