@@ -184,10 +184,10 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
                                 "A BL55088 that was reset by a dip reads back zeros.",
                                 .misfit = 0.4},
     [SEG_RULE_FRAME_LENGTH] = {"protocol.frame-length", WARNING,
-                               "A frame does not have the number of bits that the chip latches: 16 "
-                               "for each MAX7219, or one block of a CCB chip.",
-                               "Send one word for each MAX7219, with no-ops for those that should "
-                               "not change; send a CCB block whole.",
+                               "A frame does not have the number of bits that the chip latches: 8 "
+                               "for each byte, 16 for each MAX7219, or one block of a CCB chip.",
+                               "Send whole bytes; one word for each MAX7219, with no-ops for those "
+                               "that should not change; a CCB block in one piece.",
                                "0A 06 0B latches 06 0B, and so writes a digit.", .misfit = 0.8,
                                .price = 5},
     [SEG_RULE_RUNT] = {"protocol.runt-frame", NOTE, "A frame holds no whole byte.",

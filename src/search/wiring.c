@@ -42,8 +42,9 @@ rises(uint32_t edges, bool first_level)
 static void
 count_two_wire_frame(Tally *tally, uint32_t clocks)
 {
-    count_frame(tally, clocks,
-                clocks >= 8 && (clocks % 9 <= 1 || clocks % 8 <= 1 || clocks % 7 == 1));
+    const bool miscounted = clocks % 7 == 1 || clocks % 10 == 1;
+
+    count_frame(tally, clocks, clocks >= 8 && (clocks % 9 <= 1 || clocks % 8 <= 1 || miscounted));
 }
 
 static SegDivision

@@ -152,12 +152,14 @@ def test_writes_beside_the_address_that_answers(segscope, tmp_path, length, opti
     assert cause["rule"] == "protocol.no-ack"
 
 
+@pytest.mark.parametrize("size", [7, 9])
 @pytest.mark.parametrize("chip, order, ninth", [("sdi1640", -1, ""), ("bdp650a", 1, "1")])
-def test_seven_bit_bytes_on_two_wires(segscope, tmp_path, chip, order, ninth):
+def test_miscounted_bytes_on_two_wires(segscope, tmp_path, chip, order, ninth, size):
     meant, wave = Wave(chip), Wave(chip)
     for number in range(1230, 1240):
         meant.show(str(number))
     for frame in meant.sent:
-        wave.frame(bits="".join(f"{byte:08b}"[::order][:7] + ninth for byte in frame.data)).idle(MS)
+        words = [(f"{byte:08b}"[::order] + "0")[:size] + ninth for byte in frame.data]
+        wave.frame(bits="".join(words)).idle(MS)
     causes = segscope.json("why", wave.write(tmp_path / "a.vcd"))["causes"]
     assert causes[0]["rule"] == "protocol.frame-length"

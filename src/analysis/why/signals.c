@@ -40,6 +40,10 @@ add_consequences(const SegInquiry *inquiry, SegCause *cause, const SegFinding *f
         cause->advice = g_strdup("Make the driver carry on whatever the ninth bit is: bit-bang the "
                                  "bus, or tell the I²C peripheral to ignore a missing ACK.");
     }
+    if (finding->rule == SEG_RULE_FRAME_LENGTH) {
+        g_free(cause->advice);
+        cause->advice = g_strdup("Check the SPI word size, or the loop that sends the bits.");
+    }
     if (finding->rule == SEG_RULE_INVERTED && inquiry->chip->bus.kind->selects &&
         mends->inverted == seg_pin_mask(&inquiry->evidence->config.pins, SEG_ROLE_CLK))
         seg_cause_append(&cause->message, " A wrong SPI mode looks the same.");

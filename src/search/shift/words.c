@@ -110,6 +110,17 @@ seg_words_are_flat(const SegWords *words)
     return true;
 }
 
+/* Bytes with or without a ninth clock, perhaps miscounted, and a clock to get ready for STOP. */
+static bool
+is_frame_length(size_t clocks)
+{
+    for (size_t per_byte = 7; per_byte <= 10; per_byte++) {
+        if (clocks > per_byte && clocks % per_byte == 1)
+            return true;
+    }
+    return false;
+}
+
 bool
 seg_is_two_wire(const SegShiftClock *clock, const SegLine *data)
 {
@@ -123,9 +134,7 @@ seg_is_two_wire(const SegShiftClock *clock, const SegLine *data)
         if (!seg_line_level(&clock->edges, rank) ||
             (rank > 0 && clock->edges.times[rank - 1] == data->times[i]))
             continue;
-        /* The bytes, with or without a ninth clock, and one clock more to get ready for the end. */
-        if (start != SIZE_MAX && rises > start + 8 &&
-            ((rises - start) % 9 == 1 || (rises - start) % 8 == 1))
+        if (start != SIZE_MAX && is_frame_length(rises - start))
             framed += rises - start;
         start = seg_line_level(data, i + 1) ? SIZE_MAX : rises;
     }
