@@ -287,14 +287,18 @@ begin_judging(SegDecoder *decoder)
 {
     SegFramer *framer = &decoder->framer;
     SegAudit *audit = &decoder->audit;
-    const bool supplied = decoder->totals.level[SEG_ROLE_VDD];
+    const SegTotals before = decoder->totals;
 
     decoder->judging = true;
     forget_timing(&framer->timing, &decoder->config);
     framer->clk_edges = framer->dio_edges = framer->stb_edges = 0;
-    decoder->totals = (SegTotals){0};
-    decoder->totals.level[SEG_ROLE_VDD] = supplied;
-    decoder->wires = (SegWires){0};
+    decoder->totals = (SegTotals){.earlier_frames = before.own_frames};
+    decoder->totals.level[SEG_ROLE_VDD] = before.level[SEG_ROLE_VDD];
+    /* A bus that hung before the window still hangs in it. */
+    decoder->wires = (SegWires){.closed = decoder->wires.closed,
+                                .unclosed = decoder->wires.unclosed,
+                                .last_end = decoder->wires.last_end,
+                                .longest_frame = decoder->wires.longest_frame};
     audit->unanswered = audit->strays = (SegTally){0};
     audit->neighbourly = audit->odd_frames = 0;
     audit->unwritten = 0;
@@ -395,6 +399,7 @@ seg_decoder_totals(const SegDecoder *decoder, SegTotals *totals)
         totals->start = MIN(decoder->config.judge_from, totals->end);
     totals->lapses = decoder->lapse.count;
     totals->startup = seg_startup_sign(decoder);
+    totals->starting = seg_startup_goes_on(decoder);
     /* A simulator's edges have no slope, so there a short pulse is the driver's own. */
     totals->lopsided = decoder->wires.lopsided * 2 > decoder->wires.frames &&
                        decoder->config.timebase.kind != SEG_TIMES_EXACT;

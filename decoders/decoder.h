@@ -72,9 +72,11 @@ typedef struct {
     uint64_t acks_missed;
     uint64_t lapses; /* how often the chip stopped answering for a refresh or more */
     SegStartupSign startup;
-    double unwritten_ns; /* how long cells were on show before the driver wrote them */
-    bool hung;           /* the bus stops for good with a line held; known at the finish */
-    bool lopsided;       /* in most frames the clock is slow enough, yet high only briefly */
+    bool starting;           /* the record is cut short while the driver may still be setting up */
+    uint64_t earlier_frames; /* the chip's own, before `judge_from` */
+    double unwritten_ns;     /* how long cells were on show before the driver wrote them */
+    bool hung;               /* the bus stops for good with a line held; known at the finish */
+    bool lopsided;           /* in most frames the clock is slow enough, yet high only briefly */
     uint64_t edges[SEG_ROLE_COUNT];
     bool level[SEG_ROLE_COUNT]; /* the latest */
 } SegTotals;

@@ -144,6 +144,7 @@ void seg_wires_finish(SegDecoder *decoder);
 void seg_startup_edges(SegDecoder *decoder, const SegEdge *edges, size_t count);
 void seg_startup_frame(SegDecoder *decoder, const SegRun *run);
 SegStartupSign seg_startup_sign(const SegDecoder *decoder);
+bool seg_startup_goes_on(const SegDecoder *decoder); /* as SegTotals.starting */
 /* Raises what the display's darkness at the end comes from. */
 void seg_startup_finish(SegDecoder *decoder);
 

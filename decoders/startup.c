@@ -5,6 +5,7 @@
 #define LEAD_IN_NS 1e6  /* nor is this much quiet */
 #define LEAD_IN_BYTES 4 /* unless the bus is very slow */
 #define BURST_GAP_NS 20e6
+#define SET_UP_NS 500e6 /* a start-up, with its delays, is over by then */
 #define STEADY_REWRITES 4
 #define PERIOD_SPREAD 1.5 /* no gap in a steady refresh is longer, in periods */
 
@@ -189,6 +190,16 @@ seg_startup_sign(const SegDecoder *decoder)
                                                                      : SEG_STARTUP_UNSEEN;
 }
 
+bool
+seg_startup_goes_on(const SegDecoder *decoder)
+{
+    const SegStartup *startup = &decoder->startup;
+
+    return decoder->config.ends_early && startup->rewrites < STEADY_REWRITES &&
+           (startup->frames == 0 ||
+            ns_between(decoder, startup->first_frame, decoder->last_time) < SET_UP_NS);
+}
+
 /* Some chips stay dark after display-on until a separate command starts their oscillator. */
 static bool
 never_wakes(const SegDecoder *decoder)
@@ -231,6 +242,8 @@ seg_startup_finish(SegDecoder *decoder)
     SegDark why = SEG_DARK_NOT;
     const int lit = seg_state_lit(decoder->config.chip, &decoder->state, &why);
 
+    if (seg_startup_goes_on(decoder))
+        return;
     if (audit->written && !audit->ever_on && seen)
         raise_never_on(decoder, SEG_OMITS_DISPLAY_ON);
     else if (audit->written && audit->ever_on && never_wakes(decoder))

@@ -3,6 +3,7 @@
 
 /* A clock that is high for no more than this share of its period is lopsided. */
 #define HIGH_SHARE_MAX 0.26
+#define PART_EDGES 64
 #define HANG_NS 50e6
 #define HANG_FRAMES 4 /* it must also outlast this many of the longest frames */
 
@@ -144,8 +145,8 @@ seg_wires_check_hang(SegDecoder *decoder)
         "the bus hangs %s at %s, and the %s stays %s%s for the last %s", halt.place,
         seg_label_moment(timebase, halt.time).text, names[halt.line], high ? "high" : "low",
         data_too ? ", with the data line low too," : "", seg_label_duration(silence_ns).text);
-    const SegEvent event = {SEG_RULE_STUCK_LINE, SEG_SEVERITY_WARNING, halt.time, totals.end,
-                            (int32_t)(halt.line * 2 + high)};
+    const SegEvent event = {SEG_RULE_STUCK_LINE, SEG_SEVERITY_WARNING, MAX(halt.time, totals.start),
+                            totals.end, (int32_t)(halt.line * 2 + high)};
     decoder->totals.hung = true;
     seg_decoder_raise(decoder, &event, text);
 }
@@ -159,7 +160,9 @@ seg_wires_finish(SegDecoder *decoder)
 
     seg_decoder_totals(decoder, &totals);
     const uint64_t busiest = MAX(totals.edges[SEG_ROLE_CLK], totals.edges[SEG_ROLE_DIO]);
-    for (size_t role = 0; role < lines && busiest >= 8; role++) {
+    /* A window may hold only part of a frame, in which a sound line has no reason to move. */
+    const bool partial = totals.earlier_frames > 0 || (totals.starting && busiest < PART_EDGES);
+    for (size_t role = 0; role < lines && busiest >= 8 && !partial; role++) {
         /* One edge is a pin being set up. */
         if (totals.edges[role] == 0 || (totals.edges[role] == 1 && totals.own_frames == 0))
             seg_decoder_flag(decoder, SEG_RULE_STUCK_LINE, totals.start, totals.start,

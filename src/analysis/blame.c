@@ -44,8 +44,9 @@ raise_defects(const SegSession *session, SegDecoder *decoder)
          defect++) {
         g_autofree char *text = seg_defect_message(chosen, defect, seg_session_info(session));
 
-        /* The decoder finds a silent bus by itself. */
-        if (defect->rule == SEG_RULE_NO_TRAFFIC)
+        /* The decoder finds a silent bus by itself, and the search may look past the window. */
+        if (defect->rule == SEG_RULE_NO_TRAFFIC ||
+            (session->config.ends_early && defect->time > totals.end))
             continue;
         /* The chip may have woken since the search stopped looking. */
         if (defect->rule == SEG_RULE_NO_ACK && defect->meant == 0 &&
@@ -67,7 +68,7 @@ raise_dead_line(const SegSession *session, SegDecoder *decoder)
     SegTotals totals;
 
     seg_decoder_totals(decoder, &totals);
-    if (session->lifelines == NULL || totals.own_frames == 0 ||
+    if (session->lifelines == NULL || totals.own_frames + totals.earlier_frames == 0 ||
         session->chosen.footing == SEG_FOOTING_SUSPECT ||
         !seg_lifelines_find_dead(session->lifelines, session->neighbours, &dead))
         return;

@@ -1,5 +1,6 @@
 /* Feeds a session's source to the search, and keeps the way back to the source's start. */
 #include "src/analysis/session_private.h"
+#include "src/firmware/firmware.h"
 
 /* A live source is looked at after this much waiting, and a doubtful match taken after more. */
 #define LOOK_US 200000
@@ -102,6 +103,35 @@ start_again(SegSession *session, GError **error)
     return rewound;
 }
 
+static bool
+has_fit(const SegSession *session)
+{
+    return session->candidates->len > 0 &&
+           g_array_index(session->candidates, SegCandidate, 0).footing == SEG_FOOTING_FITS;
+}
+
+static bool
+was_cut_short(const SegSession *session)
+{
+    return session->source_ended && session->request.options.window.has_until &&
+           !seg_session_info(session)->stream && seg_source_firmware(session->source) == NULL;
+}
+
+/* The first frames may say too little, and the chip is the same one after the window. */
+static bool
+search_past_window(SegSession *session, uint32_t displays, GError **error)
+{
+    const bool fitted = has_fit(session);
+
+    if (!seg_source_rewind_whole(session->source, error))
+        return false;
+    session->source_ended = false;
+    session->taps_muted = true;
+    if (!search_once(session, displays, false, NULL, 0, error) || !start_again(session, error))
+        return false;
+    return has_fit(session) || !fitted || search_once(session, displays, true, NULL, 0, error);
+}
+
 bool
 seg_session_search(SegSession *session, uint32_t displays, bool keep, GError **error)
 {
@@ -111,9 +141,9 @@ seg_session_search(SegSession *session, uint32_t displays, bool keep, GError **e
 
     if (!search_once(session, displays, keep, masks ? &dropped : NULL, 0, error))
         return false;
-    if (dropped == 0 || is_all_given(&session->clues) ||
-        (session->candidates->len > 0 &&
-         g_array_index(session->candidates, SegCandidate, 0).footing == SEG_FOOTING_FITS))
+    if (keep && was_cut_short(session))
+        return search_past_window(session, displays, error);
+    if (dropped == 0 || is_all_given(&session->clues) || has_fit(session))
         return true;
     /* A pin that ticked or floated at first may have become the bus later. */
     return start_again(session, error) &&

@@ -15,6 +15,17 @@ trimmed(const char *text)
     return g_strndup(start, length);
 }
 
+/* Without one, a dot stands in for it. */
+static bool
+has_colon(const SegBoard *board)
+{
+    uint16_t wired = 0;
+
+    for (uint32_t i = 0; i < board->digits->len; i++)
+        wired |= seg_digit_wired(&g_array_index(board->digits, SegDigitWiring, i));
+    return (wired & SEG_MASK(SEG_SEGMENT_COLON)) != 0;
+}
+
 /* Whether some digit of the board, asked to show `wanted`, would read as `read`. */
 static bool
 looks_like(const SegBoard *board, gunichar read, gunichar wanted)
@@ -23,6 +34,8 @@ looks_like(const SegBoard *board, gunichar read, gunichar wanted)
 
     if (seg_board_has_characters(board))
         return read == wanted;
+    if (wanted == ':' && read == '.')
+        return !has_colon(board);
     for (uint32_t i = 0; i < board->digits->len && read != wanted; i++) {
         const uint16_t wired = seg_digit_wired(&g_array_index(board->digits, SegDigitWiring, i));
         uint16_t shape = 0;
@@ -30,8 +43,6 @@ looks_like(const SegBoard *board, gunichar read, gunichar wanted)
         if (wired == tried)
             continue;
         tried = wired;
-        if (wanted == ':' && read == '.' && (wired & SEG_MASK_MARKS) == SEG_MASK(SEG_SEGMENT_DOT))
-            return true;
         if (seg_board_draw_glyph(board, wanted, wired, &shape) &&
             seg_board_read_glyph(board, wired, shape) == read)
             return true;

@@ -392,6 +392,17 @@ seg_source_rewind(SegSource *source, GError **error)
     return false;
 }
 
+bool
+seg_source_rewind_whole(SegSource *source, GError **error)
+{
+    const SegTimeWindow window = source->options.window;
+
+    source->options.window.has_until = false;
+    const bool rewound = seg_source_rewind(source, error);
+    source->options.window = window;
+    return rewound;
+}
+
 double
 seg_source_progress(const SegSource *source)
 {

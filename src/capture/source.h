@@ -28,6 +28,8 @@ void seg_source_watch(SegSource *source, uint64_t channels);
 
 /* Starts again, watching every channel. A stream cannot. */
 bool seg_source_rewind(SegSource *source, GError **error);
+/* Likewise, but until the next rewind it does not stop at the window's end. */
+bool seg_source_rewind_whole(SegSource *source, GError **error);
 
 /* From 0 to 1, or negative where the length is not known. */
 double seg_source_progress(const SegSource *source);

@@ -4,7 +4,7 @@ from subprocess import check_output
 
 import pytest
 
-from support.waves import MS, Wave
+from support.waves import CORE_CHIPS, MS, Wave
 
 WAVE = Wave("bdp650a").show("1111").idle(10 * MS).show("2222").idle(10 * MS).show("3333").idle(MS)
 BUS = ("--chip", "bdp650a", "--pins", "clk=clk,dio=dio")
@@ -78,3 +78,27 @@ def test_a_window_outside_the_capture_cannot_pass(segscope, tmp_path, whole, win
     assert "the capture's" in segscope.refusal("check", whole, *BUS, *window)
     assert "the capture's" in segscope.refusal("convert", whole, tmp_path / "cut.sr", *window)
     assert not (tmp_path / "cut.sr").exists()
+
+
+def causes(segscope, path, *window):
+    return [cause["rule"] for cause in segscope.json("why", path, *window)["causes"]]
+
+
+@pytest.mark.parametrize("chip", CORE_CHIPS)
+def test_the_edge_of_a_window_is_no_fault(segscope, tmp_path, chip):
+    wave = Wave(chip).idle(5 * MS).set_up()
+    for _ in range(3):
+        wave.show("1234").idle(20 * MS)
+    path = wave.write(tmp_path / "a.vcd")
+    chip = segscope.json("show", path)["chip"]
+    for frame in wave.sent[2:6] + wave.sent[-1:]:
+        middle = f"{round(frame.rises[len(frame.rises) // 2])}ns"
+        assert segscope.json("show", path, "--until", middle)["chip"] == chip
+        assert causes(segscope, path, "--until", middle) == []
+        assert causes(segscope, path, "--from", middle) == []
+
+
+@pytest.mark.parametrize("name, cause", [("refresh_stops", "state.frozen"),
+                                         ("bus_hangs_clock_low", "signal.stuck-line")])
+def test_a_bus_that_stopped_before_the_window_is_not_fine(segscope, shared, name, cause):
+    assert causes(segscope, shared / f"faults/{name}.vcd.gz", "--from", "3s")[:1] == [cause]

@@ -194,3 +194,10 @@ def test_check_gives_the_refresh_rate_and_the_longest_gap(segscope, tmp_path):
     assert checked["refresh_hz"] == pytest.approx(50, rel=0.01)
     assert checked["longest_gap_ns"] == pytest.approx(60 * MS, abs=2 * MS)
     assert "Refresh: 50 Hz" in segscope("check", path).stdout
+
+
+def test_a_dot_is_no_colon_on_a_board_that_has_one(segscope, tmp_path):
+    wave = Wave("ht16k33").set_up().write_ram([0x06, 0, 0xDB, 0, 0, 0, 0x4F, 0, 0x66]).display_on()
+    check = ("check", wave.write(tmp_path / "a.vcd"), "--board", "adafruit-7seg", "--expect-text")
+    segscope(*check, "12.34", status=0)
+    segscope(*check, "12:34", status=1)

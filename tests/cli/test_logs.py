@@ -15,6 +15,10 @@ SPELLINGS = {
     "comments": "# set-up\n\n40 // data\n; digits\nC0 06 5B 4F 66 # 1234\n8F ; on\n",
     "time stamps": "12:00:01.250 -> 40\n12:00:01.251 -> C0 06 5B 4F 66\n12:00:01.253 -> 8F\n",
     "labels": "TX: 40\n[1024] TX: C0 06 5B 4F 66\nTX: 8F\n",
+    "a name as the label": "LED: 40\nLED: C0 06 5B 4F 66\nLED: 8F\n",
+    "a verb": "Sending 0x40\nTX C0 06 5B 4F 66\nTX 8F\n",
+    "the command apart": "40\nC0: 06 5B 4F 66\n8F\n",
+    "comments inside": "40\nC0 06 /* one */ 5B (two) 4F 66\n/* switch\n 80 */ 8F\n",
     "an array": "{0x40},\n{0xC0, 0x06, 0x5B, 0x4F, 0x66},\n{0x8F};\n",
     "run together": "40\nC0065B4F66\n8F\n",
     "a script": "segscope-script 1\nsend 40\nwait 1ms\nsend c0 06 5b 4f 66\nsend 8f\n",
@@ -94,6 +98,17 @@ def test_messages_among_the_bytes_are_passed_over_with_one_warning(segscope):
     result = segscope("decode", "-", "--json", *TM1637, stdin=data)
     assert [frame["bytes"] for frame in result.lines()] == FRAMES
     assert result.stderr.count("warning") == 1 and "line 1 and 1 more" in result.stderr
+
+
+@pytest.mark.parametrize("message", ["Humidity: 81", "count = 80", "RX: 80 00", "status: 0x80"])
+def test_a_number_in_a_message_is_no_frame(segscope, message):
+    result = segscope("decode", "-", "--json", *TM1637, stdin=SPELLINGS["plain"] + message + "\n")
+    assert [frame["bytes"] for frame in result.lines()] == FRAMES and "line 4" in result.stderr
+
+
+def test_a_digit_chip_logged_as_wire_takes_it(segscope):
+    shown = segscope.json("show", "-", stdin="24 01\n34 06\n35 5B\n36 4F\n37 66\n")
+    assert (shown["chip"], shown["text"]) == ("bdp650a", "1234")
 
 
 def test_a_mistyped_byte_is_named_with_its_line(segscope):

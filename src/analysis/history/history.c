@@ -23,6 +23,7 @@ seg_history_new(const SegDecoderConfig *config, const SegBoard *board, const Seg
     history->board = board;
     history->info = info;
     start_parts(history);
+    history->carried = history->pacer;
     return history;
 }
 
@@ -53,8 +54,11 @@ seg_history_restart(SegHistory *history, const SegState *state)
 void
 seg_history_begin_batch(SegHistory *history, const SegBatch *batch)
 {
-    if (batch->gap != SEG_GAP_NONE)
-        seg_pacer_skip(&history->pacer, batch->count > 0 ? batch->edges[0].time : batch->until);
+    if (batch->gap != SEG_GAP_NONE) {
+        const SegTicks resumed = batch->count > 0 ? batch->edges[0].time : batch->until;
+        seg_pacer_skip(&history->pacer, resumed);
+        seg_pacer_skip(&history->carried, resumed);
+    }
     if (history->crosstalk != NULL)
         seg_crosstalk_begin_batch(history->crosstalk, batch);
 }
@@ -116,6 +120,8 @@ seg_history_frame(SegHistory *history, const SegFrameReport *report, const SegUp
     }
     note_choices(history, report);
     seg_pacer_add(&history->pacer, update);
+    if (history->config->has_judge_from)
+        seg_pacer_add(&history->carried, update);
     seg_clash_frame(&history->clash, report, update);
     if (follows_pictures(history)) {
         seg_flicker_frame(&history->flicker, report, update, history->pacer.rounds);
@@ -132,9 +138,10 @@ seg_history_reading(SegHistory *history, const SegState *state)
 static void
 judge_refresh(const SegHistory *history, SegDecoder *decoder, const SegTotals *totals)
 {
-    const SegCadence pace = seg_pacer_pace(&history->pacer, totals->end);
+    const SegPacer *pacer = history->config->has_judge_from ? &history->carried : &history->pacer;
+    const SegCadence pace = seg_pacer_pace(pacer, totals->end);
 
-    if (totals->hung || !seg_pacer_has_stopped(&history->pacer, totals->end) ||
+    if (totals->hung || !seg_pacer_has_stopped(pacer, totals->end) ||
         (!history->pacer.scanned && seg_decoder_is_dark(decoder)))
         return;
 
@@ -143,8 +150,8 @@ judge_refresh(const SegHistory *history, SegDecoder *decoder, const SegTotals *t
         history->pacer.scanned ? "scan" : "steady refresh", seg_label_duration(pace.period_ns).text,
         seg_label_moment(&history->config->timebase, pace.last_write).text,
         seg_label_duration(pace.silence_ns).text);
-    seg_decoder_raise(decoder,
-                      &(SegEvent){SEG_RULE_FROZEN, SEG_SEVERITY_NOTE, pace.last_write, totals->end},
+    const SegTicks since = MAX(pace.last_write, totals->start);
+    seg_decoder_raise(decoder, &(SegEvent){SEG_RULE_FROZEN, SEG_SEVERITY_NOTE, since, totals->end},
                       text);
 }
 
@@ -182,7 +189,8 @@ seg_history_judge(const SegHistory *history, SegDecoder *decoder)
     seg_flicker_judge(&history->flicker, decoder);
     seg_restarts_judge(&history->restarts, decoder);
     seg_clash_judge(&history->clash, decoder);
-    judge_data(history, decoder);
+    if (!totals.starting || history->drawn)
+        judge_data(history, decoder);
     if (history->info != NULL)
         seg_levels_judge(history->info, decoder);
     if (history->crosstalk != NULL)

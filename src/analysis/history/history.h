@@ -14,6 +14,7 @@ typedef struct {
     const SegBoard *board;
     const SegSourceInfo *info; /* or NULL */
     SegPacer pacer;
+    SegPacer carried; /* with a window, one that also knows the refresh before it */
     SegFlicker flicker;
     SegRestarts restarts;
     SegClash clash;

@@ -107,13 +107,15 @@ line_is_dead(SegInquiry *inquiry)
                           "A line is stuck: %s, so the chip gets no command.", stuck->message);
         return true;
     }
-    if (totals->edges[SEG_ROLE_CLK] + totals->edges[SEG_ROLE_DIO] >= 8)
+    if (totals->edges[SEG_ROLE_CLK] + totals->edges[SEG_ROLE_DIO] >= 8 ||
+        totals->earlier_frames > 0)
         return false;
     seg_inquiry_blame(inquiry, SEG_RULE_NO_TRAFFIC, SEG_SURE_LIKELY, totals->start,
                       "Nothing is sent: the clock stays %s and the data line %s for the whole "
-                      "capture.%s",
+                      "%s.%s",
                       totals->level[SEG_ROLE_CLK] ? "high" : "low",
                       totals->level[SEG_ROLE_DIO] ? "high" : "low",
+                      inquiry->evidence->config.ends_early ? "window" : "capture",
                       totals->level[SEG_ROLE_DIO] || inquiry->chip->bus.kind->selects
                           ? ""
                           : " This bus idles high, so the line is stuck or has no pull-up.");

@@ -114,6 +114,8 @@ inquire_switch(SegInquiry *inquiry)
     const SegFinding *never = seg_inquiry_open(inquiry, SEG_RULE_NEVER_ON);
     const SegFinding *off = seg_inquiry_open(inquiry, SEG_RULE_DISPLAY_OFF);
 
+    if (inquiry->totals.starting)
+        return;
     if (never != NULL && (never->value != SEG_OMITS_PERHAPS || evidence->broken_on)) {
         blame_never_on(inquiry, never);
     } else if (off != NULL) {
@@ -156,7 +158,7 @@ inquire_unwritten(SegInquiry *inquiry)
 
     const uint32_t left = seg_state_unwritten_on_show(inquiry->chip, inquiry->state);
     if (written == 0) {
-        if (seen && inquiry->causes->len == 0)
+        if (seen && !inquiry->totals.starting && inquiry->causes->len == 0)
             seg_inquiry_cite(inquiry, early, SEG_SURE_LIKELY,
                              "The display is on, but its RAM is never written");
     } else if (seen && inquiry->totals.unwritten_ns >= UNWRITTEN_SEEN_NS) {

@@ -361,7 +361,8 @@ seg_csv_refuse_text(GError **error)
 {
     g_set_error(error, SEG_ERROR, SEG_ERROR_INPUT,
                 "this text has no rows of levels or volts, so it is not a capture, or an empty "
-                "one. Export the raw data as CSV, VCD or a sigrok .sr file");
+                "one. Export the raw data as CSV, VCD or a sigrok .sr file. A log of hex bytes "
+                "needs a frame on each line, and perhaps --format hex");
 }
 
 /* Such rows need not look like rows: cells are empty, or hold letters. */

@@ -128,11 +128,11 @@ score(char *const *text, const SegLogStyle *style)
 static double
 try_chip(char *const *lines, const SegChip *chip, SegLogStyle *style)
 {
-    const SegLogStyle plain = {chip, style->is_script};
-    const SegLogStyle other = {chip, style->is_script, .short_address = true};
+    const SegLogStyle plain = {chip, style->is_script, false, style->frame_labels};
+    const SegLogStyle other = {chip, style->is_script, true, style->frame_labels};
+    const bool suits_wire = chip->bus.ninth != SEG_NINTH_NONE && !chip->bus.lsb_first;
     const double plain_score = score(lines, &plain);
-    const double other_score =
-        chip->address != 0 && !style->is_script ? score(lines, &other) - CLOSE : 0;
+    const double other_score = suits_wire && !style->is_script ? score(lines, &other) - CLOSE : 0;
 
     *style = other_score > MAX(plain_score, 0) ? other : plain;
     return MAX(plain_score, other_score);

@@ -3,27 +3,56 @@
 #include <string.h>
 
 #define BETWEEN " \t,;{}[]|\"\x1a"
+#define HEX_DIGITS "0123456789abcdefABCDEF"
+#define WORD_CHARACTERS G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS
+
+static const char *const sending[] = {
+    "tx",      "send", "sending", "sent",  "write", "writing", "wrote", "wr",  "w",   "cmd",
+    "command", "data", "byte",    "bytes", "frame", "mosi",    "spi",   "i2c", "out", NULL};
+static const char *const receiving[] = {"rx", "read", "recv", "received", "miso", NULL};
 
 static bool
-starts_comment(const char *at, const char *line)
+starts_last_comment(const char *at, const char *line)
 {
     const bool apart = at == line || g_ascii_isspace(at[-1]);
 
-    return *at == '\0' || *at == '#' || *at == '(' || g_str_has_prefix(at, "//") ||
-           g_str_has_prefix(at, "/*") || (apart && (*at == ';' || g_str_has_prefix(at, "--")));
+    return *at == '#' || g_str_has_prefix(at, "//") ||
+           (apart && (*at == ';' || g_str_has_prefix(at, "--")));
 }
 
-static const char *
-end_of_content(const char *line)
+/* What is left keeps its place in the line. */
+static char *
+without_comments(const char *line)
 {
-    const char *end = line;
+    char *content = g_strdup(line);
 
-    while (!starts_comment(end, line))
-        end++;
-    return end;
+    for (char *at = content; *at != '\0'; at++) {
+        const char *closer = *at == '(' ? ")" : g_str_has_prefix(at, "/*") ? "*/" : NULL;
+        const char *close = closer != NULL ? strstr(at + 1, closer) : NULL;
+
+        if (close != NULL) {
+            memset(at, ' ', (size_t)(close - at) + strlen(closer));
+        } else if (g_str_has_prefix(at, "*/")) {
+            memset(content, ' ', (size_t)(at - content) + 2);
+        } else if (closer != NULL || starts_last_comment(at, content)) {
+            *at = '\0';
+            break;
+        }
+    }
+    return content;
 }
 
-/* As in "12:01:02.345 -> ", "[1024] " and "TX: ". */
+static bool
+is_among(const char *const *words, const char *word, size_t length)
+{
+    for (; words != NULL && *words != NULL; words++) {
+        if (strlen(*words) == length && g_ascii_strncasecmp(*words, word, length) == 0)
+            return true;
+    }
+    return false;
+}
+
+/* As in "12:01:02.345 -> ", "[1024] ", "TX: " and "Sending ". */
 static const char *
 after_label(const char *start, const char *end)
 {
@@ -36,7 +65,28 @@ after_label(const char *start, const char *end)
              (g_ascii_isspace(at[1]) || at + 1 == end || g_str_has_prefix(at, ":0x"))))
             after = at + 1;
     }
-    return after;
+
+    const char *word = after + strspn(after, BETWEEN);
+    const size_t length = strspn(word, WORD_CHARACTERS);
+    return is_among(sending, word, length) ? word + length : after;
+}
+
+/* The label's last word that is no number, or an empty one. */
+static char *
+label_word(const char *line, const char *end)
+{
+    const char *word = line;
+    size_t kept = 0;
+
+    for (const char *at = line; at < end; at++) {
+        const size_t length = strspn(at, WORD_CHARACTERS);
+        if (g_ascii_isalpha(*at) && strspn(at, HEX_DIGITS) < length) {
+            word = at;
+            kept = length;
+        }
+        at += length;
+    }
+    return g_strndup(word, kept);
 }
 
 /* "0x4F", "4f", "F", "$4F", "4Fh", or several run together as in "C0064F". */
@@ -47,7 +97,7 @@ take_word(const char *word, size_t length, GByteArray *bytes)
     size_t digits = length - prefix - (prefix == 0 && g_ascii_tolower(word[length - 1]) == 'h');
     const char *at = word + prefix;
 
-    if (digits == 0 || strspn(at, "0123456789abcdefABCDEF") < digits ||
+    if (digits == 0 || strspn(at, HEX_DIGITS) < digits ||
         (digits > 2 && (digits % 2 == 1 || strcspn(at, "0123456789") >= digits)))
         return false;
     for (; digits > 0; at += 2, digits -= MIN(digits, 2)) {
@@ -65,22 +115,23 @@ word_length(const char *at, const char *end)
     return MIN(strcspn(at, BETWEEN ":"), (size_t)(end - at));
 }
 
-/* As in "[0x70] " and "addr=0x70 data=": a byte that is spelled out belongs to the frame. */
+/* As in "[0x70] ", "addr=0x70 data=" and "C0: ": a byte that cannot be a count is the frame's. */
 static void
 take_label_bytes(const char *line, const char *end, GByteArray *bytes)
 {
     for (const char *at = line; at < end; at++) {
-        const size_t length = strspn(at, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS);
-        if (length <= 4 && g_ascii_strncasecmp(at, "0x", 2) == 0)
+        const size_t length = strspn(at, WORD_CHARACTERS);
+        if ((length <= 4 && g_ascii_strncasecmp(at, "0x", 2) == 0) ||
+            (length == 2 && at[2] == ':' && strspn(at, G_CSET_DIGITS) < 2))
             take_word(at, length, bytes);
         at += length;
     }
 }
 
-SegHexLine
-seg_hex_parse_line(const char *line, GByteArray *bytes, const char **stray)
+static SegHexLine
+parse_content(const char *line, GByteArray *bytes, size_t *stray)
 {
-    const char *end = end_of_content(line);
+    const char *end = line + strlen(line);
     const char *start = after_label(line, end);
     uint32_t plain_bytes = 0; /* words of two digits or more, which prose hardly has */
     uint32_t strays = 0;
@@ -94,12 +145,52 @@ seg_hex_parse_line(const char *line, GByteArray *bytes, const char **stray)
         if (take_word(at, length, bytes))
             plain_bytes += length > 1;
         else if (strays++ == 0)
-            *stray = at;
+            *stray = (size_t)(at - line);
         at += length;
     }
     if (strays > 0)
         return plain_bytes >= strays ? SEG_HEX_BROKEN : SEG_HEX_PROSE;
     return bytes->len > 0 ? SEG_HEX_BYTES : start > line ? SEG_HEX_PROSE : SEG_HEX_BLANK;
+}
+
+static char *
+label_of(const char *content)
+{
+    return label_word(content, after_label(content, content + strlen(content)));
+}
+
+GStrv
+seg_hex_frame_labels(char *const *lines)
+{
+    g_autoptr(GStrvBuilder) labels = g_strv_builder_new();
+    g_autoptr(GByteArray) bytes = g_byte_array_new();
+    g_autoptr(GHashTable) seen = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
+    size_t stray = 0;
+
+    for (; *lines != NULL; lines++) {
+        g_autofree char *content = without_comments(*lines);
+        g_autofree char *label = label_of(content);
+        if (parse_content(content, bytes, &stray) == SEG_HEX_BYTES && bytes->len > 1 &&
+            g_hash_table_add(seen, g_strdup(label)))
+            g_strv_builder_add(labels, label);
+    }
+    return g_strv_builder_end(labels);
+}
+
+SegHexLine
+seg_hex_parse_line(const char *line, const char *const *frame_labels, GByteArray *bytes,
+                   size_t *stray)
+{
+    g_autofree char *content = without_comments(line);
+    g_autofree char *label = label_of(content);
+    const size_t length = strlen(label);
+    const SegHexLine kind = parse_content(content, bytes, stray);
+    const bool is_message = length > 0 && bytes->len == 1 && !is_among(sending, label, length) &&
+                            !is_among(frame_labels, label, length);
+
+    return kind == SEG_HEX_BYTES && (is_message || is_among(receiving, label, length))
+               ? SEG_HEX_PROSE
+               : kind;
 }
 
 typedef struct {
@@ -113,12 +204,13 @@ typedef struct {
 static void
 count_bytes_line(Census *census, const char *line, const GByteArray *bytes, const char *before)
 {
-    const char *end = end_of_content(line);
+    const char *end = line + strlen(line);
     const char *start = after_label(line, end);
     const char *first = start + strspn(start, BETWEEN);
     const size_t first_length = word_length(first, end);
     const bool spelled = first + strcspn(first, "xXabcdefABCDEF") < end;
-    bool has_data = first_length > 1 && (bytes->len == 1 || spelled);
+    bool has_data = (first_length > 1 && (bytes->len == 1 || spelled)) ||
+                    (census->of_bytes > 0 && bytes->len > 1 && g_ascii_isalpha(*first));
 
     if (census->of_bytes++ == 0 && before != NULL) {
         g_auto(GStrv) cells = g_strsplit_set(before, ",;\t", -1);
@@ -140,13 +232,14 @@ seg_hex_is_log(const char *text)
     g_auto(GStrv) lines = g_strsplit_set(text, "\r\n", -1);
     g_autoptr(GByteArray) bytes = g_byte_array_new();
     const char *prose = NULL;
-    const char *stray = NULL;
+    size_t stray = 0;
     Census census = {0};
 
     for (char **line = lines; *line != NULL; line++) {
-        const SegHexLine kind = seg_hex_parse_line(*line, bytes, &stray);
+        g_autofree char *content = without_comments(*line);
+        const SegHexLine kind = parse_content(content, bytes, &stray);
         if (kind == SEG_HEX_BYTES)
-            count_bytes_line(&census, *line, bytes, prose);
+            count_bytes_line(&census, content, bytes, prose);
         else if (kind != SEG_HEX_BLANK)
             prose = *line;
         /* A program's messages are words. A table's rows start with numbers. */

@@ -12,8 +12,15 @@ typedef enum {
     SEG_HEX_BROKEN, /* bytes, and then something that is none */
 } SegHexLine;
 
-/* Replaces `bytes`. For a broken line, `*stray` is the word that is no byte. */
-SegHexLine seg_hex_parse_line(const char *line, GByteArray *bytes, const char **stray);
+/* The words, as in "LED: C0 06", that stand before several bytes. `lines` ends with NULL. */
+GStrv seg_hex_frame_labels(char *const *lines);
+
+/*
+ * Replaces `bytes`. One byte after a word that is no frame's label, as in "Humidity: 81", is prose.
+ * For a broken line, `*stray` is where the word that is no byte begins.
+ */
+SegHexLine seg_hex_parse_line(const char *line, const char *const *frame_labels, GByteArray *bytes,
+                              size_t *stray);
 
 /* Whether text that starts like this is such a log, rather than a table of small numbers. */
 bool seg_hex_is_log(const char *text);

@@ -31,8 +31,10 @@ seg_log_lines_clear(SegLogLines *lines)
 static SegHexLine
 parse_hex(SegLogLines *lines, const char *line, SegTransfer *transfer, GError **error)
 {
-    const char *stray = "";
-    const SegHexLine kind = seg_hex_parse_line(line, lines->bytes, &stray);
+    size_t place = 0;
+    const SegHexLine kind =
+        seg_hex_parse_line(line, lines->style.frame_labels, lines->bytes, &place);
+    const char *stray = line + place;
     uint8_t *bytes = lines->bytes->data;
 
     if (kind == SEG_HEX_BROKEN) {

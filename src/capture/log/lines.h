@@ -11,6 +11,7 @@ typedef struct {
     const SegChip *chip;
     bool is_script;
     bool short_address; /* I²C frames start with the 7-bit address, as Wire takes it */
+    const char *const *frame_labels; /* from seg_hex_frame_labels() */
 } SegLogStyle;
 
 typedef struct {

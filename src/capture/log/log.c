@@ -15,6 +15,7 @@
 typedef struct {
     SegPump pump;
     SegLogLines lines;
+    GStrv frame_labels;
     GArray *edges; /* of the line being handed out */
     guint next_edge;
     uint64_t prose_lines;
@@ -90,6 +91,7 @@ log_free(SegReader *reader)
     seg_pump_clear(&log->pump);
     seg_log_lines_clear(&log->lines);
     g_array_unref(log->edges);
+    g_strfreev(log->frame_labels);
     g_free(log);
 }
 
@@ -152,6 +154,8 @@ choose_style(Log *log, SegLogStyle *style, const SegSourceOptions *options, GErr
         return false;
 
     const SegChip *rival = NULL;
+    log->frame_labels = seg_hex_frame_labels(lines);
+    style->frame_labels = (const char *const *)log->frame_labels;
     if (seg_log_guess(lines, style, &rival))
         reader->info.chip = style->chip;
     reader->info.chip_has_rival = rival != NULL;
