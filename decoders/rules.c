@@ -83,7 +83,7 @@ static const SegRuleInfo rules[SEG_RULE_COUNT] = {
          "A 125 ns pulse, sampled every 42 ns, against a limit of 100 ns."},
     [SEG_RULE_NO_RATE] = {"timing.no-rate", NOTE,
                           "The file states no sample rate, so no time was judged.",
-                          "Give the rate with --samplerate.",
+                          "For a file of samples, give the rate with --samplerate.",
                           "A CSV with a row for each sample and no time column."},
     [SEG_RULE_SAME_SAMPLE] =
         {"timing.same-sample", NOTE,

@@ -277,10 +277,11 @@ seg_expectations_check(GArray *expectations, SegSession *session, GError **error
             checker.next_in_turn++;
     }
     if (needs_times && config->timebase.kind == SEG_TIMES_UNKNOWN) {
-        g_set_error(error, SEG_ERROR, SEG_ERROR_USAGE,
-                    "--expect needs times, and %s has none. Use --expect-text, or give a "
-                    "capture's rate with --samplerate",
-                    seg_session_name(session));
+        g_set_error(
+            error, SEG_ERROR, SEG_ERROR_USAGE,
+            "--expect needs times, and %s has none. Use --expect-text, or for a file of samples "
+            "give the rate with --samplerate",
+            seg_session_name(session));
         return NULL;
     }
     if (!seg_watch(session, &watch, error)) {

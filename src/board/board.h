@@ -90,6 +90,8 @@ const SegBoard *seg_board_for_state(const SegBoard *board, const SegState *state
 void seg_board_face(const SegBoard *board, const SegState *state, SegFace *face);
 /* What the pins light, for drawing: it follows display-off, the mode, test mode and the like. */
 void seg_board_lit_face(const SegBoard *board, const SegState *state, SegFace *face);
+/* As seg_state_patterns(), less what no pin lights, and with what is forced on. */
+void seg_lit_patterns(const SegChip *chip, const SegState *state, SegRam *ram);
 
 /* The board's [settings], each as "NAME=VALUE", which is how --set takes them. Ends with NULL. */
 const char *const *seg_board_settings(const SegBoard *board);

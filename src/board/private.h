@@ -63,8 +63,6 @@ gunichar seg_board_read_glyph(const SegBoard *board, uint16_t wired, uint16_t li
 bool seg_board_draw_glyph(const SegBoard *board, gunichar character, uint16_t wired,
                           uint16_t *shape);
 void seg_board_append_digit(const SegBoard *board, const SegDigit *digit, GString *text);
-/* As seg_state_patterns(), less what no pin lights, and with what is forced on. */
-void seg_lit_patterns(const SegChip *chip, const SegState *state, SegRam *ram);
 /* The highest wire in use, or 0. */
 SegWire seg_board_last_wire(const SegBoard *board);
 void seg_board_write_shift(const SegBoard *board, GString *text);

@@ -64,6 +64,22 @@ seg_wish_board(const SegWish *wish, const SegBoard *board)
     return seg_board_for_state(board, &state);
 }
 
+bool
+seg_wish_lights_all(const SegWish *wish, const SegChip *chip)
+{
+    SegState state;
+    SegRam lit;
+    uint8_t dark = 0;
+
+    seg_wish_state(chip, wish, &state);
+    if (!chip->lcd || seg_state_lit(chip, &state, NULL) != 1)
+        return seg_state_hidden_segments(chip, &state) == 0;
+    seg_lit_patterns(chip, &state, &lit);
+    for (uint32_t cell = 0; cell < lit.size; cell++)
+        dark |= wish->ram.cell[cell] & ~lit.cell[cell];
+    return dark == 0;
+}
+
 void
 seg_wish_from_state(SegWish *wish, const SegChip *chip, const SegState *state)
 {

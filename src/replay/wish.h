@@ -9,6 +9,8 @@ bool seg_wish_choose(SegWish *wish, const SegBoard *board, const char *const *ch
 
 /* The wiring that holds with these settings: see seg_board_for_state(). */
 const SegBoard *seg_wish_board(const SegWish *wish, const SegBoard *board);
+/* Whether the chosen settings drive every segment that is wished for. */
+bool seg_wish_lights_all(const SegWish *wish, const SegChip *chip);
 
 /* The wish that brings a fresh chip into this state, as far as that is known. */
 void seg_wish_from_state(SegWish *wish, const SegChip *chip, const SegState *state);

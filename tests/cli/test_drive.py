@@ -366,3 +366,13 @@ def test_a_script_as_people_type_and_paste_it(segscope, drive, ending):
     text = ending.join(["Segscope-Script 1", "SEND 40", "send\u00a0C0\u00a006", ""])
     assert frames(segscope, drive("tm1637", "--script", "-", stdin=text), "tm1637") == [
         "40", "c0 06"]
+
+
+@pytest.mark.parametrize(
+    "chip, mode, loses",
+    [("bl55088", "6com-1/3", True), ("pcf8576", "2com", True), ("bl55088", "4com", False)],
+)
+def test_text_that_a_duty_cannot_light_gets_a_warning(segscope, tmp_path, chip, mode, loses):
+    result = segscope("drive", "--chip", chip, "--text", "88", "--set", f"mode={mode}",
+                      "--to", tmp_path / "a.vcd")
+    assert ("does not light" in result.stderr) == loses

@@ -251,15 +251,14 @@ render(const SegArgs *args, const SegBoard *board, SegDrive *job, GError **error
 {
     const SegChip *chip = seg_board_chip(board);
     const char *text = seg_args_value(args, "text");
-    SegState state;
 
     job->board = seg_wish_board(&job->wish, board);
     if (!seg_board_render_chain(job->board, job->units, text != NULL ? text : "", &job->wish.ram,
                                 error))
         return false;
-    seg_wish_state(chip, &job->wish, &state);
-    if (job->wish.chosen != 0 && seg_state_hidden_segments(chip, &state) > 0)
-        seg_message("warning: with these settings, the %s does not light all of that text",
+    if (job->wish.chosen != 0 && !seg_wish_lights_all(&job->wish, chip))
+        seg_message("warning: with these settings, the %s does not light all of that text. Give a "
+                    "--board that says how the display is wired",
                     chip->name);
     return true;
 }

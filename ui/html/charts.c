@@ -142,7 +142,8 @@ seg_chart_waves(SegTape *tape, const SegFocus *focus, const SegDecoderConfig *co
     const double interval = MAX(limit, (double)focus->end - (double)focus->start);
     g_autoptr(GArray) edges = seg_tape_around(tape, focus->start, REACH);
 
-    if (edges == NULL)
+    /* A log's edges are made up. */
+    if (edges == NULL || info->untimed)
         return NULL;
 
     View view = choose_view(edges, focus, limit);
