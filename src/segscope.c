@@ -22,6 +22,7 @@ typedef struct {
 struct SegscopeCapture {
     SegBench *bench;   /* NULL for a file */
     SegCursor *cursor; /* on a bench, NULL until the traffic so far is asked about */
+    SegCursor *judge;  /* on a bench, one that runs to the end and leaves `cursor` in its place */
     const SegBoard *board;
     char *pins;
     GError *error;
@@ -122,6 +123,7 @@ segscope_close(SegscopeCapture *capture)
         return;
     forget_view(capture);
     seg_cursor_free(capture->cursor);
+    seg_cursor_free(capture->judge);
     seg_bench_free(capture->bench);
     g_clear_error(&capture->error);
     g_free(capture->view);
@@ -141,18 +143,24 @@ segscope_pins(const SegscopeCapture *capture)
     return capture->pins;
 }
 
+static SegCursor *
+bench_cursor(SegscopeCapture *capture)
+{
+    g_clear_error(&capture->error);
+
+    SegSession *session = seg_bench_session(capture->bench, &capture->error);
+    return session ? seg_cursor_new(session) : NULL;
+}
+
 static const SegStop *
 advance(SegscopeCapture *capture, SegStopKind kind)
 {
     if (capture->at_end)
         return NULL;
-    if (!capture->cursor) {
-        g_clear_error(&capture->error);
-        SegSession *session = seg_bench_session(capture->bench, &capture->error);
-        if (!session)
-            return NULL;
-        capture->cursor = seg_cursor_new(session);
-    }
+    if (!capture->cursor)
+        capture->cursor = bench_cursor(capture);
+    if (!capture->cursor)
+        return NULL;
     forget_view(capture);
 
     const SegStop *stop = seg_cursor_next(capture->cursor, kind);
@@ -279,18 +287,33 @@ remark_at(const GArray *remarks, size_t index)
     return (const SegscopeFinding *)&g_array_index(remarks, SegRemark, index);
 }
 
+/* A cursor that has reached the end, or NULL. */
+static const SegCursor *
+judged(SegscopeCapture *capture)
+{
+    if (!capture->bench)
+        return segscope_read_to_end(capture) ? capture->cursor : NULL;
+    if (!capture->judge)
+        capture->judge = bench_cursor(capture);
+    if (capture->judge)
+        seg_cursor_next(capture->judge, SEG_STOP_AT_END);
+    return capture->judge;
+}
+
 const SegscopeFinding *
 segscope_finding(SegscopeCapture *capture, size_t index)
 {
-    return segscope_read_to_end(capture) ? remark_at(seg_cursor_findings(capture->cursor), index)
-                                         : NULL;
+    const SegCursor *cursor = judged(capture);
+
+    return cursor ? remark_at(seg_cursor_findings(cursor), index) : NULL;
 }
 
 const SegscopeFinding *
 segscope_cause(SegscopeCapture *capture, size_t index)
 {
-    return segscope_read_to_end(capture) ? remark_at(seg_cursor_causes(capture->cursor), index)
-                                         : NULL;
+    const SegCursor *cursor = judged(capture);
+
+    return cursor ? remark_at(seg_cursor_causes(cursor), index) : NULL;
 }
 
 const char *
@@ -347,6 +370,7 @@ resume(SegscopeCapture *capture)
     }
     forget_view(capture);
     g_clear_pointer(&capture->cursor, seg_cursor_free);
+    g_clear_pointer(&capture->judge, seg_cursor_free);
     capture->at_end = false;
     return true;
 }

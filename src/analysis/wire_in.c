@@ -76,7 +76,10 @@ try_both_ways(const SegSession *session, const SegHookup *stand_in, SegTrialLeng
         return answered.hookup;
 
     const Trial alone = run_trial(session, &(SegHookup){.pins = seg_pins_none()}, length);
-    return chip != NULL && answered.confidence >= alone.confidence ? answered.hookup : alone.hookup;
+    /* On a strobed bus, the stand-in's acknowledgements only garble the data. */
+    const bool needs_answer =
+        chip != NULL && (!chip->bus.kind->selects || alone.hookup.chip == NULL);
+    return needs_answer && answered.confidence >= alone.confidence ? answered.hookup : alone.hookup;
 }
 
 static SegHookup

@@ -162,11 +162,12 @@ outbid_look_alikes(const SegExplainer *explainer, const SegShiftFind *found, Seg
 
     for (uint32_t i = 0; i < explainer->explanations->len; i++) {
         const SegExplanation *other = &g_array_index(explainer->explanations, SegExplanation, i);
-        const bool outbid = scans ? seg_explanation_may_be_scan(other) ||
-                                        (found->evidence >= 20 && other->fit.worst_misfit > 0)
-                                  : found->evidence >= 20 &&
-                                        (other->fit.misfit >= 0.15 || other->candidate.score < 3) &&
-                                        other->candidate.defect_count == 0;
+        const bool outbid =
+            scans ? seg_explanation_may_be_scan(other) ||
+                        (found->evidence >= 20 && other->fit.worst_misfit > 0)
+                  : found->evidence >= 20 &&
+                        (other->fit.misfit >= 0.15 ||
+                         (other->candidate.score < 3 && other->candidate.defect_count == 0));
 
         if (outbid &&
             other->candidate.pins.channel[SEG_ROLE_CLK] == shift->pins.channel[SEG_ROLE_CLK])

@@ -38,6 +38,7 @@ struct SegBlinker {
     SegCells digits; /* that went blank */
     Shapes before;   /* them */
     bool confirmed;
+    bool returned;        /* what is lit now came back as it was before the blank */
     SegTicks doubt_since; /* the readings from here on flash if the digits go blank again */
 };
 
@@ -143,6 +144,15 @@ enter(SegBlinker *blinker, Phase phase, SegTicks time)
     blinker->confirmed &= phase != PHASE_STEADY;
 }
 
+/* The last flash is followed by another reading rather than by a blank. */
+static void
+end_last_flash(SegBlinker *blinker)
+{
+    if (blinker->phase == PHASE_RELIT && blinker->confirmed && blinker->returned)
+        confirm(blinker);
+    blinker->returned = false;
+}
+
 static void
 follow(SegBlinker *blinker, const Step *step, SegTicks time)
 {
@@ -150,9 +160,12 @@ follow(SegBlinker *blinker, const Step *step, SegTicks time)
     const bool relights = seg_cells_first(&step->relit) >= 0;
     const bool seen = seg_ns_between(blinker->tick_ns, blinker->phase_since, time) >= PHASE_MIN_NS;
 
+    if (wipes || relights || step->redraws)
+        end_last_flash(blinker);
     if (blinker->phase == PHASE_RELIT && !relights && seen &&
         seg_cells_overlap(&step->wiped, &blinker->digits)) {
         blinker->digits = step->wiped;
+        blinker->before = blinker->shown;
         confirm(blinker);
         enter(blinker, PHASE_BLANK, time);
     } else if (blinker->phase == PHASE_BLANK && !wipes &&
@@ -160,6 +173,7 @@ follow(SegBlinker *blinker, const Step *step, SegTicks time)
                (blinker->confirmed || (seen && step->returns && !step->redraws))) {
         if (blinker->confirmed)
             blinker->doubt_since = time;
+        blinker->returned = step->returns && !step->redraws;
         enter(blinker, PHASE_RELIT, time);
     } else if (wipes && !relights && !step->redraws) {
         const bool brief =
@@ -243,7 +257,6 @@ seg_blinker_add(SegBlinker *blinker, const SegReading *reading)
 void
 seg_blinker_finish(SegBlinker *blinker)
 {
-    if (blinker->phase == PHASE_RELIT && blinker->confirmed)
-        confirm(blinker);
+    end_last_flash(blinker);
     release(blinker, INT64_MAX);
 }

@@ -19,6 +19,7 @@ typedef struct {
     bool named;
     uint64_t open; /* the channels that are free for any role */
     const SegLine *lines;
+    const GArray *cuts; /* of the clock that is being tried */
 
     bool found;
     double rank;
@@ -54,6 +55,24 @@ rank_of(const Finder *finder, const SegWordCut *cut, const SegShiftVerdict *verd
                                                                    : 0);
 }
 
+/* Pauses are no second explanation of a latch's words, nor, with `in_parts`, of their bytes. */
+static bool
+has_latch_instead(const Finder *finder, const SegWordCut *cut, int8_t data, bool in_parts)
+{
+    const GArray *cuts = finder->cuts;
+
+    for (uint32_t i = 0; finder->fixed == NULL && cut->latch == SEG_LATCH_NONE && i < cuts->len;
+         i++) {
+        const SegWordCut *other = &g_array_index(cuts, SegWordCut, i);
+        const bool joins =
+            in_parts && other->bits % cut->bits == 0 && other->ends.count >= WORDS_MIN;
+        if (other->latch != SEG_LATCH_NONE && other->channel != data &&
+            (other->bits == cut->bits || joins) && other->share > 0.95 * cut->share)
+            return true;
+    }
+    return false;
+}
+
 static void
 try_words(Finder *finder, const SegShiftClock *clock, const SegWordCut *cut, const SegLine *data,
           SegPins pins)
@@ -67,7 +86,8 @@ try_words(Finder *finder, const SegShiftClock *clock, const SegWordCut *cut, con
     SegShiftVerdict verdict =
         seg_judge_words(&words, finder->named, finder->fixed,
                         timebase->kind == SEG_TIMES_UNKNOWN ? 0 : seg_tick_ns(timebase));
-    if (verdict.evidence <= SEG_NO_DISPLAY)
+    if (verdict.evidence <= SEG_NO_DISPLAY ||
+        has_latch_instead(finder, cut, pins.channel[SEG_ROLE_DIO], verdict.format.scan.rows == 0))
         return;
     verdict.evidence -= STRAY_COST * (1 - cut->share);
     const double rank = rank_of(finder, cut, &verdict);
@@ -107,22 +127,10 @@ could_be_read(const Finder *finder, const SegWordCut *cut, const SegLine *data)
             span * seg_tick_ns(finder->timebase) >= WORD_NS_MIN * (double)(cut->ends.count - 1));
 }
 
-/* Pauses that frame the same words as a latch does are no second explanation. */
-static bool
-has_latch_instead(const GArray *cuts, const SegWordCut *cut, int8_t data)
-{
-    for (uint32_t i = 0; cut->latch == SEG_LATCH_NONE && i < cuts->len; i++) {
-        const SegWordCut *other = &g_array_index(cuts, SegWordCut, i);
-        if (other->latch != SEG_LATCH_NONE && other->channel != data && other->bits == cut->bits &&
-            other->share > 0.95 * cut->share)
-            return true;
-    }
-    return false;
-}
-
 static void
-try_data(Finder *finder, const SegShiftClock *clock, const GArray *cuts, SegPins pins)
+try_data(Finder *finder, const SegShiftClock *clock, SegPins pins)
 {
+    const GArray *cuts = finder->cuts;
     g_auto(SegLine) data =
         seg_line_filtered(&finder->lines[pins.channel[SEG_ROLE_DIO]], clock->glitch);
 
@@ -130,7 +138,7 @@ try_data(Finder *finder, const SegShiftClock *clock, const GArray *cuts, SegPins
         return;
     for (uint32_t i = 0; i < cuts->len; i++) {
         const SegWordCut *cut = &g_array_index(cuts, SegWordCut, i);
-        if (finder->fixed == NULL && has_latch_instead(cuts, cut, pins.channel[SEG_ROLE_DIO]))
+        if (has_latch_instead(finder, cut, pins.channel[SEG_ROLE_DIO], false))
             continue;
         pins.channel[SEG_ROLE_STB] = cut->channel;
         if (cut->channel != pins.channel[SEG_ROLE_DIO] &&
@@ -157,11 +165,12 @@ try_clock(Finder *finder, int8_t channel)
     if (pins.channel[SEG_ROLE_STB] == SEG_NO_CHANNEL)
         seg_cut_by_pauses(&clock, bits, cuts);
 
+    finder->cuts = cuts;
     pins.channel[SEG_ROLE_CLK] = channel;
     for (uint64_t rest = choices(finder, SEG_ROLE_DIO) & others; rest != 0 && cuts->len > 0;
          rest &= rest - 1) {
         pins.channel[SEG_ROLE_DIO] = (int8_t)__builtin_ctzll(rest);
-        try_data(finder, &clock, cuts, pins);
+        try_data(finder, &clock, pins);
     }
 }
 
