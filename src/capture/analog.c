@@ -17,6 +17,11 @@
 #define FINEST_STEP 0.04 /* volts; it doubles whenever the steps run out */
 #define COARSEST_STEP 0.7
 
+/* A line also follows its supply up and down, slowly and seldom. A weak pull-up slows every rise.
+ */
+#define RAMP_NS 10e3
+#define RAMPS_MAX 7
+
 #define IDLE_THRESHOLD 0.8 /* between low and high in every logic family from 1.2 V up */
 
 typedef struct {
@@ -57,6 +62,7 @@ struct SegAnalog {
     bool between;  /* it has left that zone */
     SegTicks left; /* the last sample in it */
     double left_after;
+    uint32_t ramps[2]; /* slopes of RAMP_NS or more: falling, rising */
 };
 
 static int
@@ -415,8 +421,11 @@ follow_slope(SegAnalog *analog, SegTicks time, double volts)
         const double ticks =
             (double)(analog->time - analog->left) - analog->left_after +
             crossing(analog, time, volts, rising ? analog->high_mark : analog->low_mark);
-        if (ticks * analog->tick_ns > slowest->ns)
-            *slowest = (SegSlope){ticks * analog->tick_ns, analog->left};
+        const double ns = ticks * analog->tick_ns;
+        if (ns >= RAMP_NS && analog->ramps[rising] < RAMPS_MAX)
+            analog->ramps[rising]++;
+        else if (ns > slowest->ns)
+            *slowest = (SegSlope){ns, analog->left};
     }
     analog->zone = zone;
     analog->between = false;

@@ -100,13 +100,19 @@ refresh_bits(const SegScorer *scorer)
         : scorer->fit->writes >= 12 && scorer->fit->settings != 0 ? SEG_BITS_JOB
                                                                   : SEG_BITS_JOB / 2;
 
-    if (scorer->fit->writes == 0 || scorer->trial->chip->address != 0)
+    if (scorer->fit->writes == 0)
         return 0;
+    /* Few other I²C devices get the same run of registers from 0, over and over. */
+    if (scorer->trial->chip->address != 0)
+        return scorer->fit->writes >= 8 && scorer->longest >= 4 &&
+                       scorer->longest == scorer->reach && scorer->fit->misfit < 0.03
+                   ? SEG_BITS_JOB
+                   : 0;
     return (writes_whole_ram(scorer) ? SEG_BITS_JOB : 0) +
            (scorer->fit->writes >= 3 && scorer->fit->misfit < 0.03 ? steady : 0);
 }
 
-/* Small marks, which only order the chips that fit. */
+/* Marks that order the chips that fit. */
 static double
 mark_bits(const SegScorer *scorer)
 {
@@ -116,9 +122,11 @@ mark_bits(const SegScorer *scorer)
     const bool offset = fit->writes > 0 && !scorer->writes_zero;
     const bool oversized =
         chip->digits == SEG_DIGITS_EVEN && chip->ram_cells > 32 && scorer->reach <= 16;
+    /* Bursts that never touch the first digit are another chip's frames, which nobody answers. */
+    const bool astray = offset && chip->bus.ninth == SEG_NINTH_HIGH && fit->bytes > 4 * fit->frames;
 
-    return 2 * fit->worst_misfit + (scorer->misplaced ? 0.3 : 0) + (fit->hides ? 0.1 : 0) +
-           (oversized ? 0.2 : 0) + (offset ? 0.01 : 0);
+    return 2 * fit->worst_misfit + (astray ? 2 * SEG_BITS_JOB : 0) + (scorer->misplaced ? 0.3 : 0) +
+           (fit->hides ? 0.1 : 0) + (oversized ? 0.2 : 0) + (offset ? 0.01 : 0);
 }
 
 /* Framing that few other buses have. */

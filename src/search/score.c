@@ -168,7 +168,9 @@ note_write(SegScorer *scorer, const SegRun *run)
         return;
     if (scorer->fit->writes++ < SHAPE_WRITES_MAX)
         note_patterns(scorer, run, (uint32_t)first, cells);
-    scorer->writes_zero = scorer->writes_zero || first == 0;
+    /* A burst from a late digit comes round to the first one too. */
+    scorer->writes_zero |=
+        first == 0 && !(run->chip->bus.ninth == SEG_NINTH_HIGH && (run->effect.did & SEG_DID_WRAP));
     scorer->reach = MAX(scorer->reach, (uint32_t)first + cells);
     if (first == 0 && !(run->effect.did & (SEG_DID_WRAP | SEG_DID_DROP)))
         scorer->longest = MAX(scorer->longest, cells);

@@ -452,7 +452,8 @@ seg_suspect_faults(SegExplainer *explainer, const GPtrArray *clocks)
         for (uint32_t data = 0; data < sleuth.window->channel_count; data++) {
             if (clock->partners[data].two_wire[0].regularity > 0.85 && sleuth.clues->chip == NULL &&
                 seg_line_narrow_share(&clock->line, &sleuth.window->scale) < SEG_NARROW_SHARE &&
-                company_of(sleuth.window, clock).strobe == NONE)
+                company_of(sleuth.window, clock).strobe == NONE &&
+                seg_window_line(sleuth.window, data).count < clock->line.count)
                 suspect_nobody(&sleuth, clock, data);
         }
     }

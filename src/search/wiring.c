@@ -5,6 +5,7 @@
 #define STROBED_REGULARITY 0.5
 #define CHATTER_EDGES_MIN 8U
 #define QUIET_PERIODS 20
+#define LOOSE_RATIO 20
 #define CLOCK (1U << SEG_ROLE_CLK)
 #define DATA (1U << SEG_ROLE_DIO)
 #define STROBE (1U << SEG_ROLE_STB)
@@ -15,6 +16,7 @@ typedef struct {
     uint32_t likely;
     uint32_t frames;
     uint32_t empty;
+    uint32_t loose; /* frames whose clocks take up next to none of their time */
 } Tally;
 
 static SegDivision
@@ -94,6 +96,7 @@ cut_by_strobe(const SegLine *clock, const SegLine *strobe, SegDivision cuts[2])
 
     for (uint32_t edge = 0; edge < strobe->count; edge++) {
         const bool level = seg_line_level(strobe, edge);
+        const uint32_t first = passed;
 
         /* Clocks in the strobe's own sample belong to the frame that is under way. */
         while (passed < clock->count && clock->times[passed] < strobe->times[edge])
@@ -105,13 +108,19 @@ cut_by_strobe(const SegLine *clock, const SegLine *strobe, SegDivision cuts[2])
         const uint32_t clocks = rises(passed, clock->first_level) - begun;
         if (edge > 0 || is_strobed_length(clocks))
             count_frame(&tallies[level], clocks, is_strobed_length(clocks));
+        tallies[level].loose += edge > 0 && passed > first &&
+                                (strobe->times[edge] - strobe->times[edge - 1]) / LOOSE_RATIO >
+                                    clock->times[passed - 1] - clock->times[first];
         tallies[level].empty += clocks == 0 && passed < clock->count;
         begun += clocks;
     }
     for (size_t level = 0; level < 2; level++) {
         /* A signal that has nothing to do with the clock mostly frames none of it. */
-        const bool idle = tallies[level].empty > 4 + tallies[level].frames;
-        cuts[level] = idle ? (SegDivision){0} : cut_of(&tallies[level], clock);
+        const Tally *tally = &tallies[level];
+        const bool idle = tally->empty > 4 + tally->frames;
+        /* A button catches a refresh now and then. */
+        const bool stray = tally->loose * 2 > tally->frames && cut_of(tally, clock).coverage < 0.3;
+        cuts[level] = idle || stray ? (SegDivision){0} : cut_of(tally, clock);
     }
 }
 

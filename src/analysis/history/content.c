@@ -241,9 +241,10 @@ is_numbers(const Survey *survey, const SegChip *chip)
 static bool
 is_counting(const Survey *survey, const SegChip *chip)
 {
-    const bool odd = count_plain_numerals(survey) == 0 && count_legible(survey) < survey->count;
+    const bool odd = count_legible(survey) < survey->count;
+    const uint32_t needed = !odd ? 5 : count_plain_numerals(survey) > 0 ? 4 : 3;
 
-    return survey->count >= (odd ? 3U : 5U) &&
+    return survey->count >= needed &&
            try_reader(survey, chip, read_number).numerals == survey->count;
 }
 

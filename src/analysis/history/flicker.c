@@ -96,8 +96,10 @@ note_return(SegFlicker *flicker, SegLane *lane, uint8_t next, const Write *write
     const uint32_t weight = weigh(flicker, lane, blip_ns, low, high);
     SegBlips *run = &lane->run;
     if (writes > WRITES_IN_LOOP || run->count == 0 || weight == 0)
-        *run =
-            (SegBlips){.first = lane->since, .dark = dark, .bits = low ^ high, .whole = low == 0};
+        *run = (SegBlips){.first = lane->since, .bits = low ^ high, .whole = low == 0};
+    /* The start-up can open a run with a blip of the other kind. */
+    run->darks += dark;
+    run->dark = 2 * run->darks > run->count + 1;
     lane->blip_write = write->number;
     lane->last_period_ns = blip_ns + former_ns(flicker, lane);
     run->weight = MIN(run->weight + weight, PROOF);

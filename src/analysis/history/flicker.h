@@ -10,7 +10,8 @@ typedef struct {
     SegTicks first;
     double blip_ns; /* these two are sums */
     double period_ns;
-    bool dark;
+    uint64_t darks;
+    bool dark;    /* most of them are */
     uint8_t bits; /* that come and go */
     bool whole;   /* the cell goes blank */
 } SegBlips;

@@ -76,6 +76,8 @@ deepest_sag(const SegVolts *volts, double least, double reset, const SegTotals *
 {
     const SegVoltStep *deepest = NULL;
     const SegVoltStep *sag = NULL;
+    /* Noise takes a supply that is still coming up in and out of the range. */
+    const double settled = least + MIN(2 * HYSTERESIS_VOLTS, (volts->high - least) / 2);
     bool falling_from_range = false;
 
     for (uint32_t i = 0; i < volts->step_count && volts->steps[i].time <= totals->end; i++) {
@@ -84,7 +86,7 @@ deepest_sag(const SegVolts *volts, double least, double reset, const SegTotals *
             falling_from_range = false;
             sag = NULL;
         } else if (step->lowest >= least) {
-            falling_from_range = true;
+            falling_from_range |= step->volts >= settled;
             if (sag != NULL && (deepest == NULL || sag->lowest < deepest->lowest))
                 deepest = sag;
             sag = NULL;

@@ -18,6 +18,7 @@
 #define SEEN_DARK_NS 30e6
 #define LOOP_NS 250e6  /* a clear that comes more often than this belongs to the main loop */
 #define PAUSE_NS 200e6 /* a longer blank between the same pictures is meant */
+#define SLEEP_NS 500e6 /* a display that is left off this long was put to sleep */
 #define STORY_PICTURES 3
 
 void
@@ -147,10 +148,11 @@ note_settings(SegRestarts *restarts, uint32_t settings, SegTicks time)
     SegCycle *cycle = &restarts->cycle;
 
     restarts->ever_sent |= settings;
-    if (!cycle->relit) {
+    if (!cycle->slept && !cycle->relit) {
         cycle->near |= settings;
         cycle->last_near = time;
-    } else if (seg_ns_between(restarts->tick_ns, cycle->relit_at, time) < AFTER_NS) {
+    } else if (!cycle->slept &&
+               seg_ns_between(restarts->tick_ns, cycle->relit_at, time) < AFTER_NS) {
         cycle->near |= settings;
         cycle->with_picture |= settings;
     }
@@ -199,7 +201,17 @@ seg_restarts_frame(SegRestarts *restarts, const SegFrameReport *report, const Se
                    uint64_t rounds)
 {
     const uint32_t settings = settings_in(&report->effect);
+    SegCycle *cycle = &restarts->cycle;
 
+    /* Neither going to sleep nor the set-up on waking is a restart, but a set-up before it is. */
+    if (cycle->wiped && !cycle->relit && !cycle->slept &&
+        seg_state_lit(restarts->chip, report->before, NULL) == 0 &&
+        seg_ns_between(restarts->tick_ns, cycle->start, update->start) >= SLEEP_NS) {
+        cycle->slept = true;
+        cycle->near &= SET_UP & ~SEG_BIT(SEG_SET_SLEEP) & ~restarts->switch_settings;
+    }
+    if (settings & SEG_BIT(SEG_SET_DISPLAY))
+        restarts->switch_settings = settings & ~SEG_BIT(RESET);
     if (update->changes)
         follow_picture(restarts, report->after, update, rounds);
     if (settings != 0)

@@ -7,6 +7,7 @@
 typedef struct {
     bool wiped; /* else it is the first, and begins with the capture */
     SegTicks start;
+    bool slept; /* it stayed switched off for long */
     bool relit;
     SegTicks relit_at;
     bool blanked;          /* the RAM was, and not only the switch */
@@ -38,6 +39,7 @@ typedef struct {
     SegCells lit;
     SegTicks sent_at[SEG_SET_COUNT + 1];
     uint32_t ever_sent;
+    uint32_t switch_settings; /* those that shared a frame with the last display-on or -off */
     uint64_t rounds;
     SegCycle cycle;
     uint32_t former_picture;

@@ -130,7 +130,7 @@ seg_inquire_course(SegInquiry *inquiry)
              "The controller restarts again and again");
         /* The capture may end in the middle of one. */
         seg_inquiry_explain(inquiry, SEG_RULE_NEVER_ON, SEG_RULE_ON_BEFORE_RAM);
-    } else if (flicker != NULL) {
+    } else if (flicker != NULL && seg_inquiry_open(inquiry, SEG_RULE_FRAME_LENGTH) == NULL) {
         tell(inquiry, flicker, SEG_SURE_LIKELY, "The display flickers");
     }
     if (frozen != NULL) {

@@ -13,7 +13,11 @@ hint_at_keys(SegInquiry *inquiry)
 {
     const SegEvidence *evidence = inquiry->evidence;
     const SegFinding *over = seg_inquiry_open(inquiry, SEG_RULE_OVER_READ);
+    const SegFinding *odd = seg_inquiry_open(inquiry, SEG_RULE_KEY_BITS);
 
+    if (odd != NULL)
+        g_string_append_printf(inquiry->hints, " The keys are not read rightly: %s. %s",
+                               odd->message, seg_rule_info(SEG_RULE_KEY_BITS)->advice);
     if (evidence->keys != 0)
         g_string_append_printf(
             inquiry->hints,

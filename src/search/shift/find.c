@@ -55,7 +55,8 @@ rank_of(const Finder *finder, const SegWordCut *cut, const SegShiftVerdict *verd
                                                                    : 0);
 }
 
-/* Pauses are no second explanation of a latch's words, nor, with `in_parts`, of their bytes. */
+/* Pauses are no second explanation of a latch's words, nor, with `in_parts`, of parts or runs of
+ * them. */
 static bool
 has_latch_instead(const Finder *finder, const SegWordCut *cut, int8_t data, bool in_parts)
 {
@@ -66,8 +67,11 @@ has_latch_instead(const Finder *finder, const SegWordCut *cut, int8_t data, bool
         const SegWordCut *other = &g_array_index(cuts, SegWordCut, i);
         const bool joins =
             in_parts && other->bits % cut->bits == 0 && other->ends.count >= WORDS_MIN;
+        const bool splits =
+            in_parts && other->bits < cut->bits && other->ends.count > cut->ends.count;
         if (other->latch != SEG_LATCH_NONE && other->channel != data &&
-            (other->bits == cut->bits || joins) && other->share > 0.95 * cut->share)
+            (other->bits == cut->bits || joins || splits) &&
+            other->share > (splits ? 0.8 : 0.95) * cut->share)
             return true;
     }
     return false;
