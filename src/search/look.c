@@ -105,6 +105,30 @@ data_outruns_clock(const SegWiring *wiring)
            2 * wiring->clock->line.count;
 }
 
+/* Each clock gets its share first, so that a neighbour with many partners takes not every trial. */
+static void
+try_defects(SegExplainer *explainer, const GArray *wirings, uint64_t sound)
+{
+    uint32_t of_clock[SEG_CHANNEL_MAX] = {0};
+    bool done[WIRINGS_MAX] = {false};
+    uint32_t tried = 0;
+
+    for (uint32_t share = DEFECT_WIRINGS_MAX / 2; share <= DEFECT_WIRINGS_MAX; share *= 2) {
+        for (uint32_t i = 0; i < wirings->len && tried < DEFECT_WIRINGS_MAX; i++) {
+            const SegWiring *wiring = &g_array_index(wirings, SegWiring, i);
+            const uint32_t clock = wiring->clock->channel;
+
+            if (done[i] || of_clock[clock] >= share || ((sound >> clock) & 1) ||
+                (sound != 0 && data_outruns_clock(wiring)))
+                continue;
+            seg_explain_by_defects(explainer, wiring);
+            done[i] = true;
+            of_clock[clock]++;
+            tried++;
+        }
+    }
+}
+
 /* Returns the channels of the displays that fit as they are. */
 static uint64_t
 explain_wirings(SegExplainer *explainer, const GArray *wirings, const SegLookScope *scope)
@@ -124,17 +148,8 @@ explain_wirings(SegExplainer *explainer, const GArray *wirings, const SegLookSco
             unstrobed |= wiring->lines == 2 ? seg_pins_mask(&wiring->pins) : 0;
         }
     }
-    if (!scope->defects || (chip != NULL && chip->ram_cells == 0))
-        return sound;
-    for (uint32_t i = 0, tried = 0; i < wirings->len && tried < DEFECT_WIRINGS_MAX; i++) {
-        const SegWiring *wiring = &g_array_index(wirings, SegWiring, i);
-
-        if ((sound & seg_pin_mask(&wiring->pins, SEG_ROLE_CLK)) == 0 &&
-            (sound == 0 || !data_outruns_clock(wiring))) {
-            seg_explain_by_defects(explainer, wiring);
-            tried++;
-        }
-    }
+    if (scope->defects && (chip == NULL || chip->ram_cells > 0))
+        try_defects(explainer, wirings, sound);
     return sound;
 }
 

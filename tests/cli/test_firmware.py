@@ -244,6 +244,12 @@ def test_arduinos_spi_runs_unchanged(segscope, built):
 
 
 @needs_arduino
+def test_a_strobed_chip_that_is_read_by_shift_in_keeps_its_name(segscope, built):
+    shown = segscope.json("show", built("shift_in.ino"), *SHORT, "--press", "KS1/K1@100ms+100ms")
+    assert (shown["chip"], shown["text"].strip()) == ("tm1638", "2")
+
+
+@needs_arduino
 def test_only_the_rate_of_invented_edges_is_judged(segscope, built):
     checked = segscope.json("check", built("spi.ino", "RATE=8000000"), *SHORT, "--chip", "tm1638")
     limits = {limit["name"]: limit for limit in checked["limits"]}

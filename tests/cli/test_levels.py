@@ -96,3 +96,17 @@ def test_a_supply_that_stays_up_is_a_steady_high(segscope, judge, dip):
 def test_the_lows(judge):
     assert "at most 0.80 V" in judge("bdp650a", 5.0, 5.0, low=1.2)[0]["signal.level"]
     assert judge("bdp650a", 5.0, 5.0, low=0.5)[0] == {}
+
+
+@pytest.mark.parametrize("chip", ["bl1616", "bl55088"])
+def test_lines_that_follow_the_supply_up_are_healthy(segscope, tmp_path, chip):
+    wave = Wave(chip).idle(30 * MS).set_up().write_ram([6, 91, 79, 102]).display_on()
+    rng = random.Random(5)
+    rows = ["Time [s],clk,dio,VDD"]
+    for sample, levels in enumerate(wave.raw(RATE)):
+        supply = min(5.0, sample / RATE * 1000)
+        volts = (supply * on + rng.gauss(0, 0.02) for on in (levels & 1, levels >> 1 & 1, 1))
+        rows.append(f"{sample / RATE:.7f}," + ",".join(f"{value:.3f}" for value in volts))
+    (tmp_path / "scope.csv").write_text("\n".join(rows) + "\n")
+    found = segscope.faults(tmp_path / "scope.csv", "--chip", chip)
+    assert not found & {"signal.slow-rise", "timing.rise", "signal.level"}

@@ -129,6 +129,13 @@ def test_clear_then_draw_flickers(causes, chip):
     assert milliseconds(message, "in every") == pytest.approx(150, rel=0.05)
 
 
+def test_a_flicker_that_begins_with_the_start_up_is_told_the_right_way_round(causes):
+    run = Run("bl55088").power_up().start().wait(50).refresh(["1234"], 20)
+    for _ in range(20):
+        run.refresh([""], 8).refresh(["1234"], 42)
+    assert "dark for" in causes(run)["data.flicker"]
+
+
 def test_a_clear_in_each_refresh_is_no_restart(causes):
     run = Run("bl55088").power_up().show("1234")
     run.repeats_on = True
@@ -222,6 +229,12 @@ def test_a_flashing_set_point_is_marked(segscope, tmp_path, chip):
     assert flags(piped) == expected
 
 
+def test_the_last_flash_is_marked_and_what_follows_it_is_not(segscope, tmp_path):
+    run = Run("bdp650a").power_up().refresh(["38.0", "", "38.0", "", "38.0", "25.1"], 300)
+    lines = segscope.lines("show", run.write(tmp_path / "run.vcd"), "--changes")
+    assert flags(lines) == [("38.0", True)] * 3 + [("25.1", False)]
+
+
 def test_a_reading_is_quiet_while_the_refresh_stays_away(segscope, tmp_path):
     run = running("bdp650a").wait(2000).refresh(["12.14"] * 5, 100)
     lines = segscope.lines("show", run.write(tmp_path / "run.vcd"), "--changes")
@@ -243,6 +256,14 @@ def test_the_controller_restarts(causes, chip, texts):
     [(rule, message)] = causes(run).items()
     assert rule == "state.restarts"
     assert milliseconds(message, "about every") == pytest.approx(700, rel=0.02)
+
+
+@pytest.mark.parametrize("chip", ["bct72328", "bl55088", "max7219", "ht1621", "ht16k33"])
+def test_a_set_up_on_waking_is_no_restart(causes, chip):
+    run = running(chip)
+    for _ in range(3):
+        run.switch_off().wait(1500).set_up().display_on().measure(6)
+    assert causes(run) == {}
 
 
 @pytest.mark.parametrize("chip", ["bct72328", "max7219", "tm1637", "bl1616", "sdi1640"])

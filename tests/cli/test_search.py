@@ -163,3 +163,24 @@ def test_miscounted_bytes_on_two_wires(segscope, tmp_path, chip, order, ninth, s
         wave.frame(bits="".join(words)).idle(MS)
     causes = segscope.json("why", wave.write(tmp_path / "a.vcd"))["causes"]
     assert causes[0]["rule"] == "protocol.frame-length"
+
+
+@pytest.mark.parametrize("data, cause", [([0] * 6, "data.blank"),
+                                         ([0xF9, 0xA4, 0xB0, 0x99, 0x92, 0x82], "data.inverted")])
+def test_a_bl55088_in_mid_run_is_known_without_digits(segscope, tmp_path, data, cause):
+    wave = Wave("bl55088")
+    for _ in range(16):
+        wave.idle(50 * MS).write_ram(data)
+    answer = segscope.json("why", wave.write(tmp_path / "a.vcd"))
+    assert (answer["chip"], answer["causes"][0]["rule"]) == ("bl55088", cause)
+
+
+def test_a_button_is_no_strobe(segscope, tmp_path):
+    wave = Wave("ht1621").add_channel("button", 1).set_up().display_on()
+    for refresh in range(24):
+        wave.idle(50 * MS).set("button", int(refresh % 8 != 3)).idle(50 * MS)
+        wave.write_ram([6, 0, 11, 5, 15, 4, 6, 6])
+    wave.changes = [change for change in wave.changes if change[1] != "stb"]
+    wave.rename({"clk": "D0", "dio": "D1", "stb": "D2", "button": "D3"})
+    causes = segscope.json("why", wave.write(tmp_path / "a.vcd"))["causes"]
+    assert causes[0]["rule"] == "signal.stuck-line" and "D2" in causes[0]["message"]

@@ -74,6 +74,13 @@ def test_readings_give_a_board_that_reads_and_drives(segscope, tmp_path, name):
     assert segscope.json("show", driven, "--board", board)["text"] == unseen[0]
 
 
+def test_pauses_between_the_bytes_of_a_latched_word_frame_nothing(segscope, tmp_path):
+    wave = PanelWave(Panel(32, origins=(24, 16, 8, 0), breaks=dict.fromkeys((8, 16, 24), 40_000),
+                           period=1000 * MS))
+    wave.play(["7618", "7619", "7620"], scans=1)
+    assert texts(segscope, wave.write(tmp_path / "a.vcd")) == ["7618", "7619", "7620"]
+
+
 def test_a_leading_one_may_share_its_field_with_lamps(segscope, tmp_path):
     """As on the Balboa GS100, whose heater lamp is on the line that would be the hundreds' e."""
     panel = replace(PANELS["gs100"], origins=[17, 10, 3])
