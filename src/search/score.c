@@ -139,16 +139,29 @@ note_pattern(SegScorer *scorer, uint8_t pattern)
     scorer->patterns[(pattern >> 6) & 1] |= UINT64_C(1) << (pattern & 63);
 }
 
+/* Cells narrower than a byte are read as one row of bits. */
+static uint8_t
+byte_at(const SegChip *chip, const SegRam *ram, uint32_t index)
+{
+    const uint32_t width = chip->cell_bits;
+    uint32_t bits = 0;
+
+    if (width >= 8)
+        return ram->cell[index];
+    for (uint32_t cell = MIN((8 * index + 7) / width + 1, SEG_RAM_MAX); cell-- > 8 * index / width;)
+        bits = bits << width | ram->cell[cell];
+    return (uint8_t)(bits >> (8 * index % width));
+}
+
 static void
 note_patterns(SegScorer *scorer, const SegRun *run, uint32_t first, uint32_t cells)
 {
     const SegChip *chip = run->chip;
-    const uint8_t *ram = run->state->ram.cell;
-    const uint32_t step = chip->cell_bits == 4 ? 2 : 1;
+    const uint32_t width = MIN(chip->cell_bits, 8U);
 
-    for (uint32_t cell = first - first % step; cell < MIN(first + cells, SEG_RAM_MAX);
-         cell += step) {
-        uint8_t pattern = step == 2 ? (uint8_t)(ram[cell] | ram[cell + 1] << 4) : ram[cell];
+    for (uint32_t cell = first * width / 8; 8 * cell < MIN(first + cells, SEG_RAM_MAX) * width;
+         cell++) {
+        uint8_t pattern = byte_at(chip, &run->state->ram, cell);
         if (chip->digits == SEG_DIGITS_REVERSED)
             pattern = seg_reverse_bits(pattern) >> 1;
         note_pattern(scorer, pattern);

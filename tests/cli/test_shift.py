@@ -249,3 +249,10 @@ def test_the_real_max6921_clock(segscope, shared):
     assert len(lines) == 1, "its four stray words are no readings"
     assert lines[0]["pins"] == {"clk": "CLK", "dio": "DATA", "stb": "LOAD"}
     assert sum(1 for lit in lines[0]["outputs"] if lit) == 6
+
+
+def test_digits_that_are_addressed_from_zero(segscope, tmp_path):
+    wave = PanelWave(Panel(selects=[digit << 8 for digit in range(4)]))
+    shown = [str(number) for number in range(4336, 4348)]
+    wave.play(shown)
+    assert texts(segscope, wave.write(tmp_path / "a.vcd")) == shown

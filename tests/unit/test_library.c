@@ -168,6 +168,26 @@ has_finding(SegscopeCapture *capture, const char *rule)
 }
 
 static void
+test_findings_leave_the_readings_in_their_place(void)
+{
+    g_autoptr(SegscopeCapture) capture = simulate("bdp650a", NULL, NULL);
+    static const uint8_t digits[] = {0x06, 0x5B, 0x4F};
+    int count = 0;
+
+    segscope_i2c(capture, 0x24, (const uint8_t[]){0x01}, 1, NULL, 0);
+    for (size_t i = 0; i < G_N_ELEMENTS(digits); i++) {
+        segscope_i2c(capture, 0x34, &digits[i], 1, NULL, 0);
+        segscope_wait(capture, 500 * MS);
+    }
+    g_assert_false(has_finding(capture, "protocol.no-ack"));
+    for (; segscope_next_reading(capture); count++) {
+        g_assert_cmpint(segscope_text(capture)[0], ==, '1' + count);
+        g_assert_false(has_finding(capture, "protocol.no-ack"));
+    }
+    g_assert_cmpint(count, ==, 3);
+}
+
+static void
 test_i2c_answers_at_one_address(void)
 {
     static const struct {
@@ -444,6 +464,8 @@ main(int argc, char **argv)
     g_test_add_func("/library/a-read-clock", test_a_read_clock);
     g_test_add_func("/library/a-key-read-is-requested", test_a_key_read_is_requested);
     g_test_add_func("/library/a-saved-run-reads-the-same", test_a_saved_run_reads_the_same);
+    g_test_add_func("/library/findings-leave-the-readings",
+                    test_findings_leave_the_readings_in_their_place);
     g_test_add_func("/library/simulation-refusals", test_simulation_refusals);
     return g_test_run();
 }

@@ -240,7 +240,7 @@ seg_find_scans(const SegWords *words, SegShiftScan scans[SEG_SCANS_MAX])
     }
     scans[0] = find_address(words, &addressed);
     if (addressed > 0 &&
-        (search.count == 0 || addressed > (uint32_t)__builtin_popcountll(search.best[0].bits)))
+        (search.count == 0 || addressed >= (uint32_t)__builtin_popcountll(search.best[0].bits)))
         count = scans[0].rows > 0;
     for (uint32_t i = 0; i < search.count && count < SEG_SCANS_MAX &&
                          search.best[i].score > search.best[0].score - TIE;
