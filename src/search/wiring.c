@@ -274,22 +274,31 @@ first_orderly_frame(const SegEdge *edges, uint32_t count, bool strobed, bool idl
     uint32_t opened = count;
     uint32_t clocks = 0;
     uint32_t moves = 0;
+    uint32_t turns = 0; /* bits that differ from the one before */
+    uint64_t bit = 0;
 
     for (uint32_t i = 1; i < count; i++) {
         const uint64_t changed = edges[i].levels ^ edges[i - 1].levels;
         const bool high = (edges[i].levels & CLOCK) != 0;
         const bool condition = high && (changed & (CLOCK | DATA)) == DATA;
 
-        clocks += high && (changed & CLOCK) != 0;
+        if (high && (changed & CLOCK) != 0) {
+            clocks++;
+            turns += (edges[i].levels & DATA) != bit;
+            bit = edges[i].levels & DATA;
+        }
         if (!condition && !(changed & STROBE)) {
             moves += (changed & DATA) != 0;
             continue;
         }
+        /* Between two bits, data moves to and fro only around an acknowledgement. */
         if (opened < count && clocks >= 8 && moves >= 2 &&
+            (strobed || moves <= turns + clocks / 8 * 4 + 1) &&
             (strobed ? (changed & STROBE) && clocks % 8 == 0 : clocks % 9 == 1 || clocks % 8 == 1))
             return opened;
         opened = !strobed || (changed & STROBE) ? i : count;
-        clocks = moves = 0;
+        clocks = moves = turns = 0;
+        bit = edges[i].levels & DATA;
     }
     /* After a stall, the first proper burst may be the rest of a frame. */
     return !strobed && idles_high && opened < count && !(edges[opened].levels & DATA) ? opened
