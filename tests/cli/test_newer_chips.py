@@ -196,3 +196,9 @@ def test_the_real_upd16432b(segscope, shared, name, count, readings):
     assert (checked["chip"], checked["frames"]) == ("upd16432b", count)
     assert [found for found in checked["findings"] if found["severity"] != "note"] == []
     assert [text for text in dict.fromkeys(shown) if text.strip()] == readings
+
+
+def test_a_block_that_the_chip_lacks_is_a_cause(segscope, tmp_path):
+    path = refreshed("lc75854").write(tmp_path / "a.vcd")
+    causes = segscope.json("why", path, "--chip", "lc75853")["causes"]
+    assert causes[0]["rule"] == "protocol.unknown-command"
