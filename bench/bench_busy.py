@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-from bench_check import NAMED, Bench, ms, sigrok_seconds
+from bench_check import NAMED, Bench, beside_sigrok, ms
 from measure import Command, libdeflate_seconds, medians, once, output, peak_megabytes
 from neighbours import FAST_CLOCK, NOISE, PWM_AND_UARTS, SIXTEEN, Busy
 
@@ -23,10 +23,10 @@ def check_answers(bench: Bench, path: Path, busy: Busy) -> None:
 def against_sigrok(bench: Bench, busy: Busy, target: int) -> None:
     path = busy.file(bench.folder)
     check_answers(bench, path, busy)
-    peer = sigrok_seconds(path, busy.traffic)
     floor = libdeflate_seconds(path, RUNS // 2)
     commands: list[Command] = [[bench.program, command, path] for command in COMMANDS]
-    named, *times = medians(bench.check(path, *NAMED), *commands, runs=RUNS)
+    peer, named, *times = beside_sigrok(path, busy.traffic, bench.check(path, *NAMED), *commands,
+                                        runs=RUNS)
     bench.row(busy.name, f"sigrok-cli {ms(peer)}; libdeflate alone {ms(floor)}")
     bench.row("  check --chip --pins", f"{ms(named)}: {peer / named:.0f} times")
     for command, took in zip(COMMANDS, times):

@@ -1,6 +1,7 @@
 """Times `check` and `decode` beside sigrok-cli, libdeflate, md5sum and /bin/true."""
 
 import json
+import statistics
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,7 @@ SMALL = Traffic(2)
 
 NAMED = ["--chip", "bl55088", "--pins", "clk=D0,dio=D1"]
 DETECTED: list[str] = []
+SIGROK_RUNS = 5
 RUNS = 21
 MEGABYTES_MAX = 48
 
@@ -49,8 +51,8 @@ class Bench:
 
     def against_sigrok(self, name: str, traffic: Traffic, target: int) -> float:
         path = self.verified(traffic)
-        peer = sigrok_seconds(path, traffic)
-        named, detected = medians(self.check(path, *NAMED), self.check(path), runs=RUNS)
+        peer, named, detected = beside_sigrok(path, traffic, self.check(path, *NAMED),
+                                              self.check(path), runs=RUNS)
         floor = libdeflate_seconds(path, RUNS // 2)
         self.row(f"check, {name}", f"{ms(named)}; sigrok-cli {ms(peer)}: {peer / named:.0f} times",
                  f"at least {target}", peer / named >= target)
@@ -105,15 +107,18 @@ def ms(seconds: float) -> str:
     return f"{seconds * 1000:.{0 if seconds >= 0.1 else 1 if seconds >= 0.005 else 2}f} ms"
 
 
-def sigrok_seconds(path: Path, traffic: Traffic) -> float:
-    """The better of two runs, the first of which is checked."""
-    command: Command = ["sigrok-cli", "-i", path, "-P", "i2c:scl=D0:sda=D1", "-A", "i2c=data-write"]
-    start = time.perf_counter()
-    lines = output(command).splitlines()
-    first = time.perf_counter() - start
-    if bytes(int(line[-2:], 16) for line in lines) != b"".join(f[1:] for f in traffic.frames):
-        raise RuntimeError(f"sigrok-cli finds other bytes in {path} than were sent")
-    return min(first, once(command))
+def beside_sigrok(path: Path, traffic: Traffic, *commands: Command, runs: int) -> list[float]:
+    """sigrok-cli's median and each command's. They take turns, since a machine's speed drifts."""
+    peer: Command = ["sigrok-cli", "-i", path, "-P", "i2c:scl=D0:sda=D1", "-A", "i2c=data-write"]
+    sent = b"".join(frame[1:] for frame in traffic.frames)
+    turns = []
+    for _ in range(SIGROK_RUNS):
+        start = time.perf_counter()
+        lines = output(peer).splitlines()
+        turns.append([time.perf_counter() - start, *medians(*commands, runs=runs // 2)])
+        if bytes(int(line[-2:], 16) for line in lines) != sent:
+            raise RuntimeError(f"sigrok-cli finds other bytes in {path} than were sent")
+    return [statistics.median(times) for times in zip(*turns)]
 
 
 def run(build: Path) -> bool:
