@@ -6,7 +6,7 @@ import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from measure import Command, libdeflate_seconds, medians, once, output, peak_megabytes
+from measure import Command, libdeflate_seconds, medians, output, peak_megabytes
 from traffic import Traffic
 
 DENSE = Traffic(2000)
