@@ -293,8 +293,9 @@ judged(SegscopeCapture *capture)
 {
     if (!capture->bench)
         return segscope_read_to_end(capture) ? capture->cursor : NULL;
-    if (!capture->judge)
-        capture->judge = bench_cursor(capture);
+    if (capture->judge)
+        return capture->judge;
+    capture->judge = bench_cursor(capture);
     if (capture->judge)
         seg_cursor_next(capture->judge, SEG_STOP_AT_END);
     return capture->judge;

@@ -38,7 +38,7 @@ seg_chip_reads_after(const SegChip *chip, uint8_t first_byte)
 bool
 seg_chip_may_be_neighbour(const SegChip *chip, uint8_t first_byte)
 {
-    return chip->family->first_byte != NULL &&
+    return chip->bus.kind->has_conditions && chip->family->first_byte != NULL &&
            chip->family->first_byte(chip, first_byte) == SEG_FIRST_FOREIGN;
 }
 

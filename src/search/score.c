@@ -29,7 +29,7 @@ on_event(void *user, const SegEvent *event)
 
     if (event->rule == SEG_RULE_EXTRA_BYTES)
         scorer->extra_bytes = (uint32_t)event->value;
-    if (event->rule != SEG_RULE_UNKNOWN_COMMAND || !scorer->trial->chip->bus.kind->has_conditions ||
+    if (event->rule != SEG_RULE_UNKNOWN_COMMAND ||
         !seg_chip_may_be_neighbour(scorer->trial->chip, (uint8_t)event->value))
         note_fault(scorer, event);
 }

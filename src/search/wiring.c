@@ -115,12 +115,13 @@ cut_by_strobe(const SegLine *clock, const SegLine *strobe, SegDivision cuts[2])
         begun += clocks;
     }
     for (size_t level = 0; level < 2; level++) {
-        /* A signal that has nothing to do with the clock mostly frames none of it. */
         const Tally *tally = &tallies[level];
+        const SegDivision cut = cut_of(tally, clock);
+        /* A signal that has nothing to do with the clock mostly frames none of it. */
         const bool idle = tally->empty > 4 + tally->frames;
         /* A button catches a refresh now and then. */
-        const bool stray = tally->loose * 2 > tally->frames && cut_of(tally, clock).coverage < 0.3;
-        cuts[level] = idle || stray ? (SegDivision){0} : cut_of(tally, clock);
+        const bool stray = tally->loose * 2 > tally->frames && cut.coverage < 0.3;
+        cuts[level] = idle || stray ? (SegDivision){0} : cut;
     }
 }
 

@@ -9,13 +9,17 @@ RATE = 500e3
 
 
 def scope_file(path, wave, high, supply=None, low=0.0):
-    """An oscilloscope's CSV with a little noise. `supply` gives the volts at a time in ns."""
+    """An oscilloscope's CSV with a little noise. `supply` gives the volts at a time in ns.
+
+    With no `high`, the lines' highs follow the supply.
+    """
     rng = random.Random(5)
     names = list(wave.initial)
     rows = [",".join(["Time [s]", *names, *(["VDD"] if supply else [])])]
     for sample, levels in enumerate(wave.raw(RATE)):
-        volts = [high if levels >> line & 1 else low for line in range(len(names))]
-        volts += [supply(sample / RATE * 1e9)] if supply else []
+        vdd = [supply(sample / RATE * 1e9)] if supply else []
+        volts = [(high or vdd[0]) if levels >> line & 1 else low for line in range(len(names))]
+        volts += vdd
         rows.append(",".join([f"{sample / RATE:.7f}",
                               *(f"{value + rng.gauss(0, 0.02):.3f}" for value in volts)]))
     path.write_text("\n".join(rows) + "\n")
@@ -101,12 +105,6 @@ def test_the_lows(judge):
 @pytest.mark.parametrize("chip", ["bl1616", "bl55088"])
 def test_lines_that_follow_the_supply_up_are_healthy(segscope, tmp_path, chip):
     wave = Wave(chip).idle(30 * MS).set_up().write_ram([6, 91, 79, 102]).display_on()
-    rng = random.Random(5)
-    rows = ["Time [s],clk,dio,VDD"]
-    for sample, levels in enumerate(wave.raw(RATE)):
-        supply = min(5.0, sample / RATE * 1000)
-        volts = (supply * on + rng.gauss(0, 0.02) for on in (levels & 1, levels >> 1 & 1, 1))
-        rows.append(f"{sample / RATE:.7f}," + ",".join(f"{value:.3f}" for value in volts))
-    (tmp_path / "scope.csv").write_text("\n".join(rows) + "\n")
-    found = segscope.faults(tmp_path / "scope.csv", "--chip", chip)
+    path = scope_file(tmp_path / "scope.csv", wave, None, lambda ns: min(5.0, ns / MS))
+    found = segscope.faults(path, "--chip", chip)
     assert not found & {"signal.slow-rise", "timing.rise", "signal.level"}

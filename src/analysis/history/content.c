@@ -235,8 +235,7 @@ is_numbers(const Survey *survey, const SegChip *chip)
     const uint32_t needed = chip->lcd || count_legible(survey) > 0 ? 3 : 2;
 
     return trial.read == survey->count && trial.numerals >= needed &&
-           trial.numerals + 1 >= survey->count && trial.numerals * 2 > survey->count &&
-           !trial.dots_only && !trial.bars_only;
+           trial.numerals + 1 >= survey->count && !trial.dots_only && !trial.bars_only;
 }
 
 /* Small numbers light few segments, which often makes a sign or a letter by chance. */

@@ -97,9 +97,7 @@ note_return(SegFlicker *flicker, SegLane *lane, uint8_t next, const Write *write
     SegBlips *run = &lane->run;
     if (writes > WRITES_IN_LOOP || run->count == 0 || weight == 0)
         *run = (SegBlips){.first = lane->since, .bits = low ^ high, .whole = low == 0};
-    /* The start-up can open a run with a blip of the other kind. */
     run->darks += dark;
-    run->dark = 2 * run->darks > run->count + 1;
     lane->blip_write = write->number;
     lane->last_period_ns = blip_ns + former_ns(flicker, lane);
     run->weight = MIN(run->weight + weight, PROOF);
@@ -189,6 +187,13 @@ seg_flicker_frame(SegFlicker *flicker, const SegFrameReport *report, const SegUp
         follow_cells(flicker, report->after, &(Write){update->end, rounds, lit});
 }
 
+/* The start-up can open a run with a blip of the other kind. */
+static bool
+are_dark(const SegBlips *blips)
+{
+    return 2 * blips->darks > blips->count;
+}
+
 static char *
 what_flickers(const SegFlicker *flicker)
 {
@@ -197,14 +202,14 @@ what_flickers(const SegFlicker *flicker)
     if (flicker->worst_cell < 0)
         return g_strdup("the display is switched off around each write");
     if (blips->whole && __builtin_popcount(blips->bits) > 1)
-        return g_strdup(blips->dark ? "each refresh clears the digits before it draws them"
-                                    : "each refresh draws the digits and then clears them");
+        return g_strdup(are_dark(blips) ? "each refresh clears the digits before it draws them"
+                                        : "each refresh draws the digits and then clears them");
     return g_strdup_printf("each refresh %s %s in RAM cell %02X and %s again",
-                           blips->dark ? "wipes" : "sets",
+                           are_dark(blips) ? "wipes" : "sets",
                            blips->bits == DOT_BIT                 ? "the dot or colon"
                            : __builtin_popcount(blips->bits) == 1 ? "a segment"
                                                                   : "a group of segments",
-                           flicker->worst_cell, blips->dark ? "sets it" : "wipes it");
+                           flicker->worst_cell, are_dark(blips) ? "sets it" : "wipes it");
 }
 
 void
@@ -222,7 +227,7 @@ seg_flicker_judge(const SegFlicker *flicker, SegDecoder *decoder)
     g_autofree char *what = what_flickers(flicker);
     g_autofree char *text =
         g_strdup_printf("%s: %s for %s in every %s (%.3g Hz), %" G_GUINT64_FORMAT " times in a row",
-                        what, blips->dark ? "dark" : "lit", seg_label_duration(blip_ns).text,
+                        what, are_dark(blips) ? "dark" : "lit", seg_label_duration(blip_ns).text,
                         seg_label_duration(period_ns).text, 1e9 / period_ns, blips->count);
     seg_decoder_raise(decoder, &event, text);
 }

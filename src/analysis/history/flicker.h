@@ -11,7 +11,6 @@ typedef struct {
     double blip_ns; /* these two are sums */
     double period_ns;
     uint64_t darks;
-    bool dark;    /* most of them are */
     uint8_t bits; /* that come and go */
     bool whole;   /* the cell goes blank */
 } SegBlips;

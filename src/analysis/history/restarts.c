@@ -143,19 +143,25 @@ hash_of(const SegRam *ram)
 }
 
 static void
+note_near(SegCycle *cycle, uint32_t settings, SegTicks time, double tick_ns)
+{
+    if (!cycle->relit) {
+        cycle->near |= settings;
+        cycle->last_near = time;
+    } else if (seg_ns_between(tick_ns, cycle->relit_at, time) < AFTER_NS) {
+        cycle->near |= settings;
+        cycle->with_picture |= settings;
+    }
+}
+
+static void
 note_settings(SegRestarts *restarts, uint32_t settings, SegTicks time)
 {
     SegCycle *cycle = &restarts->cycle;
 
     restarts->ever_sent |= settings;
-    if (!cycle->slept && !cycle->relit) {
-        cycle->near |= settings;
-        cycle->last_near = time;
-    } else if (!cycle->slept &&
-               seg_ns_between(restarts->tick_ns, cycle->relit_at, time) < AFTER_NS) {
-        cycle->near |= settings;
-        cycle->with_picture |= settings;
-    }
+    if (!cycle->slept)
+        note_near(cycle, settings, time, restarts->tick_ns);
     for (; settings != 0; settings &= settings - 1) {
         const int setting = __builtin_ctz(settings);
         restarts->sent_at[setting] = time;

@@ -27,7 +27,7 @@ is_harmless(const SegInquiry *inquiry, const SegFinding *finding)
     const bool per_digit_control =
         (finding->value & 0xF9) == 0x48 && seg_chip_may_be_neighbour(chip, 0);
 
-    return finding->rule == SEG_RULE_UNKNOWN_COMMAND && chip->bus.kind->has_conditions &&
+    return finding->rule == SEG_RULE_UNKNOWN_COMMAND &&
            inquiry->totals.own_frames > finding->count &&
            (per_digit_control || seg_chip_may_be_neighbour(chip, (uint8_t)finding->value));
 }

@@ -31,10 +31,9 @@ blame_hang(SegInquiry *inquiry, const SegFinding *stuck)
     SegCause *cause = tell(inquiry, stuck, SEG_SURE_LIKELY, "The display is frozen");
 
     say_what_stays(inquiry, cause);
-    g_free(cause->advice);
-    cause->advice = g_strdup("Find who holds the line: a controller that has crashed or waits for "
-                             "ever, or another device. Give every wait on the bus a timeout, and "
-                             "free the bus with nine clocks and a STOP.");
+    seg_cause_advise(cause, "Find who holds the line: a controller that has crashed or waits for "
+                            "ever, or another device. Give every wait on the bus a timeout, and "
+                            "free the bus with nine clocks and a STOP.");
     inquiry->explained[SEG_RULE_STUCK_LINE] = true;
 }
 

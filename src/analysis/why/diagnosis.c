@@ -59,6 +59,13 @@ seg_cause_append(char **text, const char *format, ...)
     *text = g_string_free(longer, FALSE);
 }
 
+void
+seg_cause_advise(SegCause *cause, const char *advice)
+{
+    g_free(cause->advice);
+    cause->advice = g_strdup(advice);
+}
+
 SegCause *
 seg_inquiry_blame(SegInquiry *inquiry, SegRule rule, SegSureness sureness, SegTicks time,
                   const char *format, ...)

@@ -36,6 +36,7 @@ SegCause *seg_inquiry_blame(SegInquiry *inquiry, SegRule rule, SegSureness suren
 SegCause *seg_inquiry_cite(SegInquiry *inquiry, const SegFinding *finding, SegSureness sureness,
                            const char *lead);
 void seg_cause_append(char **text, const char *format, ...) G_GNUC_PRINTF(2, 3);
+void seg_cause_advise(SegCause *cause, const char *advice); /* in place of its rule's */
 /* The text of a state, without the blanks after it. */
 char *seg_inquiry_reading(const SegInquiry *inquiry, const SegState *state);
 SegLabel seg_inquiry_when(const SegInquiry *inquiry, SegTicks time);

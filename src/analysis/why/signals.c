@@ -36,13 +36,11 @@ add_consequences(const SegInquiry *inquiry, SegCause *cause, const SegFinding *f
     const SegMends *mends = &inquiry->evidence->config.mends;
 
     if (finding->rule == SEG_RULE_NO_ACK && inquiry->chip->bus.ninth == SEG_NINTH_HIGH) {
-        g_free(cause->advice);
-        cause->advice = g_strdup("Make the driver carry on whatever the ninth bit is: bit-bang the "
-                                 "bus, or tell the I²C peripheral to ignore a missing ACK.");
+        seg_cause_advise(cause, "Make the driver carry on whatever the ninth bit is: bit-bang the "
+                                "bus, or tell the I²C peripheral to ignore a missing ACK.");
     }
     if (finding->rule == SEG_RULE_FRAME_LENGTH) {
-        g_free(cause->advice);
-        cause->advice = g_strdup("Check the SPI word size, or the loop that sends the bits.");
+        seg_cause_advise(cause, "Check the SPI word size, or the loop that sends the bits.");
     }
     if (finding->rule == SEG_RULE_INVERTED && inquiry->chip->bus.kind->selects &&
         mends->inverted == seg_pin_mask(&inquiry->evidence->config.pins, SEG_ROLE_CLK))
@@ -170,10 +168,9 @@ blame_chatter(SegInquiry *inquiry, const SegFinding *glitch)
                      inquiry->totals.acks_due > 0 && inquiry->totals.acks_missed == 0
                          ? "the chip acknowledges every byte, so it probably sees clean edges"
                          : "the chip may or may not see it too");
-    g_free(cause->advice);
-    cause->advice = g_strdup("Add --deglitch, or move the analyzer's threshold and shorten its "
-                             "ground lead. If the display is wrong too, speed the edges up with "
-                             "stronger pull-ups or less capacitance.");
+    seg_cause_advise(cause, "Add --deglitch, or move the analyzer's threshold and shorten its "
+                            "ground lead. If the display is wrong too, speed the edges up with "
+                            "stronger pull-ups or less capacitance.");
 }
 
 static void

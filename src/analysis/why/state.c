@@ -91,10 +91,9 @@ blame_never_on(SegInquiry *inquiry, const SegFinding *never)
                           seg_inquiry_when(inquiry, never->first).text);
 
     if (never->value == SEG_OMITS_OSCILLATOR) {
-        g_free(cause->advice);
-        cause->advice = g_strdup("Send the command that starts the oscillator first, before "
-                                 "display-on. \"segscope drive\" with a .c target writes a whole "
-                                 "start-up to compare with.");
+        seg_cause_advise(cause, "Send the command that starts the oscillator first, before "
+                                "display-on. \"segscope drive\" with a .c target writes a whole "
+                                "start-up to compare with.");
     } else if (evidence->broken_on) {
         cause->time = evidence->broken_on_time;
         seg_cause_append(&cause->message,

@@ -54,8 +54,9 @@ is_among(const char *const *words, const char *word, size_t length)
 
 /* As in "12:01:02.345 -> ", "[1024] ", "TX: " and "Sending ". */
 static const char *
-after_label(const char *start, const char *end)
+after_label(const char *start)
 {
+    const char *end = start + strlen(start);
     const char *after = start;
 
     for (const char *at = start; at < end; at++) {
@@ -73,8 +74,9 @@ after_label(const char *start, const char *end)
 
 /* The label's last word that is no number, or an empty one. */
 static char *
-label_word(const char *line, const char *end)
+label_word(const char *line)
 {
+    const char *end = after_label(line);
     const char *word = line;
     size_t kept = 0;
 
@@ -110,9 +112,9 @@ take_word(const char *word, size_t length, GByteArray *bytes)
 }
 
 static size_t
-word_length(const char *at, const char *end)
+word_length(const char *at)
 {
-    return MIN(strcspn(at, BETWEEN ":"), (size_t)(end - at));
+    return strcspn(at, BETWEEN ":");
 }
 
 /* As in "[0x70] ", "addr=0x70 data=" and "C0: ": a byte that cannot be a count is the frame's. */
@@ -131,17 +133,16 @@ take_label_bytes(const char *line, const char *end, GByteArray *bytes)
 static SegHexLine
 parse_content(const char *line, GByteArray *bytes, size_t *stray)
 {
-    const char *end = line + strlen(line);
-    const char *start = after_label(line, end);
+    const char *start = after_label(line);
+    const char *first = start + strspn(start, BETWEEN ":");
     uint32_t plain_bytes = 0; /* words of two digits or more, which prose hardly has */
     uint32_t strays = 0;
 
     g_byte_array_set_size(bytes, 0);
-    if (start + strspn(start, BETWEEN ":") < end)
+    if (*first != '\0')
         take_label_bytes(line, start, bytes);
-    for (const char *at = start + strspn(start, BETWEEN ":"); at < end;
-         at += strspn(at, BETWEEN ":")) {
-        const size_t length = word_length(at, end);
+    for (const char *at = first; *at != '\0'; at += strspn(at, BETWEEN ":")) {
+        const size_t length = word_length(at);
         if (take_word(at, length, bytes))
             plain_bytes += length > 1;
         else if (strays++ == 0)
@@ -153,28 +154,22 @@ parse_content(const char *line, GByteArray *bytes, size_t *stray)
     return bytes->len > 0 ? SEG_HEX_BYTES : start > line ? SEG_HEX_PROSE : SEG_HEX_BLANK;
 }
 
-static char *
-label_of(const char *content)
-{
-    return label_word(content, after_label(content, content + strlen(content)));
-}
-
 GStrv
 seg_hex_frame_labels(char *const *lines)
 {
-    g_autoptr(GStrvBuilder) labels = g_strv_builder_new();
+    GPtrArray *labels = g_ptr_array_new();
     g_autoptr(GByteArray) bytes = g_byte_array_new();
-    g_autoptr(GHashTable) seen = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     size_t stray = 0;
 
     for (; *lines != NULL; lines++) {
         g_autofree char *content = without_comments(*lines);
-        g_autofree char *label = label_of(content);
+        g_autofree char *label = label_word(content);
         if (parse_content(content, bytes, &stray) == SEG_HEX_BYTES && bytes->len > 1 &&
-            g_hash_table_add(seen, g_strdup(label)))
-            g_strv_builder_add(labels, label);
+            !g_ptr_array_find_with_equal_func(labels, label, g_str_equal, NULL))
+            g_ptr_array_add(labels, g_steal_pointer(&label));
     }
-    return g_strv_builder_end(labels);
+    g_ptr_array_add(labels, NULL);
+    return (GStrv)g_ptr_array_free(labels, FALSE);
 }
 
 SegHexLine
@@ -182,7 +177,7 @@ seg_hex_parse_line(const char *line, const char *const *frame_labels, GByteArray
                    size_t *stray)
 {
     g_autofree char *content = without_comments(line);
-    g_autofree char *label = label_of(content);
+    g_autofree char *label = label_word(content);
     const size_t length = strlen(label);
     const SegHexLine kind = parse_content(content, bytes, stray);
     const bool is_message = length > 0 && bytes->len == 1 && !is_among(sending, label, length) &&
@@ -205,9 +200,9 @@ static void
 count_bytes_line(Census *census, const char *line, const GByteArray *bytes, const char *before)
 {
     const char *end = line + strlen(line);
-    const char *start = after_label(line, end);
+    const char *start = after_label(line);
     const char *first = start + strspn(start, BETWEEN);
-    const size_t first_length = word_length(first, end);
+    const size_t first_length = word_length(first);
     const bool spelled = first + strcspn(first, "xXabcdefABCDEF") < end;
     bool has_data = (first_length > 1 && (bytes->len == 1 || spelled)) ||
                     (census->of_bytes > 0 && bytes->len > 1 && g_ascii_isalpha(*first));

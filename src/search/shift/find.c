@@ -62,8 +62,9 @@ has_latch_instead(const Finder *finder, const SegWordCut *cut, int8_t data, bool
 {
     const GArray *cuts = finder->cuts;
 
-    for (uint32_t i = 0; finder->fixed == NULL && cut->latch == SEG_LATCH_NONE && i < cuts->len;
-         i++) {
+    if (finder->fixed != NULL || cut->latch != SEG_LATCH_NONE)
+        return false;
+    for (uint32_t i = 0; i < cuts->len; i++) {
         const SegWordCut *other = &g_array_index(cuts, SegWordCut, i);
         const bool joins =
             in_parts && other->bits % cut->bits == 0 && other->ends.count >= WORDS_MIN;
@@ -91,7 +92,8 @@ try_words(Finder *finder, const SegShiftClock *clock, const SegWordCut *cut, con
         seg_judge_words(&words, finder->named, finder->fixed,
                         timebase->kind == SEG_TIMES_UNKNOWN ? 0 : seg_tick_ns(timebase));
     if (verdict.evidence <= SEG_NO_DISPLAY ||
-        has_latch_instead(finder, cut, pins.channel[SEG_ROLE_DIO], verdict.format.scan.rows == 0))
+        (verdict.format.scan.rows == 0 &&
+         has_latch_instead(finder, cut, pins.channel[SEG_ROLE_DIO], true)))
         return;
     verdict.evidence -= STRAY_COST * (1 - cut->share);
     const double rank = rank_of(finder, cut, &verdict);
