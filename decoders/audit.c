@@ -271,6 +271,8 @@ seg_audit_state(SegDecoder *decoder, SegTicks time)
     }
     if (lit == 0 && (audit->lit != 0 || (on && !audit->ever_on)))
         audit->darkened = time;
+    if (lit == 1 && audit->lit == 0)
+        seg_startup_light(decoder, time);
     if (forced && !audit->forced)
         audit->all_on = time;
     audit->ever_on = audit->ever_on || on;

@@ -27,9 +27,8 @@ typedef struct {
     /* State is carried in from before `judge_from`, but nothing there is counted or raised. */
     bool has_judge_from;
     SegTicks judge_from;
-    bool ends_early; /* the user has cut the record short, perhaps in the middle of something */
-    bool doubtful;   /* the traffic fits the detected chip only just, so no cause is certain */
-    bool tied;       /* other chips fit the traffic as well */
+    bool doubtful; /* the traffic fits the detected chip only just, so no cause is certain */
+    bool tied;     /* other chips fit the traffic as well */
     const SegChip *relative; /* one that would take the traffic without complaint, or NULL */
 } SegDecoderConfig;
 

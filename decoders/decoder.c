@@ -399,6 +399,7 @@ seg_decoder_totals(const SegDecoder *decoder, SegTotals *totals)
         totals->start = MIN(decoder->config.judge_from, totals->end);
     totals->lapses = decoder->lapse.count;
     totals->startup = seg_startup_sign(decoder);
+    totals->cut_short = decoder->cut_short;
     totals->starting = seg_startup_goes_on(decoder);
     /* A simulator's edges have no slope, so there a short pulse is the driver's own. */
     totals->lopsided = decoder->wires.lopsided * 2 > decoder->wires.frames &&
@@ -408,6 +409,12 @@ seg_decoder_totals(const SegDecoder *decoder, SegTotals *totals)
     totals->edges[SEG_ROLE_STB] = framer->stb_edges;
     for (size_t role = 0; role < SEG_ROLE_VDD; role++)
         totals->level[role] = (framer->levels & seg_pin_mask(&decoder->config.pins, role)) != 0;
+}
+
+void
+seg_decoder_note_cut(SegDecoder *decoder)
+{
+    decoder->cut_short = true;
 }
 
 void

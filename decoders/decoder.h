@@ -72,7 +72,8 @@ typedef struct {
     uint64_t acks_missed;
     uint64_t lapses; /* how often the chip stopped answering for a refresh or more */
     SegStartupSign startup;
-    bool starting;           /* the record is cut short while the driver may still be setting up */
+    bool cut_short;          /* see seg_decoder_note_cut() */
+    bool starting;           /* and that while the driver may still be setting up */
     uint64_t earlier_frames; /* the chip's own, before `judge_from` */
     double unwritten_ns;     /* how long cells were on show before the driver wrote them */
     bool hung;               /* the bus stops for good with a line held; known at the finish */
@@ -93,6 +94,8 @@ void seg_decoder_excuse(SegDecoder *decoder, SegRule rule, const char *remark);
 void seg_decoder_waive(SegDecoder *decoder, uint32_t limits);
 /* An analog channel's slowest edge: SEG_LIMIT_RISE or SEG_LIMIT_FALL. Call before finishing. */
 void seg_decoder_note_slope(SegDecoder *decoder, SegLimitKind kind, SegTicks time, double ns);
+/* The user has ended the record while the source goes on. Call before finishing. */
+void seg_decoder_note_cut(SegDecoder *decoder);
 
 /* ---- Results. They can be asked for at any time, and are provisional until the finish. ---- */
 

@@ -27,6 +27,8 @@ typedef struct {
     bool shown; /* the RAM has been on show since the state last began */
     int lit;
     SegTicks darkened;
+    uint64_t dips; /* how often the driver has switched off and straight on again */
+    double longest_dip_ns;
     SegTicks all_on; /* when every segment was last forced on */
     bool forced;
 
@@ -79,6 +81,8 @@ typedef struct {
     bool burst_writes;
     uint32_t lone_settings; /* in later bursts that write nothing */
     uint64_t rewrites;      /* of the first cell */
+    bool showed;            /* a picture has been on the display */
+    bool may_have_shown;    /* or in RAM while the display's state was unknown */
 } SegStartup;
 
 /* A run of frames that a chip which used to answer does not. */
@@ -108,6 +112,7 @@ struct SegDecoder {
     SegRegrouper regrouper;
     uint32_t waived;
     bool judging;
+    bool cut_short;
     bool frame_too_fast;
     SegTally tallies[SEG_RULE_COUNT];
     bool begun;
@@ -144,7 +149,8 @@ void seg_wires_finish(SegDecoder *decoder);
 void seg_startup_edges(SegDecoder *decoder, const SegEdge *edges, size_t count);
 void seg_startup_frame(SegDecoder *decoder, const SegRun *run);
 SegStartupSign seg_startup_sign(const SegDecoder *decoder);
-bool seg_startup_goes_on(const SegDecoder *decoder); /* as SegTotals.starting */
+void seg_startup_light(SegDecoder *decoder, SegTicks time); /* the display comes on */
+bool seg_startup_goes_on(const SegDecoder *decoder);        /* as SegTotals.starting */
 /* Raises what the display's darkness at the end comes from. */
 void seg_startup_finish(SegDecoder *decoder);
 

@@ -87,6 +87,32 @@ end_burst(SegStartup *startup)
     startup->burst_writes = false;
 }
 
+static bool
+is_early(const SegDecoder *decoder, SegTicks time)
+{
+    const SegStartup *startup = &decoder->startup;
+
+    return !startup->showed && startup->rewrites < STEADY_REWRITES &&
+           (startup->frames == 0 || ns_between(decoder, startup->first_frame, time) < SET_UP_NS);
+}
+
+static void
+look_for_picture(SegDecoder *decoder)
+{
+    const SegChip *chip = decoder->config.chip;
+    const int lit = seg_state_lit(chip, &decoder->state, NULL);
+    SegRam patterns;
+    bool drawn = false;
+
+    if (lit == 0)
+        return;
+    seg_state_patterns(chip, &decoder->state, &patterns);
+    for (uint32_t cell = 0; cell < patterns.size; cell++)
+        drawn |= patterns.cell[cell] != 0;
+    decoder->startup.showed |= drawn && lit == 1;
+    decoder->startup.may_have_shown |= drawn;
+}
+
 void
 seg_startup_frame(SegDecoder *decoder, const SegRun *run)
 {
@@ -105,6 +131,8 @@ seg_startup_frame(SegDecoder *decoder, const SegRun *run)
             end_burst(startup);
     }
     startup->last_frame = frame->end;
+    if (is_early(decoder, frame->start))
+        look_for_picture(decoder);
     startup->reset |= (run->effect.did & SEG_DID_RESET) != 0 && !decoder->audit.ever_on;
 
     const bool writes = (run->effect.did & SEG_DID_WRITE) != 0;
@@ -193,11 +221,35 @@ seg_startup_sign(const SegDecoder *decoder)
 bool
 seg_startup_goes_on(const SegDecoder *decoder)
 {
-    const SegStartup *startup = &decoder->startup;
+    if (!decoder->cut_short || !is_early(decoder, decoder->last_time))
+        return false;
+    /* In mid-run, a display that is switched off with a picture in it was most likely on. */
+    return !decoder->startup.may_have_shown || decoder->audit.lit != 0 ||
+           seg_startup_sign(decoder) != SEG_STARTUP_UNSEEN;
+}
 
-    return decoder->config.ends_early && startup->rewrites < STEADY_REWRITES &&
-           (startup->frames == 0 ||
-            ns_between(decoder, startup->first_frame, decoder->last_time) < SET_UP_NS);
+void
+seg_startup_light(SegDecoder *decoder, SegTicks time)
+{
+    SegAudit *audit = &decoder->audit;
+    const double dark_ns = ns_between(decoder, audit->darkened, time);
+
+    if (decoder->startup.frames > 0 && audit->darkened >= decoder->startup.first_frame &&
+        dark_ns < BURST_GAP_NS) {
+        audit->dips++;
+        audit->longest_dip_ns = MAX(audit->longest_dip_ns, dark_ns);
+    }
+}
+
+/* Some drivers switch off while they write. One such time may have been the start-up alone. */
+static bool
+ends_in_dip(const SegDecoder *decoder)
+{
+    const SegAudit *audit = &decoder->audit;
+
+    return audit->dips >= (decoder->cut_short ? 1U : 2U) &&
+           ns_between(decoder, audit->darkened, decoder->last_time) <
+               PERIOD_SPREAD * audit->longest_dip_ns;
 }
 
 /* Some chips stay dark after display-on until a separate command starts their oscillator. */
@@ -253,4 +305,8 @@ seg_startup_finish(SegDecoder *decoder)
                          (int32_t)why);
     else if (audit->written && !audit->ever_on && lit != 1)
         raise_never_on(decoder, SEG_OMITS_PERHAPS);
+    if (why != SEG_DARK_NO_SUPPLY && ends_in_dip(decoder))
+        seg_decoder_excuse(decoder, SEG_RULE_DISPLAY_OFF,
+                           "the record ends too soon to tell, since the driver has switched off "
+                           "that briefly before");
 }

@@ -45,8 +45,7 @@ raise_defects(const SegSession *session, SegDecoder *decoder)
         g_autofree char *text = seg_defect_message(chosen, defect, seg_session_info(session));
 
         /* The decoder finds a silent bus by itself, and the search may look past the window. */
-        if (defect->rule == SEG_RULE_NO_TRAFFIC ||
-            (session->config.ends_early && defect->time > totals.end))
+        if (defect->rule == SEG_RULE_NO_TRAFFIC || (totals.cut_short && defect->time > totals.end))
             continue;
         /* The chip may have woken since the search stopped looking. */
         if (defect->rule == SEG_RULE_NO_ACK && defect->meant == 0 &&

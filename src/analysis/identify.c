@@ -185,7 +185,6 @@ adopt(SegSession *session, GError **error)
     config->tied = has_twins(session);
     config->relative = chosen->relative;
     config->from_power_on = request->from_power_on;
-    config->ends_early = request->options.window.has_until;
     config->has_judge_from = request->options.window.has_from;
     config->judge_from = seg_ns_to_ticks(&config->timebase, request->options.window.from_ns);
     seg_levels_configure(config, seg_session_info(session));

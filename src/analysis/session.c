@@ -331,6 +331,8 @@ seg_session_finish(SegSession *session, SegDecoder *decoder)
         if (channel->fall.ns > 0)
             seg_decoder_note_slope(decoder, SEG_LIMIT_FALL, channel->fall.time, channel->fall.ns);
     }
+    if (seg_session_info(session)->cut_short)
+        seg_decoder_note_cut(decoder);
     seg_source_testify(session->source, decoder);
     seg_decoder_finish(decoder);
     if (session->identified)

@@ -113,8 +113,34 @@ has_fit(const SegSession *session)
 static bool
 was_cut_short(const SegSession *session)
 {
-    return session->source_ended && session->request.options.window.has_until &&
-           !seg_session_info(session)->stream && seg_source_firmware(session->source) == NULL;
+    const SegSourceInfo *info = seg_session_info(session);
+
+    return session->source_ended && info->cut_short && !info->stream &&
+           seg_source_firmware(session->source) == NULL;
+}
+
+static bool
+may_mask(const SegSession *session)
+{
+    return !seg_session_info(session)->stream && !seg_session_needs_all_channels(session);
+}
+
+/* A pin that ticked or floated at first may have become the bus later. */
+static bool
+may_have_missed_bus(const SegSession *session, uint64_t dropped)
+{
+    return dropped != 0 && !is_all_given(&session->clues) && !has_fit(session);
+}
+
+static bool
+search_whole(SegSession *session, uint32_t displays, uint64_t *dropped, uint64_t awaited,
+             GError **error)
+{
+    if (!seg_source_rewind_whole(session->source, error))
+        return false;
+    session->source_ended = false;
+    session->taps_muted = true;
+    return search_once(session, displays, false, dropped, awaited, error);
 }
 
 /* The first frames may say too little, and the chip is the same one after the window. */
@@ -122,32 +148,29 @@ static bool
 search_past_window(SegSession *session, uint32_t displays, GError **error)
 {
     const bool fitted = has_fit(session);
+    uint64_t dropped = 0;
 
-    if (!seg_source_rewind_whole(session->source, error))
+    if (!search_whole(session, displays, may_mask(session) ? &dropped : NULL, 0, error))
         return false;
-    session->source_ended = false;
-    session->taps_muted = true;
-    if (!search_once(session, displays, false, NULL, 0, error) || !start_again(session, error))
+    if (may_have_missed_bus(session, dropped) &&
+        !search_whole(session, displays, NULL, dropped, error))
         return false;
-    return has_fit(session) || !fitted || search_once(session, displays, true, NULL, 0, error);
+    return start_again(session, error) &&
+           (has_fit(session) || !fitted || search_once(session, displays, true, NULL, 0, error));
 }
 
 bool
 seg_session_search(SegSession *session, uint32_t displays, bool keep, GError **error)
 {
-    const bool masks =
-        !seg_session_info(session)->stream && !seg_session_needs_all_channels(session);
     uint64_t dropped = 0;
 
-    if (!search_once(session, displays, keep, masks ? &dropped : NULL, 0, error))
+    if (!search_once(session, displays, keep, may_mask(session) ? &dropped : NULL, 0, error))
         return false;
     if (keep && was_cut_short(session))
         return search_past_window(session, displays, error);
-    if (dropped == 0 || is_all_given(&session->clues) || has_fit(session))
-        return true;
-    /* A pin that ticked or floated at first may have become the bus later. */
-    return start_again(session, error) &&
-           search_once(session, displays, keep, NULL, dropped, error);
+    return !may_have_missed_bus(session, dropped) ||
+           (start_again(session, error) &&
+            search_once(session, displays, keep, NULL, dropped, error));
 }
 
 bool

@@ -154,6 +154,7 @@ track_time(SegFilter *filter, SegBatch *batch)
         while (batch->count > 0 && batch->edges[batch->count - 1].time > filter->window_end)
             batch->count--;
         batch->until = filter->window_end;
+        filter->shown->info.cut_short = true;
         filter->stage = ENDING;
     }
     batch->until = MAX(batch->until, -TIME_MAX);

@@ -86,6 +86,7 @@ typedef struct {
     bool untimed;        /* a log of bytes: the edges are made up, and no sample rate can help */
     const SegChip *chip; /* whose bus such a log was put on, a channel for each role; or NULL */
     bool chip_has_rival; /* the log fits another chip as well */
+    bool cut_short;      /* it goes on after --until; known by its end */
     SegWallClock wall;   /* a device's is known from its first edge on */
     SegCut cut;
     uint32_t channel_count;

@@ -171,6 +171,7 @@ describe(SegFirmware *firmware, const SegSourceOptions *options)
 
     firmware->reader.info.dialect =
         g_strdup_printf("%s at %s", part, seg_label_rate(plan->clock).text);
+    firmware->reader.info.cut_short = options->duration_ns == 0 && options->window.has_until;
     g_string_append(text, firmware->reader.info.dialect);
     if (plan->mcu_assumed && clock_assumed)
         g_string_append(text, " (assumed; see --mcu and --mcu-clock)");

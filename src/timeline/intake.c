@@ -18,7 +18,6 @@ seg_intake_replace_index(SegTimeline *timeline)
         config = (SegDecoderConfig){.chip = contents->choice.chip,
                                     .pins = contents->choice.pins,
                                     .address = contents->choice.address};
-    config.ends_early = timeline->request.options.window.has_until;
     config.has_judge_from = timeline->request.options.window.has_from;
     config.judge_from = seg_store_hidden_before(contents->store);
     config.timebase = contents->timebase;

@@ -27,8 +27,14 @@ replay(const SegIndex *index, const SegSection *section, const SegSink *sink)
     if (section->until != INT64_MIN)
         seg_decoder_push(decoder,
                          &(SegBatch){.until = section->until, .period_ns = section->period_ns});
-    if (section->final)
-        seg_decoder_finish(decoder);
+    if (!section->final)
+        return;
+
+    SegTotals totals;
+    seg_decoder_totals(index->decoder, &totals);
+    if (totals.cut_short)
+        seg_decoder_note_cut(decoder);
+    seg_decoder_finish(decoder);
 }
 
 static const void *

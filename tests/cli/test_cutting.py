@@ -102,3 +102,71 @@ def test_the_edge_of_a_window_is_no_fault(segscope, tmp_path, chip):
                                          ("bus_hangs_clock_low", "signal.stuck-line")])
 def test_a_bus_that_stopped_before_the_window_is_not_fine(segscope, shared, name, cause):
     assert causes(segscope, shared / f"faults/{name}.vcd.gz", "--from", "3s")[:1] == [cause]
+
+
+OFF = {"bdp650a": "48 00", "sdi1640": "80", "bct72328": "80", "bl1616": "48 00"}
+
+
+def never_on():
+    return Wave("bl55088").idle(5 * MS).set_up().write_ram([6, 91, 79, 102]).idle(50 * MS)
+
+
+@pytest.mark.parametrize("ending", ["sr", "vcd"])
+@pytest.mark.parametrize("beyond", [0, 1000, 10_000 * MS])
+def test_an_until_that_cuts_nothing_changes_nothing(segscope, tmp_path, ending, beyond):
+    path = never_on().write(tmp_path / f"a.{ending}", samplerate=1e6)
+    until = ("--until", f"{segscope.json('info', path)['duration_ns'] + beyond}ns")
+    assert causes(segscope, path, *until) == ["state.display-never-on"]
+    assert segscope.json("report", path, *until) == segscope.json("report", path)
+
+
+def test_a_window_that_ends_in_the_start_up_is_not_called_fine(segscope, tmp_path):
+    path = never_on().display_on().idle(MS).write(tmp_path / "a.vcd")
+    result = segscope("why", path, "--until", "30ms", status=0)
+    assert "too early to tell" in result.stdout and "fine" not in result.stdout
+    assert "state.display" not in segscope("check", path, "--until", "30ms").stdout
+
+
+@pytest.mark.parametrize("chip", OFF)
+@pytest.mark.parametrize("wiped", [False, True])
+def test_the_first_picture_ends_the_start_up(segscope, tmp_path, chip, wiped):
+    wave = Wave(chip).idle(5 * MS).show("1234").idle(100 * MS)
+    if wiped:
+        wave.write_text("    ")
+    path = wave.frame(OFF[chip]).idle(900 * MS).write(tmp_path / "a.vcd")
+    assert causes(segscope, path, "--until", "300ms") == ["state.display-off"]
+    assert causes(segscope, path, "--from", "50ms", "--until", "300ms") == ["state.display-off"]
+    assert causes(segscope, path, "--until", "100ms") == []
+
+
+def test_switching_off_in_mid_run_is_no_start_up(segscope, tmp_path):
+    wave = Wave("bdp650a").write_text("1234").idle(100 * MS).frame("48 00").idle(900 * MS)
+    path = wave.write(tmp_path / "a.vcd")
+    assert causes(segscope, path, "--until", "300ms") == ["state.display-off"]
+
+
+def off_while_writing(rounds):
+    wave = Wave("bdp650a").idle(5 * MS)
+    for _ in range(rounds):
+        wave.frame("48 00").write_text("1234").display_on().idle(50 * MS)
+    return wave
+
+
+@pytest.mark.parametrize("rounds", [2, 20])
+def test_a_window_may_end_while_the_driver_is_off_to_write(segscope, tmp_path, rounds):
+    wave = off_while_writing(rounds)
+    path = wave.write(tmp_path / "a.vcd")
+    assert causes(segscope, path, "--until", f"{round(wave.sent[-2].start)}ns") == []
+
+
+@pytest.mark.parametrize("rest, expected", [(0, []), (10 * MS, ["state.display-off"])])
+def test_so_may_a_capture_unless_it_stays_off_for_longer(segscope, tmp_path, rest, expected):
+    wave = off_while_writing(20).frame("48 00").write_text("1234").idle(rest)
+    assert causes(segscope, wave.write(tmp_path / "a.vcd")) == expected
+
+
+def test_a_window_that_ends_in_the_first_byte_blames_the_window(segscope, tmp_path):
+    wave = never_on().display_on()
+    path = wave.write(tmp_path / "a.vcd")
+    result = segscope("why", path, "--until", f"{round(wave.sent[0].rises[6])}ns")
+    assert "Give a later --until" in result.stdout and "--pins" not in result.stdout

@@ -213,6 +213,8 @@ seg_monitor_finish(SegMonitor *monitor, SegSession *session)
     if (monitor->finished)
         return;
     monitor->finished = true;
+    if (session == NULL && monitor->options.info != NULL && monitor->options.info->cut_short)
+        seg_decoder_note_cut(monitor->decoder);
     if (session != NULL)
         seg_session_finish(session, monitor->decoder);
     else

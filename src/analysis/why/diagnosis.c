@@ -95,6 +95,21 @@ seg_inquiry_cite(SegInquiry *inquiry, const SegFinding *finding, SegSureness sur
 }
 
 static void
+blame_silence(SegInquiry *inquiry, const SegFinding *silence)
+{
+    const char *chip = inquiry->chip->name;
+
+    if (inquiry->totals.cut_short && inquiry->totals.frames == 0)
+        seg_cause_advise(
+            seg_inquiry_blame(inquiry, SEG_RULE_NO_TRAFFIC, SEG_SURE_POSSIBLE, silence->first,
+                              "The window ends before the %s gets a whole byte.", chip),
+            "Give a later --until.");
+    else
+        seg_inquiry_blame(inquiry, SEG_RULE_NO_TRAFFIC, SEG_SURE_LIKELY, silence->first,
+                          "The lines move, but no frame is for the %s.", chip);
+}
+
+static void
 inquire(SegInquiry *inquiry)
 {
     const SegFinding *silence = seg_inquiry_open(inquiry, SEG_RULE_NO_TRAFFIC);
@@ -106,8 +121,7 @@ inquire(SegInquiry *inquiry)
     seg_inquire_signals(inquiry);
     if (silence != NULL) {
         if (inquiry->causes->len == 0)
-            seg_inquiry_blame(inquiry, SEG_RULE_NO_TRAFFIC, SEG_SURE_LIKELY, silence->first,
-                              "The lines move, but no frame is for the %s.", inquiry->chip->name);
+            blame_silence(inquiry, silence);
         return;
     }
     seg_inquire_course(inquiry);

@@ -113,7 +113,7 @@ line_is_dead(SegInquiry *inquiry)
                       "%s.%s",
                       totals->level[SEG_ROLE_CLK] ? "high" : "low",
                       totals->level[SEG_ROLE_DIO] ? "high" : "low",
-                      inquiry->evidence->config.ends_early ? "window" : "capture",
+                      totals->cut_short ? "window" : "capture",
                       totals->level[SEG_ROLE_DIO] || inquiry->chip->bus.kind->selects
                           ? ""
                           : " This bus idles high, so the line is stuck or has no pull-up.");

@@ -131,6 +131,7 @@ inquire_switch(SegInquiry *inquiry)
             "mode change, it switches the display off.",
             seg_inquiry_when(inquiry, evidence->last_on).text);
     } else if (inquiry->lit == 0 && inquiry->totals.own_frames > 0 &&
+               seg_inquiry_count(inquiry, SEG_RULE_DISPLAY_OFF) == 0 &&
                !inquiry->explained[SEG_RULE_DISPLAY_OFF] &&
                !inquiry->explained[SEG_RULE_NEVER_ON]) {
         const bool seen = inquiry->totals.startup != SEG_STARTUP_UNSEEN;

@@ -149,9 +149,9 @@ seg_inquiry_verdict(SegInquiry *inquiry)
     GString *verdict =
         g_string_new(holed ? "What is left of the capture shows no fault" : "The bus is fine");
 
-    if (inquiry->totals.starting && (inquiry->lit != 1 || text[strspn(text, "? ")] == '\0'))
-        g_string_append(verdict, " so far, but the window ends before the display shows anything. "
-                                 "Give a later --until.");
+    if (inquiry->totals.starting)
+        g_string_assign(verdict, "It is too early to tell: the window ends before the display is "
+                                 "seen to show anything. Give a later --until.");
     else if (*text == '\0')
         g_string_append(verdict, ", but the driver leaves every digit blank at the end.");
     else if (strspn(text, "?") == strlen(text))
