@@ -50,8 +50,6 @@ seg_verdict_name(SegVerdict verdict)
 
 /* For the rules whose message is fixed, or names `value` alone. */
 static const char *const formats[SEG_RULE_COUNT] = {
-    [SEG_RULE_NO_RATE] =
-        "with no sample rate, no timing was judged; for samples, give --samplerate",
     [SEG_RULE_SAME_SAMPLE] = "data moves in the same sample as the falling clock edge",
     [SEG_RULE_QUICK_CONDITION] = "START or STOP follows the rising clock edge within the hold time",
     [SEG_RULE_NO_ACK] = "byte %02X was not acknowledged",
@@ -133,6 +131,11 @@ seg_event_message(const SegDecoderConfig *config, const SegEvent *event)
                                event->rule >= SEG_RULE_RISE ? "at most" : "needs",
                                seg_label_duration(chip->limits[value].ns).text);
     switch (event->rule) {
+    case SEG_RULE_NO_RATE:
+        return g_strdup(
+            config->timebase.line_ticks != 0
+                ? "a log of bytes has no times, so no timing was judged"
+                : "with no sample rate, no timing was judged; for samples, give --samplerate");
     case SEG_RULE_EXTRA_BYTES:
         return g_strdup_printf("the chip drops %d %s after a command that takes no more", value,
                                bytes);

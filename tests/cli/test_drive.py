@@ -311,10 +311,11 @@ def test_the_plain_layout_follows_the_mode(segscope, drive):
     assert segscope.findings(path, "--from-power-on") == {}
 
 
-def test_the_walk_leaves_out_what_the_mode_cannot_light(segscope, tmp_path):
-    printed = segscope("drive", "--chip", "bl55088", "--set", "mode=4com", "--walk",
+@pytest.mark.parametrize("mode, commons", [("4com", 4), ("6com-1/3", 6), ("8com", 8)])
+def test_the_walk_leaves_out_what_the_mode_cannot_light(segscope, tmp_path, mode, commons):
+    printed = segscope("drive", "--chip", "bl55088", "--set", f"mode={mode}", "--walk",
                        "--to", tmp_path / "walk.script").stdout.splitlines()
-    assert len(printed) == 38 * 4
+    assert len(printed) == 38 * commons
 
 
 def test_a_lone_stop_comes_before_the_first_start(segscope, drive):

@@ -228,6 +228,9 @@ def test_a_log_has_no_moments(segscope, tmp_path):
     log = tmp_path / "log.txt"
     log.write_text("48 01\n68 06\n")
     assert "a log of bytes has no times" in segscope.refusal("show", log, "--at", "1s")
+    for command in ("decode", "check"):
+        printed = segscope(command, log).stdout
+        assert "timing.no-rate" in printed and "--samplerate" not in printed
 
 
 def test_the_end_of_a_window_is_named(segscope, two_values):

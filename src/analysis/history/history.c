@@ -179,9 +179,6 @@ seg_history_judge(const SegHistory *history, SegDecoder *decoder)
 {
     SegTotals totals;
 
-    if (history->info != NULL && history->info->untimed)
-        seg_decoder_reword(decoder, SEG_RULE_NO_RATE,
-                           "a log of bytes has no times, so no timing was judged");
     if (history->config->chip->ram_cells == 0)
         return;
     seg_decoder_totals(decoder, &totals);
