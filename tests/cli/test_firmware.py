@@ -78,6 +78,16 @@ def test_the_chip_is_found_and_answers(segscope, keypad, chip):
     assert segscope.json("why", keypad(chip), *SHORT)["causes"] == []
 
 
+def test_a_run_that_until_ends_in_the_start_up_is_not_blamed(segscope, keypad):
+    bus = (keypad("sdi1640"), "--chip", "sdi1640", "--pins", "clk=PB2,dio=PB0")
+    frames = segscope.lines("decode", *bus, *SHORT)
+    on = next(frame for frame in frames if frame["bytes"][0] & 0xF8 == 0x88)
+    end = f"{on['start_ns'] - 1}ns"
+    assert "too early to tell" in segscope("why", *bus, "--until", end, status=0).stdout
+    causes = segscope.json("why", *bus, "--duration", end)["causes"]
+    assert [cause["rule"] for cause in causes] == ["state.display-never-on"]
+
+
 @pytest.mark.parametrize("chip", [*CORE_CHIPS, "tm1637", "tm1638"])
 def test_an_absent_chip_answers_nothing(segscope, keypad, chip):
     result = segscope("check", keypad(chip), *wired(chip), "--absent", "--json")

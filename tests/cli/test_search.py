@@ -83,6 +83,16 @@ def test_pins_that_float_before_they_become_the_bus(segscope, tmp_path, piped):
     assert (answer["text"].strip(), answer["causes"]) == ("12.34", [])
 
 
+def test_such_pins_are_found_past_a_window_too(segscope, tmp_path):
+    wave = Wave("tm1637").idle(5 * MS).show("12.34")
+    noise = bytes(byte & 3 for byte in random.Random(0).randbytes(300_000))
+    (tmp_path / "a.raw").write_bytes(noise + wave.raw(4e6))
+    until = f"{round(75 * MS + wave.sent[0].end)}ns"
+    answer = segscope.json("show", tmp_path / "a.raw", "--format", "raw", "--samplerate", "4MHz",
+                           "--until", until)
+    assert answer["chip"] == "tm1637"
+
+
 def test_a_fault_on_one_of_several_tied_chips_is_a_note(segscope, tmp_path):
     # A TM1638 allows clock phases of 400 ns, and a TM1628 needs 500 ns.
     def findings(high, *options):
