@@ -299,7 +299,8 @@ seg_look(const SegWindow *window, const SegTimebase *timebase, const SegClues *c
     const SegCandidate *even = fitting_leader(found);
 
     /* What was skipped as chatter may have been frames on an uneven clock. */
-    if (!scope->last || scope->taken != 0 || (even != NULL && !even->mends.skips))
+    if (!(scope->uneven || scope->last) || scope->taken != 0 ||
+        (even != NULL && !even->mends.skips))
         return g_steal_pointer(&found);
 
     /* With no beat to vouch for a clock, the traffic has to fit as it is. */

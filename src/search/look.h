@@ -9,6 +9,7 @@ typedef struct {
     uint64_t taken;  /* clocks of displays that are settled, on which no defect is looked for */
     bool defects;
     bool shifts; /* displays with no driver chip, which take a full window to make out */
+    bool uneven; /* clocks that keep no beat, which take a look of their own */
     bool last;   /* no more will come, so a fault that names no chip can be suspected */
 } SegLookScope;
 

@@ -287,8 +287,8 @@ bool
 seg_search_hurry(SegSearch *search, bool last_call)
 {
     if (last_call || fresh_clocks(search->window, UINT32_MAX) != 0)
-        look(search,
-             (SegLookScope){UINT64_MAX, .defects = true, .shifts = true, .last = last_call});
+        look(search, (SegLookScope){UINT64_MAX, .defects = true, .shifts = true, .uneven = true,
+                                    .last = last_call});
     search->done = search->done || last_call;
     return search->done;
 }

@@ -3,10 +3,14 @@
 import json
 import random
 import re
+import select
+import subprocess
 
 import pytest
 from support.matrix import try_board
 from support.mishaps import MISHAPS
+from support.runner import environment
+from support.signals import Signals
 from support.waves import CORE_CHIPS, MS, US, Wave
 
 
@@ -194,3 +198,21 @@ def test_a_button_is_no_strobe(segscope, tmp_path):
     wave.rename({"clk": "D0", "dio": "D1", "stb": "D2", "button": "D3"})
     causes = segscope.json("why", wave.write(tmp_path / "a.vcd"))["causes"]
     assert causes[0]["rule"] == "signal.stuck-line" and "D2" in causes[0]["message"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("chip", ["bdp650a", "tm1637"])
+def test_a_clock_with_no_beat_is_found_while_the_pipe_stays_open(segscope, chip, seed):
+    """As from a busy computer that toggles pins: any step may be held up."""
+    rng = random.Random(seed)
+    wave = Wave(chip).show("12.34")
+    uneven = Signals().add_channel("D0", 1).add_channel("D1", 1).idle(300 * MS)
+    for _, levels in wave.edges():
+        uneven.idle(rng.choice([0.5, 1, 4, 8]) * MS).set("D0", levels & 1).set("D1", levels >> 1)
+    command = segscope.command("show", "-", "--changes", "--json")
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0, env=environment()
+    ) as process:
+        process.stdin.write(uneven.idle(5000 * MS).vcd(1e6).encode())
+        assert select.select([process.stdout], [], [], 30)[0]
+        assert json.loads(process.stdout.readline())["text"].strip() == "12.34"
