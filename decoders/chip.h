@@ -166,6 +166,7 @@ uint32_t seg_state_unwritten_on_show(const SegChip *chip, const SegState *state)
 
 /* The RAM as segment patterns, which is what a board reads: Code B is looked up, banks chosen. */
 void seg_state_patterns(const SegChip *chip, const SegState *state, SegRam *patterns);
+bool seg_state_is_drawn(const SegChip *chip, const SegState *state); /* some pattern is not blank */
 
 /* The share of full brightness, from 0 to 1; 1 where it is unknown or fixed. */
 double seg_state_duty(const SegChip *chip, const SegState *state);
@@ -218,6 +219,12 @@ typedef struct {
     uint32_t chosen;    /* a bit for each entry of `setting` that is not left to the encoder */
     int16_t setting[SEG_SET_COUNT];
 } SegWish;
+
+static inline bool
+seg_wish_has_chosen(const SegWish *wish, SegSetting setting)
+{
+    return (wish->chosen >> setting) & 1U;
+}
 
 /* The datasheet's start-up order is: wait reset_ns, then SETUP, RAM and CONTROL. */
 typedef enum { SEG_STEP_SETUP, SEG_STEP_RAM, SEG_STEP_CONTROL, SEG_STEP_READ_KEYS } SegStep;

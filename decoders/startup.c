@@ -101,16 +101,11 @@ look_for_picture(SegDecoder *decoder)
 {
     const SegChip *chip = decoder->config.chip;
     const int lit = seg_state_lit(chip, &decoder->state, NULL);
-    SegRam patterns;
-    bool drawn = false;
 
-    if (lit == 0)
+    if (lit == 0 || !seg_state_is_drawn(chip, &decoder->state))
         return;
-    seg_state_patterns(chip, &decoder->state, &patterns);
-    for (uint32_t cell = 0; cell < patterns.size; cell++)
-        drawn |= patterns.cell[cell] != 0;
-    decoder->startup.showed |= drawn && lit == 1;
-    decoder->startup.may_have_shown |= drawn;
+    decoder->startup.showed |= lit == 1;
+    decoder->startup.may_have_shown = true;
 }
 
 void

@@ -212,6 +212,19 @@ seg_state_patterns(const SegChip *chip, const SegState *state, SegRam *patterns)
         chip->family->patterns(state, patterns);
 }
 
+bool
+seg_state_is_drawn(const SegChip *chip, const SegState *state)
+{
+    SegRam patterns;
+
+    seg_state_patterns(chip, state, &patterns);
+    for (uint32_t cell = 0; cell < patterns.size; cell++) {
+        if (patterns.cell[cell] != 0)
+            return true;
+    }
+    return false;
+}
+
 double
 seg_state_duty(const SegChip *chip, const SegState *state)
 {

@@ -259,7 +259,7 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
         seg_message_new(messages, 2, CONTROL, control_byte(chip, wish));
     } else if (step == SEG_STEP_READ_KEYS) {
         /* This part scans its keys only when it is told to. */
-        if (variant->control == CONTROL_CH453 && !(wish->chosen & SEG_BIT(SEG_SET_KEY_SCAN)))
+        if (variant->control == CONTROL_CH453 && !seg_wish_has_chosen(wish, SEG_SET_KEY_SCAN))
             seg_message_new(messages, 2, CONTROL, control_byte(chip, wish) | 2);
         seg_message_new(messages, 1, 0x4F)->read_bytes = 1;
     } else if (step == SEG_STEP_RAM) {

@@ -196,7 +196,7 @@ void seg_message_add(SegMessage *message, uint32_t value, uint32_t bits);
 static inline int
 seg_wish_value(const SegWish *wish, SegSetting setting, int usual)
 {
-    return wish->chosen & SEG_BIT(setting) ? wish->setting[setting] : usual;
+    return seg_wish_has_chosen(wish, setting) ? wish->setting[setting] : usual;
 }
 
 uint8_t seg_wish_address_byte(const SegChip *chip, const SegWish *wish);

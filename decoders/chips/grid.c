@@ -361,7 +361,7 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
             seg_message_new(
                 messages, 1,
                 chip->modes[seg_wish_value(wish, SEG_SET_MODE, best_mode(chip, &wish->ram))].code);
-        if (wish->chosen & SEG_BIT(SEG_SET_LED_PORT))
+        if (seg_wish_has_chosen(wish, SEG_SET_LED_PORT))
             seg_message_new(messages, 2, data_command | DATA_LED_PORT,
                             wish->setting[SEG_SET_LED_PORT]);
     } else if (step == SEG_STEP_RAM) {

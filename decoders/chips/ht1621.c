@@ -212,7 +212,7 @@ encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
             add_command(messages, 0x20 | seg_wish_value(wish, SEG_SET_MODE, 2) << 2 |
                                       (seg_wish_value(wish, SEG_SET_BIAS, 3) == 3));
         add_command(messages, !seg_wish_value(wish, SEG_SET_SLEEP, 0));
-        if (wish->chosen & SEG_BIT(SEG_SET_TEST))
+        if (seg_wish_has_chosen(wish, SEG_SET_TEST))
             add_command(messages, wish->setting[SEG_SET_TEST] ? 0xE0 : 0xE3);
     } else if (step == SEG_STEP_RAM) {
         SegMessage *burst = seg_message_new(messages, 0);

@@ -320,7 +320,7 @@ add_glyphs(const SegWish *wish, GArray *messages)
 static void
 encode(const SegChip *chip, SegStep step, const SegWish *wish, GArray *messages)
 {
-    const bool leds = (wish->chosen & SEG_BIT(SEG_SET_LED_PORT)) != 0;
+    const bool leds = seg_wish_has_chosen(wish, SEG_SET_LED_PORT);
 
     if (step == SEG_STEP_SETUP) {
         seg_message_new(messages, 1,

@@ -211,7 +211,7 @@ with_settings(SegBoard *board, const SegWish *wish)
 
     seg_wish_state(seg_board_chip(board), wish, &state);
     for (SegSetting setting = 0; setting < SEG_SET_COUNT; setting++) {
-        if (((wish->chosen >> setting) & 1U) == 0 && setting != SEG_SET_MODE)
+        if (!seg_wish_has_chosen(wish, setting) && setting != SEG_SET_MODE)
             state.setting[setting] = SEG_UNKNOWN;
     }
 

@@ -66,12 +66,6 @@ warn_of_loss(Translator *self, const SegBoard *board, const SegRam *ram)
     self->warned = true;
 }
 
-static bool
-is_chosen(const SegWish *wish, SegSetting setting)
-{
-    return (wish->chosen >> setting) & 1U;
-}
-
 /* The capture decides whatever the user and the board have left open. */
 static SegWish
 wish_for(const Translator *self, const SegState *state)
@@ -84,13 +78,13 @@ wish_for(const Translator *self, const SegState *state)
     if (from == to)
         seg_wish_take_state(to, &wish, state);
     for (SegSetting setting = 0; setting < SEG_SET_COUNT; setting++) {
-        if (is_chosen(chosen, setting))
+        if (seg_wish_has_chosen(chosen, setting))
             wish.setting[setting] = chosen->setting[setting];
     }
     /* A capture that began after the display was switched on does not show that it was. */
-    if (!is_chosen(chosen, SEG_SET_DISPLAY))
+    if (!seg_wish_has_chosen(chosen, SEG_SET_DISPLAY))
         wish.on = seg_state_lit(from, state, NULL) != 0;
-    if (!is_chosen(chosen, SEG_SET_BRIGHTNESS))
+    if (!seg_wish_has_chosen(chosen, SEG_SET_BRIGHTNESS))
         wish.brightness = match_brightness(from, state, to);
     return wish;
 }

@@ -43,12 +43,6 @@ lights_anything(const SegChip *chip, const SegState *state)
     return false;
 }
 
-static bool
-mode_is_chosen(const SegWish *wish)
-{
-    return (wish->chosen >> SEG_SET_MODE) & 1U;
-}
-
 bool
 seg_walk_can_light(const SegChip *chip, const SegWish *wish, SegWire wire)
 {
@@ -60,7 +54,7 @@ seg_walk_can_light(const SegChip *chip, const SegWish *wish, SegWire wire)
     state_with(chip, wish, wire, &state);
     if (lights_anything(chip, &state))
         return true;
-    if (mode_is_chosen(wish))
+    if (seg_wish_has_chosen(wish, SEG_SET_MODE))
         return false;
     for (uint8_t mode = 0; mode < chip->mode_count; mode++) {
         state.setting[SEG_SET_MODE] = mode;
@@ -126,7 +120,7 @@ seg_walk_plan(const SegBoard *board, const SegWish *wish)
         SegState state;
 
         state_with(chip, wish, stop.wire, &state);
-        if (mode_is_chosen(wish) && !lights_anything(chip, &state))
+        if (seg_wish_has_chosen(wish, SEG_SET_MODE) && !lights_anything(chip, &state))
             continue;
         seg_board_face(board, &state, face);
         stop.name = name_lit(face, &ranks[wire]);

@@ -39,16 +39,12 @@ seg_history_free(SegHistory *history)
 void
 seg_history_restart(SegHistory *history, const SegState *state)
 {
-    SegRam patterns;
-
     start_parts(history);
     memset(&history->samples, 0, sizeof history->samples);
     seg_history_reading(history, state);
-    seg_state_patterns(history->config->chip, state, &patterns);
-    history->written = history->drawn = false;
+    history->written = false;
+    history->drawn = seg_state_is_drawn(history->config->chip, state);
     history->first_drawn = history->config->judge_from;
-    for (uint32_t cell = 0; cell < patterns.size; cell++)
-        history->drawn |= patterns.cell[cell] != 0;
 }
 
 void

@@ -213,12 +213,13 @@ seg_monitor_finish(SegMonitor *monitor, SegSession *session)
     if (monitor->finished)
         return;
     monitor->finished = true;
-    if (session == NULL && monitor->options.info != NULL && monitor->options.info->cut_short)
-        seg_decoder_note_cut(monitor->decoder);
-    if (session != NULL)
+    if (session != NULL) {
         seg_session_finish(session, monitor->decoder);
-    else
+    } else {
+        if (monitor->options.info != NULL && monitor->options.info->cut_short)
+            seg_decoder_note_cut(monitor->decoder);
         seg_decoder_finish(monitor->decoder);
+    }
     seg_decoder_totals(monitor->decoder, &totals);
     follow_quiet(monitor, totals.end);
     seg_readings_finish(monitor->readings);
