@@ -1,29 +1,19 @@
 """What other drivers and later releases of the sigrok libraries do, imitated by preloaded code."""
 
-import subprocess
-from pathlib import Path
-
 import pytest
 
+from support.shims import build_shim
 from support.waves import MS, Wave
 
-pytestmark = pytest.mark.unsanitized  # AddressSanitizer must be the first library to load
+pytestmark = pytest.mark.unsanitized
 DEMO = "sigrok:demo:samplerate=1m"
-
-
-def build(folder, name, *flags):
-    library = folder / f"{name}.so"
-    source = Path(__file__).parent / "shims" / f"{name}.c"
-    subprocess.run(["cc", "-shared", "-fPIC", source, *flags, "-o", library], check=True)
-    return str(library)
 
 
 @pytest.fixture(scope="module")
 def streaming(segscope, tmp_path_factory):
     if not segscope.has_feature("libsigrok"):
         pytest.skip("built without libsigrok")
-    flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", "libsigrok"], text=True)
-    library = build(tmp_path_factory.mktemp("shim"), "streaming", *flags.split())
+    library = build_shim(tmp_path_factory.mktemp("shim"), "streaming", "libsigrok")
     return lambda kind: {"LD_PRELOAD": library, "SHIM_STREAMING": kind}
 
 
@@ -53,6 +43,6 @@ def test_decoders_hear_of_the_end_where_the_library_can_tell_them(segscope, tmp_
     if not segscope.has_feature("libsigrokdecode"):
         pytest.skip("built without libsigrokdecode")
     path = Wave("bl55088").show("1").write(tmp_path / "a.sr")
-    preload = {"LD_PRELOAD": build(tmp_path, "send_eof")}
+    preload = {"LD_PRELOAD": build_shim(tmp_path, "send_eof")}
     result = segscope("decode", path, "--pd", "i2c:scl=clk:sda=dio", env=preload, status=0)
     assert result.stderr.count("the decoders hear of the end") == 1

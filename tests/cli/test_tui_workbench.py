@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from support.shims import build_shim
 from support.tui import SMALL, on_frame, terminals
 from support.waves import MS, US, Wave
 
@@ -181,13 +182,18 @@ def test_the_picker_offers_the_guess_and_board_files(tui, segscope, tmp_path):
         terminal.press("Enter").wait(f'"{reading["text"]}"')
 
 
-@pytest.mark.threads
-def test_two_captures_side_by_side(tui, tmp_path):
+def good_and_bad(folder):
+    """The bad one lacks frame 5, and has a wrong digit in the last text."""
     good = Wave("bdp650a").write_text("1111").frame("48 01").idle(50 * MS)
     bad = Wave("bdp650a").idle(7 * MS).write_text("1111").idle(50 * MS)
     good.write_text("2222").idle(50 * MS).write_text("3333").idle(50 * MS)
     bad.write_text("2222").idle(50 * MS).write_text("3383").idle(50 * MS)
-    paths = good.write(tmp_path / "good.vcd"), bad.write(tmp_path / "bad.sr", samplerate=1e6)
+    return good, (good.write(folder / "good.vcd"), bad.write(folder / "bad.sr", samplerate=1e6))
+
+
+@pytest.mark.threads
+def test_two_captures_side_by_side(tui, tmp_path):
+    good, paths = good_and_bad(tmp_path)
     terminal = tui(*paths, size=SMALL).wait(re.compile("good.vcd .* bad.sr"), "Good", "Bad", "1 of")
 
     terminal.press("Home", "c").wait(re.compile(r"▶ +5  48 01 .*< .*no such frame"))
@@ -201,6 +207,30 @@ def test_two_captures_side_by_side(tui, tmp_path):
     good.write(paths[1], samplerate=1e6)
     terminal.wait("No difference in meaning")
     assert terminal.press("q").finish() == 0
+
+
+@pytest.mark.unsanitized
+@pytest.mark.parametrize(
+    "keys, shown",
+    [
+        (["Home"], r"▶ +1  68 06 .*│ ▶ +1  68 06"),
+        (["End", "Up"], r"▶ 12  6C 4F .*≠ ▶ 11  6C 7F"),
+        (["Down"], r"▶ +7  6A 5B .*│ ▶ +6  6A 5B"),
+        (["c"], r"▶ 12  6C 4F .*≠ ▶ 11  6C 7F"),
+        (["n"], "2 of"),
+    ],
+)
+def test_keys_are_not_lost_while_the_frames_are_being_aligned(tui, tmp_path, keys, shown):
+    late = {"LD_PRELOAD": build_shim(tmp_path, "late_threads")}
+    terminal = tui(*good_and_bad(tmp_path)[1], size=SMALL, env=late).wait("1 of")
+    terminal.press(*keys).wait(re.compile(shown))
+
+
+@pytest.mark.unsanitized
+def test_a_click_on_a_difference_is_not_lost_while_aligning(tui, tmp_path):
+    late = {"LD_PRELOAD": build_shim(tmp_path, "late_threads")}
+    terminal = tui(*good_and_bad(tmp_path)[1], size=SMALL, env=late).wait("1 of")
+    terminal.mouse("left", *terminal.find("At the end, display")).wait("2 of")
 
 
 def test_two_captures_without_a_terminal_are_a_diff(segscope, tmp_path):

@@ -51,10 +51,10 @@ step_page(SegTui *tui, int direction)
 static void
 step_end(SegTui *tui, int direction)
 {
-    if (seg_tui_is_split(tui))
-        seg_pair_go_to_row(tui->pair, direction > 0 ? INT64_MAX : 0);
-    else
+    if (!seg_tui_is_split(tui))
         seg_step_end(tui, direction);
+    else if (seg_pair_await_rows(tui->pair))
+        seg_pair_go_to_row(tui->pair, direction > 0 ? INT64_MAX : 0);
 }
 
 static void

@@ -145,13 +145,13 @@ seg_pair_go_to_difference(SegPair *pair, int at)
     pair->synced = pair->side[pair->active]->cursor;
 }
 
-void
-seg_pair_settle(SegPair *pair)
+static void
+settle(SegPair *pair, bool waits)
 {
     const SegTui *active = pair->side[pair->active];
     const bool outdated = pair->epoch[SEG_GOOD] != pair->side[SEG_GOOD]->epoch ||
                           pair->epoch[SEG_BAD] != pair->side[SEG_BAD]->epoch;
-    const bool aligned = pair->aligning != NULL && seg_chore_is_done(pair->aligning);
+    const bool aligned = pair->aligning != NULL && (waits || seg_chore_is_done(pair->aligning));
 
     if (aligned)
         take_rows(pair);
@@ -169,18 +169,24 @@ seg_pair_settle(SegPair *pair)
 }
 
 void
+seg_pair_settle(SegPair *pair)
+{
+    settle(pair, false);
+}
+
+bool
+seg_pair_await_rows(SegPair *pair)
+{
+    while (pair->aligning != NULL)
+        settle(pair, true);
+    return pair->rows != NULL;
+}
+
+void
 seg_pair_activate(SegPair *pair, SegSide side)
 {
     pair->active = side;
     pair->synced = pair->side[side]->cursor;
-}
-
-static bool
-is_ready(SegTui *tui)
-{
-    if (tui->pair->rows == NULL)
-        seg_tui_say(tui, SEG_TONE_PLAIN, "The captures have not been compared yet");
-    return tui->pair->rows != NULL;
 }
 
 void
@@ -188,7 +194,7 @@ seg_pair_step_difference(SegTui *tui, int direction)
 {
     SegPair *pair = tui->pair;
 
-    if (!is_ready(tui))
+    if (!seg_pair_await_rows(pair))
         return;
 
     const int count = (int)pair->diff->differences->len;
@@ -201,10 +207,10 @@ seg_pair_step_difference(SegTui *tui, int direction)
 void
 seg_pair_step_unequal(SegTui *tui, int direction)
 {
-    int64_t row = tui->pair->row;
-
-    if (!is_ready(tui))
+    if (!seg_pair_await_rows(tui->pair))
         return;
+
+    int64_t row = tui->pair->row;
     if (seg_rows_find_unequal(tui->pair->rows, &row, direction))
         seg_pair_go_to_row(tui->pair, row);
     else

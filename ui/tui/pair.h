@@ -5,6 +5,11 @@
 
 /* Compares once both have loaded, and lets the other side follow the active cursor. */
 void seg_pair_settle(SegPair *pair);
+/*
+ * The differences are on screen before the rows are, so a key that needs the rows waits for them.
+ * False where the captures cannot be compared now; the frames' pane says why.
+ */
+bool seg_pair_await_rows(SegPair *pair);
 void seg_pair_clear(SegPair *pair);
 
 void seg_pair_go_to_row(SegPair *pair, int64_t row);

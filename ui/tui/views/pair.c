@@ -127,7 +127,8 @@ draw_frames(SegTui *tui, SegPane *pane)
 static void
 step_down(SegTui *tui, int rows)
 {
-    seg_pair_go_to_row(tui->pair, tui->pair->row + rows);
+    if (seg_pair_await_rows(tui->pair))
+        seg_pair_go_to_row(tui->pair, tui->pair->row + rows);
 }
 
 static void
@@ -212,7 +213,7 @@ click_differences(SegTui *tui, int x, int y)
     SegPair *pair = tui->pair;
     const SegList *list = &pair->differences;
 
-    if (pair->rows == NULL || pair->diff->differences->len == 0)
+    if (!seg_pair_await_rows(pair) || pair->diff->differences->len == 0)
         return;
 
     SegCanvas nowhere = {0};
