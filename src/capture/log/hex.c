@@ -74,9 +74,8 @@ after_label(const char *start)
 
 /* The label's last word that is no number, or an empty one. */
 static char *
-label_word(const char *line)
+label_word(const char *line, const char *end)
 {
-    const char *end = after_label(line);
     const char *word = line;
     size_t kept = 0;
 
@@ -130,10 +129,10 @@ take_label_bytes(const char *line, const char *end, GByteArray *bytes)
     }
 }
 
+/* `start` is where the label ends. */
 static SegHexLine
-parse_content(const char *line, GByteArray *bytes, size_t *stray)
+parse_content(const char *line, const char *start, GByteArray *bytes, size_t *stray)
 {
-    const char *start = after_label(line);
     const char *first = start + strspn(start, BETWEEN ":");
     uint32_t plain_bytes = 0; /* words of two digits or more, which prose hardly has */
     uint32_t strays = 0;
@@ -163,8 +162,9 @@ seg_hex_frame_labels(char *const *lines)
 
     for (; *lines != NULL; lines++) {
         g_autofree char *content = without_comments(*lines);
-        g_autofree char *label = label_word(content);
-        if (parse_content(content, bytes, &stray) == SEG_HEX_BYTES && bytes->len > 1 &&
+        const char *start = after_label(content);
+        g_autofree char *label = label_word(content, start);
+        if (parse_content(content, start, bytes, &stray) == SEG_HEX_BYTES && bytes->len > 1 &&
             !g_ptr_array_find_with_equal_func(labels, label, g_str_equal, NULL))
             g_ptr_array_add(labels, g_steal_pointer(&label));
     }
@@ -177,9 +177,10 @@ seg_hex_parse_line(const char *line, const char *const *frame_labels, GByteArray
                    size_t *stray)
 {
     g_autofree char *content = without_comments(line);
-    g_autofree char *label = label_word(content);
+    const char *start = after_label(content);
+    g_autofree char *label = label_word(content, start);
     const size_t length = strlen(label);
-    const SegHexLine kind = parse_content(content, bytes, stray);
+    const SegHexLine kind = parse_content(content, start, bytes, stray);
     const bool is_message = length > 0 && bytes->len == 1 && !is_among(sending, label, length) &&
                             !is_among(frame_labels, label, length);
 
@@ -197,10 +198,9 @@ typedef struct {
 } Census;
 
 static void
-count_bytes_line(Census *census, const char *line, const GByteArray *bytes, const char *before)
+count_bytes_line(Census *census, const char *start, const GByteArray *bytes, const char *before)
 {
-    const char *end = line + strlen(line);
-    const char *start = after_label(line);
+    const char *end = start + strlen(start);
     const char *first = start + strspn(start, BETWEEN);
     const size_t first_length = word_length(first);
     const bool spelled = first + strcspn(first, "xXabcdefABCDEF") < end;
@@ -232,9 +232,10 @@ seg_hex_is_log(const char *text)
 
     for (char **line = lines; *line != NULL; line++) {
         g_autofree char *content = without_comments(*line);
-        const SegHexLine kind = parse_content(content, bytes, &stray);
+        const char *start = after_label(content);
+        const SegHexLine kind = parse_content(content, start, bytes, &stray);
         if (kind == SEG_HEX_BYTES)
-            count_bytes_line(&census, content, bytes, prose);
+            count_bytes_line(&census, start, bytes, prose);
         else if (kind != SEG_HEX_BLANK)
             prose = *line;
         /* A program's messages are words. A table's rows start with numbers. */
