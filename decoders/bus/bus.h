@@ -39,3 +39,10 @@ typedef struct {
     bool has_dout;       /* read data comes on a pin of its own */
     bool has_read_clock; /* read data is clocked by a pin of its own */
 } SegBus;
+
+/* Nine clocks a byte, highest bit first. */
+static inline bool
+seg_bus_has_i2c_bytes(const SegBus *bus)
+{
+    return bus->ninth != SEG_NINTH_NONE && !bus->lsb_first;
+}

@@ -265,8 +265,8 @@ try_misaddressed(const Attempt *plain, const SegChip *chip)
     const uint8_t own = (uint8_t)((trial.address != 0 ? trial.address : chip->address) << 1);
     uint8_t meaning[3][256];
 
-    if (chip->bus.ninth == SEG_NINTH_NONE || chip->bus.lsb_first ||
-        trial.framing->unanswered_kinds == 0 || plain->explainer->clues->unanswered)
+    if (!seg_bus_has_i2c_bytes(&chip->bus) || trial.framing->unanswered_kinds == 0 ||
+        plain->explainer->clues->unanswered)
         return;
     for (uint32_t first = 0; first < 256; first++) {
         meaning[0][first] = (uint8_t)(first >> 1 | (own & 0x80));

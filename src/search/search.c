@@ -156,7 +156,7 @@ holds_news(SegSearch *search, const SegCandidate *settled, uint64_t moving)
         seg_window_line(search->window, (uint32_t)settled->pins.channel[SEG_ROLE_CLK]);
     const SegLine data =
         seg_window_line(search->window, (uint32_t)settled->pins.channel[SEG_ROLE_DIO]);
-    const bool shares = settled->chip->bus.ninth != SEG_NINTH_NONE && !settled->chip->bus.lsb_first;
+    const bool shares = seg_bus_has_i2c_bytes(&settled->chip->bus);
 
     return (shares && seg_two_wire_first_bytes(&clock, &data, search->first_bytes)) ||
            (moving & ~search->familiar) != 0 || first_unknown(search, search->doubtful) != NULL;

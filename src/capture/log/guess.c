@@ -130,7 +130,7 @@ try_chip(char *const *lines, const SegChip *chip, SegLogStyle *style)
 {
     const SegLogStyle plain = {chip, style->is_script, false, style->frame_labels};
     const SegLogStyle other = {chip, style->is_script, true, style->frame_labels};
-    const bool suits_wire = chip->bus.ninth != SEG_NINTH_NONE && !chip->bus.lsb_first;
+    const bool suits_wire = seg_bus_has_i2c_bytes(&chip->bus);
     const double plain_score = score(lines, &plain);
     const double other_score = suits_wire && !style->is_script ? score(lines, &other) - CLOSE : 0;
 
