@@ -209,6 +209,11 @@ def test_two_captures_side_by_side(tui, tmp_path):
     assert terminal.press("q").finish() == 0
 
 
+@pytest.fixture(scope="module")
+def late(tmp_path_factory):
+    return {"LD_PRELOAD": build_shim(tmp_path_factory.mktemp("shim"), "late_threads")}
+
+
 @pytest.mark.unsanitized
 @pytest.mark.parametrize(
     "keys, shown",
@@ -220,15 +225,13 @@ def test_two_captures_side_by_side(tui, tmp_path):
         (["n"], "2 of"),
     ],
 )
-def test_keys_are_not_lost_while_the_frames_are_being_aligned(tui, tmp_path, keys, shown):
-    late = {"LD_PRELOAD": build_shim(tmp_path, "late_threads")}
+def test_keys_are_not_lost_while_the_frames_are_being_aligned(tui, late, tmp_path, keys, shown):
     terminal = tui(*good_and_bad(tmp_path)[1], size=SMALL, env=late).wait("1 of")
     terminal.press(*keys).wait(re.compile(shown))
 
 
 @pytest.mark.unsanitized
-def test_a_click_on_a_difference_is_not_lost_while_aligning(tui, tmp_path):
-    late = {"LD_PRELOAD": build_shim(tmp_path, "late_threads")}
+def test_a_click_on_a_difference_is_not_lost_while_aligning(tui, late, tmp_path):
     terminal = tui(*good_and_bad(tmp_path)[1], size=SMALL, env=late).wait("1 of")
     terminal.mouse("left", *terminal.find("At the end, display")).wait("2 of")
 
